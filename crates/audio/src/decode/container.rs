@@ -1,0 +1,248 @@
+//! Everything that symphonia can unwrap.
+
+use std::{fs::File, io::ErrorKind};
+
+use symphonia::core::{
+    codecs::audio::{
+        AudioDecoder, AudioDecoderOptions,
+        well_known::{CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_OPUS},
+    },
+    errors::Error as SymphoniaError,
+    formats::{FormatReader, SeekMode, SeekTo, Track, TrackType, probe::Hint},
+    io::MediaSourceStream,
+    meta::well_known::METADATA_ID_ID3V1,
+    packet::Packet,
+    units::{Time, TimeBase},
+};
+
+use super::{
+    Tags, check_limits,
+    guard::without_panics,
+    opus::{self, Opus},
+};
+use crate::{Error, Sound};
+
+/// This many bad packets in a row is the end of the usable sound.
+const MAX_BAD_PACKETS: u32 = 200;
+/// Lossy codecs need a run-up before their output is right.
+const SEEK_RUN_UP_S: f64 = 0.15;
+
+enum Codec {
+    Symphonia(Box<dyn AudioDecoder>),
+    Opus(Box<Opus>),
+}
+
+/// One track of the file, and its decoder.
+struct Stream {
+    id: u32,
+    time_base: Option<TimeBase>,
+    codec: Codec,
+    /// Encoder delay that the container does not trim.
+    skip_frames: u64,
+}
+
+pub(super) struct Container {
+    reader: Box<dyn FormatReader>,
+    stream: Stream,
+    rate_hz: u32,
+    channels: usize,
+    duration_s: Option<f64>,
+    /// The first block, decoded early because headers are often wrong about rate and channels.
+    first_block: Option<Vec<f32>>,
+    sought_s: Option<f64>,
+    ended: bool,
+}
+
+fn explain(error: SymphoniaError) -> Error {
+    match error {
+        SymphoniaError::IoError(error) => error.into(),
+        SymphoniaError::Unsupported(what) if what.contains("probe") => Error::NotAudio,
+        SymphoniaError::Unsupported(what) => Error::Unsupported(format!("its encoding ({what})")),
+        other => Error::Damaged(other.to_string()),
+    }
+}
+
+fn audio_track(reader: &dyn FormatReader) -> Result<&Track, Error> {
+    reader.default_track(TrackType::Audio).ok_or_else(|| match reader.first_track(TrackType::Audio) {
+        Some(_) => Error::Unsupported("its codec".into()),
+        None => Error::Unreadable("the file has no sound track that can be played".into()),
+    })
+}
+
+impl Stream {
+    fn new(track: &Track) -> Result<Self, Error> {
+        let params = track.codec_params.as_ref().and_then(|params| params.audio()).ok_or(Error::NotAudio)?;
+        // Refused here, before a decoder sizes its buffers by them. Zero stands for "not stated".
+        let channels = params.channels.as_ref().map_or(1, |channels| channels.count().max(1));
+        check_limits(params.sample_rate.filter(|&rate_hz| rate_hz > 0).unwrap_or(opus::RATE_HZ), channels)?;
+        if params.max_frames_per_packet.is_some_and(|frames| frames > 1 << 20) {
+            return Err(Error::Damaged("its packets are impossibly long".into()));
+        }
+        let (codec, skip_frames) = if params.codec == CODEC_ID_OPUS {
+            let opus = Opus::new(params.extra_data.as_deref().unwrap_or_default())?;
+            let pre_skip = opus.pre_skip;
+            (Codec::Opus(Box::new(opus)), pre_skip)
+        } else {
+            // With no encoder header, an MPEG file's length is a guess, and trimming to it would cut the end.
+            let guessed =
+                [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&params.codec) && track.delay.is_none();
+            let options = AudioDecoderOptions::default().gapless(!guessed);
+            let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &options);
+            (Codec::Symphonia(decoder.map_err(explain)?), 0)
+        };
+        Ok(Self { id: track.id, time_base: track.time_base, codec, skip_frames })
+    }
+
+    /// Decodes into `block` and gives its rate and channels, or None for a bad packet.
+    fn decode(&mut self, packet: &Packet, block: &mut Vec<f32>) -> Option<(u32, usize)> {
+        match &mut self.codec {
+            Codec::Symphonia(decoder) => {
+                let decoded = decoder.decode(packet).ok()?;
+                decoded.copy_to_vec_interleaved(block);
+                Some((decoded.spec().rate(), decoded.spec().channels().count()))
+            }
+            Codec::Opus(opus) => {
+                *block = opus.decode(&packet.data)?;
+                let channels = opus.channels();
+                block.truncate(block.len().saturating_sub(packet.trim_end.get() as usize * channels));
+                let skipped = self.skip_frames.min((block.len() / channels) as u64);
+                self.skip_frames -= skipped;
+                block.drain(..skipped as usize * channels);
+                Some((opus::RATE_HZ, channels))
+            }
+        }
+    }
+}
+
+impl Container {
+    pub fn open(file: File, tags: &mut Tags) -> Result<Self, Error> {
+        let source = MediaSourceStream::new(Box::new(file), Default::default());
+        let probed = symphonia::default::get_probe().probe(
+            &Hint::new(),
+            source,
+            Default::default(),
+            Default::default(),
+        );
+        let mut reader = probed.map_err(explain)?;
+        read_tags(reader.as_mut(), tags);
+        let track = audio_track(reader.as_ref())?;
+        let media = reader.media_info();
+        let length = track.time_base.zip(track.duration).or(media.time_base.zip(media.duration));
+        let duration_s = length.map(|(base, duration)| base.calc_duration_saturating(duration).as_secs_f64());
+        let stream = Stream::new(track)?;
+        let mut container = Self {
+            reader,
+            stream,
+            rate_hz: 0,
+            channels: 0,
+            duration_s: duration_s.filter(|&duration_s| duration_s > 0.0),
+            first_block: None,
+            sought_s: None,
+            ended: false,
+        };
+        let mut block = Vec::new();
+        if !container.decode_next(&mut block)? {
+            return Err(Error::Damaged("no sound could be decoded".into()));
+        }
+        container.first_block = Some(block);
+        Ok(container)
+    }
+
+    fn decode_next(&mut self, block: &mut Vec<f32>) -> Result<bool, Error> {
+        let mut bad_packets = 0;
+        while bad_packets < MAX_BAD_PACKETS {
+            let packet = match self.reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.stream.id => packet,
+                Ok(Some(_)) => continue,
+                Ok(None) => break,
+                Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => {
+                    return Err(error.into());
+                }
+                // A cut file plays as far as it goes.
+                Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
+                Err(error) => {
+                    if matches!(error, SymphoniaError::ResetRequired) {
+                        self.stream = Stream::new(audio_track(self.reader.as_ref())?)?;
+                    }
+                    bad_packets += 1;
+                    continue;
+                }
+            };
+            let Some((rate_hz, channels)) = self.stream.decode(&packet, block) else {
+                bad_packets += 1;
+                continue;
+            };
+            if self.rate_hz == 0 {
+                check_limits(rate_hz, channels)?;
+                (self.rate_hz, self.channels) = (rate_hz, channels);
+            }
+            if (rate_hz, channels) != (self.rate_hz, self.channels) {
+                bad_packets += 1;
+                continue;
+            }
+            self.drop_run_up(&packet, block);
+            if !block.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn drop_run_up(&mut self, packet: &Packet, block: &mut Vec<f32>) {
+        let Some((sought_s, base)) = self.sought_s.zip(self.stream.time_base) else { return };
+        let start_s = base.calc_time_saturating(packet.pts).as_secs_f64().max(0.0);
+        let early_frames = ((sought_s - start_s) * f64::from(self.rate_hz)).round() as usize;
+        block.drain(..early_frames.saturating_mul(self.channels).min(block.len()));
+        if !block.is_empty() {
+            self.sought_s = None;
+        }
+    }
+}
+
+fn read_tags(reader: &mut dyn FormatReader, tags: &mut Tags) {
+    let mut log = reader.metadata();
+    let mut revisions: Vec<_> = std::iter::from_fn(|| log.pop()).collect();
+    revisions.extend(log.current().cloned());
+    // ID3v1 cuts titles at 30 bytes, so it only fills gaps.
+    revisions.sort_by_key(|revision| revision.info.metadata == METADATA_ID_ID3V1);
+    revisions.iter().for_each(|revision| tags.absorb(revision));
+}
+
+impl Sound for Container {
+    fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn duration_s(&self) -> Option<f64> {
+        self.duration_s
+    }
+
+    fn read(&mut self, block: &mut Vec<f32>) -> Result<bool, Error> {
+        if let Some(first) = self.first_block.take() {
+            *block = first;
+            return Ok(true);
+        }
+        if !self.ended {
+            let more = without_panics(|| self.decode_next(block));
+            self.ended = more != Ok(true);
+            return more;
+        }
+        Ok(false)
+    }
+
+    fn seek(&mut self, time_s: f64) -> Result<(), Error> {
+        let time = Time::try_from_secs_f64((time_s - SEEK_RUN_UP_S).max(0.0)).unwrap_or_default();
+        let to = SeekTo::Time { time, track_id: Some(self.stream.id) };
+        without_panics(|| {
+            self.reader.seek(SeekMode::Accurate, to).map_err(explain)?;
+            self.stream = Stream { skip_frames: 0, ..Stream::new(audio_track(self.reader.as_ref())?)? };
+            Ok(())
+        })?;
+        (self.first_block, self.sought_s, self.ended) = (None, Some(time_s), false);
+        Ok(())
+    }
+}

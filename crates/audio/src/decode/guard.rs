@@ -1,0 +1,29 @@
+//! Turns a decoder's panic on a damaged file into an ordinary error.
+
+use std::{
+    cell::Cell,
+    panic::{self, AssertUnwindSafe},
+    sync::Once,
+};
+
+use crate::Error;
+
+thread_local! {
+    static DECODING: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(super) fn without_panics<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let usual_hook = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !DECODING.get() {
+                usual_hook(info);
+            }
+        }));
+    });
+    let was_decoding = DECODING.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+    DECODING.set(was_decoding);
+    outcome.unwrap_or_else(|_| Err(Error::Damaged("the decoder gave up".into())))
+}

@@ -1,0 +1,120 @@
+//! The layout and tags of WAV.
+//!
+//! Symphonia reads neither RF64 nor the unfinished headers that recorders and pipes leave, and it
+//! converts sample by sample. Compressed WAV still goes to it.
+
+use std::{fs::File, io::Cursor};
+
+use symphonia::{
+    core::{io::MediaSourceStream, meta::MetadataReader},
+    default::meta::Id3v2Reader,
+};
+
+use super::{
+    Tags, check_limits,
+    pcm::{Encoding, Layout, MAX_CHUNKS, read_at},
+    tags::offer,
+};
+use crate::Error;
+
+const PCM: u16 = 1;
+const FLOAT: u16 = 3;
+const EXTENSIBLE: u16 = 0xfffe;
+
+/// The little-endian number in `bytes[at..at + size]`, or 0 past the end.
+fn number(bytes: &[u8], at: usize, size: usize) -> u64 {
+    bytes
+        .get(at..at + size)
+        .map_or(0, |bytes| bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
+}
+
+/// None for a file that is not WAV or is compressed; the tags are read all the same.
+pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+    let head = read_at(file, 0, 12)?;
+    if !matches!(head.get(..4), Some(b"RIFF" | b"RF64" | b"BW64")) || head.get(8..) != Some(b"WAVE") {
+        return Ok(None);
+    }
+    let file_bytes = file.metadata()?.len();
+    let (mut format, mut data, mut long_data_bytes, mut info) = (None, None, None, Tags::default());
+    let mut start = 20;
+    for _ in 0..MAX_CHUNKS {
+        let header = read_at(file, start - 8, 8)?;
+        if header.len() < 8 {
+            break;
+        }
+        let (mut size, rest) = (number(&header, 4, 4), file_bytes.saturating_sub(start));
+        match &header[..4] {
+            b"ds64" => long_data_bytes = Some(number(&read_at(file, start, 16)?, 8, 8)),
+            b"fmt " => format = Some(read_at(file, start, size.min(40))?),
+            b"LIST" => read_info(&read_at(file, start, size)?, &mut info),
+            b"id3 " | b"ID3 " => read_id3(read_at(file, start, size)?, tags),
+            b"data" if data.is_none() => {
+                if size == u64::from(u32::MAX) {
+                    size = long_data_bytes.unwrap_or(0);
+                }
+                // A size that was never filled in means that the sound runs to the end.
+                let tagged_but_empty = matches!(&read_at(file, start, 4)?[..], b"LIST" | b"id3 ");
+                size = if size == 0 && !tagged_but_empty { rest } else { size.min(rest) };
+                data = Some(start..start + size);
+            }
+            _ => {}
+        }
+        start += size + size % 2 + 8;
+    }
+    for (field, text) in
+        [(&mut tags.title, info.title), (&mut tags.artist, info.artist), (&mut tags.album, info.album)]
+    {
+        offer(field, &text.unwrap_or_default());
+    }
+    let (Some(format), Some(data)) = (format, data) else {
+        return Err(Error::Damaged("its WAV header is incomplete".into()));
+    };
+    parse_format(&format, data)
+}
+
+fn parse_format(chunk: &[u8], data: std::ops::Range<u64>) -> Result<Option<Layout>, Error> {
+    let kind = match number(chunk, 0, 2) as u16 {
+        EXTENSIBLE => number(chunk, 24, 2) as u16,
+        kind => kind,
+    };
+    let (channels, rate_hz) = (number(chunk, 2, 2) as usize, number(chunk, 4, 4) as u32);
+    check_limits(rate_hz, channels)?;
+    let sample_bytes = (number(chunk, 12, 2) / channels as u64).max(number(chunk, 14, 2).div_ceil(8));
+    let encoding = match (kind, sample_bytes) {
+        (PCM, 1) => Encoding::U8,
+        (PCM, 2) => Encoding::I16,
+        (PCM, 3) => Encoding::I24,
+        (PCM, 4) => Encoding::I32,
+        (FLOAT, 4) => Encoding::F32,
+        (FLOAT, 8) => Encoding::F64,
+        _ => return Ok(None),
+    };
+    Ok(Some(Layout { encoding, rate_hz, channels, data }))
+}
+
+fn read_info(list: &[u8], tags: &mut Tags) {
+    let mut rest = list.strip_prefix(b"INFO").unwrap_or_default();
+    while let Some(value) = rest.get(8..).and_then(|body| body.get(..number(rest, 4, 4) as usize)) {
+        // The format names no encoding: old tools wrote Latin-1 and new ones write UTF-8.
+        let text = || {
+            String::from_utf8(value.to_vec())
+                .unwrap_or_else(|_| value.iter().map(|&byte| char::from(byte)).collect())
+        };
+        match &rest[..4] {
+            b"INAM" => offer(&mut tags.title, &text()),
+            b"IART" => offer(&mut tags.artist, &text()),
+            b"IPRD" => offer(&mut tags.album, &text()),
+            _ => {}
+        }
+        rest = rest.get(8 + value.len() + value.len() % 2..).unwrap_or_default();
+    }
+}
+
+fn read_id3(bytes: Vec<u8>, tags: &mut Tags) {
+    let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes)), Default::default());
+    if let Ok(found) =
+        Id3v2Reader::try_new(stream, Default::default()).and_then(|mut reader| reader.read_all())
+    {
+        tags.absorb(&found.revision);
+    }
+}

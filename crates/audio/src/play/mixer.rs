@@ -1,0 +1,154 @@
+//! The output callback's side: it never allocates, frees, locks or waits.
+
+use std::time::Instant;
+
+use cpal::{FromSample, Sample};
+use rtrb::{Consumer, Producer, RingBuffer};
+use tonescope_dsp::{
+    math::ease,
+    synth::{Synth, SynthCommand},
+};
+
+use super::deck::Deck;
+
+/// Decks fade in and out over this long, so that no start, stop or seek clicks.
+const DECK_FADE_S: f32 = 0.012;
+const VOLUME_S: f32 = 0.02;
+pub(super) const POWER_FADE_S: f32 = 0.3;
+const DECKS: usize = 4;
+const QUEUE: usize = 256;
+
+pub(super) enum Order {
+    Play(Deck),
+    Synth(SynthCommand),
+    Volume(f32),
+    /// Fades everything out, or back in.
+    Power(bool),
+}
+
+pub(super) struct MixerHandle {
+    orders: Producer<Order>,
+    /// Decks come back to be freed here, off the audio thread.
+    spent: Consumer<Deck>,
+    pub rate_hz: u32,
+}
+
+impl MixerHandle {
+    pub fn send(&mut self, order: Order) {
+        while self.spent.pop().is_ok() {}
+        // The queue only fills when the stream has died, and its successor is told everything again.
+        drop(self.orders.push(order));
+    }
+}
+
+pub(super) struct Mixer {
+    orders: Consumer<Order>,
+    spent: Producer<Deck>,
+    decks: [Option<Deck>; DECKS],
+    synth: Synth,
+    sample_s: f32,
+    channels: usize,
+    volume: f32,
+    wanted_volume: f32,
+    power: f32,
+    powered: bool,
+}
+
+pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
+    let ((order_writer, orders), (spent, spent_reader)) =
+        (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE + DECKS));
+    let mixer = Mixer {
+        orders,
+        spent,
+        decks: Default::default(),
+        synth: Synth::new(rate_hz),
+        sample_s: 1.0 / rate_hz as f32,
+        channels,
+        volume: 0.0,
+        wanted_volume: 1.0,
+        power: 1.0,
+        powered: true,
+    };
+    (mixer, MixerHandle { orders: order_writer, spent: spent_reader, rate_hz })
+}
+
+impl Mixer {
+    /// Fills `output`, whose first frame will be heard at `heard_at`.
+    pub fn fill<T: Sample + FromSample<f32>>(&mut self, output: &mut [T], heard_at: Instant) {
+        self.take_orders();
+        self.decks.iter().flatten().for_each(|deck| deck.stamp(heard_at));
+        let volume_ease = ease(self.sample_s, VOLUME_S);
+        let mut tones = [0.0; 64];
+        for block in output.chunks_mut(tones.len() * self.channels) {
+            let tones = &mut tones[..block.len() / self.channels];
+            self.synth.fill(tones);
+            for (frame, tone) in block.chunks_mut(self.channels).zip(tones) {
+                self.volume += (self.wanted_volume + 1e-9 - self.volume) * volume_ease;
+                self.power = ramp(self.power, self.powered, self.sample_s / POWER_FADE_S);
+                let [left, right] =
+                    self.music().map(|music| ((self.volume * music + *tone) * self.power).clamp(-1.0, 1.0));
+                frame.fill(T::EQUILIBRIUM);
+                match frame {
+                    [first, second, ..] => (*first, *second) = (T::from_sample(left), T::from_sample(right)),
+                    _ => frame.fill(T::from_sample(left.midpoint(right))),
+                }
+            }
+        }
+    }
+
+    fn music(&mut self) -> [f32; 2] {
+        let mut sum = [0.0; 2];
+        for deck in self.decks.iter_mut().flatten() {
+            deck.gain = ramp(deck.gain, !deck.is_dropped(), self.sample_s / DECK_FADE_S);
+            let [left, right] = deck.next_frame();
+            sum = [sum[0] + deck.gain * left, sum[1] + deck.gain * right];
+        }
+        sum
+    }
+
+    fn take_orders(&mut self) {
+        for slot in &mut self.decks {
+            if let Some(deck) = slot.take_if(|deck| deck.is_dropped() && deck.gain == 0.0) {
+                drop(self.spent.push(deck));
+            }
+        }
+        // With every deck busy fading, orders wait for the next callback.
+        while let Some(free) = self.decks.iter().position(Option::is_none)
+            && let Ok(order) = self.orders.pop()
+        {
+            match order {
+                Order::Play(deck) => self.decks[free] = Some(deck),
+                Order::Synth(command) => self.synth.apply(command),
+                Order::Volume(volume) => self.wanted_volume = volume,
+                Order::Power(on) => self.powered = on,
+            }
+        }
+    }
+}
+
+fn ramp(value: f32, up: bool, step: f32) -> f32 {
+    (value + if up { step } else { -step }).clamp(0.0, 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{super::deck::deck, *};
+
+    #[test]
+    fn switching_decks_neither_clicks_nor_allocates() {
+        let (mut mixer, mut handle) = mixer(48_000, 2);
+        let mut heard = Vec::new();
+        for level in [0.8, -0.8, 0.5, 0.0] {
+            let (deck, mut feed) = deck(48_000);
+            while feed.ring.push([level; 2]).is_ok() {}
+            handle.send(Order::Play(deck));
+            handle.send(Order::Synth(SynthCommand::Release { key: 1 }));
+            let mut block = [0f32; 19_200];
+            let allocations = allocation_counter::measure(|| mixer.fill(&mut block, Instant::now()));
+            assert_eq!((allocations.count_total, allocations.count_current), (0, 0));
+            assert!((block[19_199] - level).abs() < 0.001);
+            heard.extend(block);
+        }
+        assert!(heard.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.004));
+    }
+}

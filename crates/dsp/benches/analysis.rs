@@ -1,0 +1,51 @@
+//! The cost of one 10 ms hop of each engine at 48 kHz, so that 100 µs is 1% of a core,
+//! and of analysing a whole track.
+
+use divan::{Bencher, black_box};
+use tonescope_dsp::{
+    Analyser, Config, demo,
+    spectrum::{BandConfig, ColumnConfig, FrequencyAxis, Resolution},
+    tempo::{FAST_LENGTH_S, FileTempo, TempoRange},
+};
+
+fn main() {
+    divan::main();
+}
+
+fn music(duration_s: f64) -> Vec<f32> {
+    let mut samples = vec![0.0; duration_s as usize * demo::RATE_HZ as usize];
+    demo::fill(0, &mut samples);
+    samples
+}
+
+fn config(engine: &str) -> Config {
+    let bands = |resolution| Config { bands: Some(BandConfig { count: 128, resolution }), ..Config::NOTHING };
+    let columns = |sharp| Some(ColumnConfig { axis: FrequencyAxis::Log, mel_count: 40, sharp });
+    match engine {
+        "spectrum_fast" => bands(Resolution::Fast),
+        "spectrum_fine" => bands(Resolution::Fine),
+        "pitch" => Config { pitch: Some(Default::default()), ..Config::NOTHING },
+        "beats" => Config { tempo: Some(TempoRange::default()), ..Config::NOTHING },
+        "all" => Config { columns: columns(false), wave: true, ..Config::default() },
+        _ => Config { columns: columns(true), wave: true, ..Config::default() },
+    }
+}
+
+/// Each sample is 100 hops, so that the tracker's twice-a-second work is counted.
+#[divan::bench(args = ["spectrum_fast", "spectrum_fine", "pitch", "beats", "all", "all_sharp"], sample_size = 100)]
+fn hop(bencher: Bencher, engine: &str) {
+    let (samples, mut analyser) = (music(31.0), Analyser::with_config(demo::RATE_HZ, &config(engine)));
+    analyser.process(&samples, |_| {});
+    let mut hops = samples.chunks_exact(480).cycle();
+    bencher.bench_local(|| analyser.process(hops.next().unwrap_or_default(), |frame| _ = black_box(frame)));
+}
+
+#[divan::bench(args = [FAST_LENGTH_S, 240.0], sample_count = 10)]
+fn track_of_seconds(bencher: Bencher, duration_s: f64) {
+    let samples = music(duration_s);
+    bencher.bench_local(|| {
+        let mut tempo = FileTempo::new(demo::RATE_HZ);
+        tempo.push(&samples);
+        tempo.finish(TempoRange::default())
+    });
+}

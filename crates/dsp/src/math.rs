@@ -1,0 +1,127 @@
+//! Small numeric helpers that every engine shares.
+
+/// The level that stands for silence.
+pub const FLOOR_DBFS: f32 = -120.0;
+
+/// How many values the vector loops take at once: one AVX2 register or two NEON ones.
+pub(crate) const LANES: usize = 8;
+
+/// The share of the remaining distance that a one-pole smoother covers in `step_s`.
+pub fn ease(step_s: f32, time_constant_s: f32) -> f32 {
+    1.0 - (-step_s / time_constant_s).exp()
+}
+
+/// 0 at or before `from`, 1 at or past `to`, and an S-curve between.
+pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
+    let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+pub fn power_to_db(power: f32) -> f32 {
+    (10.0 * std::f32::consts::LOG10_2 * fast_log2(power + 1e-20)).max(FLOOR_DBFS)
+}
+
+pub fn db_to_amplitude(db: f32) -> f32 {
+    (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
+}
+
+pub fn cents_between(hz: f64, reference_hz: f64) -> f64 {
+    1200.0 * (hz / reference_hz).log2()
+}
+
+/// The distance from the nearest whole number of turns, in -0.5..0.5.
+pub fn wrap_turns(turns: f64) -> f64 {
+    turns - turns.round()
+}
+
+/// NaN and infinity become silence, as do values small enough to breed denormals.
+#[inline]
+pub fn clean_sample(sample: f32) -> f32 {
+    // 80 dB over full scale leaves room for float files without overflowing a sum of squares.
+    let size = sample.abs();
+    if size > 1e-12 && size < f32::INFINITY { sample.clamp(-1e4, 1e4) } else { 0.0 }
+}
+
+/// `log2` of a positive normal number, within 2e-5, without a branch or a library call.
+#[inline]
+pub(crate) fn fast_log2(value: f32) -> f32 {
+    let bits = value.to_bits();
+    let exponent = (bits >> 23) as i32 - 127;
+    let mantissa = f32::from_bits(bits & 0x007f_ffff | 0x3f80_0000);
+    // The series of atanh, centred on the square root of two so that it converges at once.
+    let z = (mantissa - std::f32::consts::SQRT_2) / (mantissa + std::f32::consts::SQRT_2);
+    let z2 = z * z;
+    let series = z * (1.0 + z2 * (1.0 / 3.0 + z2 * 0.2));
+    exponent as f32 + 0.5 + 2.0 * std::f32::consts::LOG2_E * series
+}
+
+/// The sum of `term` over pairs of values, added in lanes so that it vectorises.
+#[inline(always)]
+pub(crate) fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
+    let (b_chunks, b_rest) = b[..a.len()].as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
+    sums.iter().sum::<f32>() + rest
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+/// Where the parabola through three evenly spaced values peaks: its offset and its height.
+pub(crate) fn parabola_peak(before: f32, at: f32, after: f32) -> (f32, f32) {
+    let curvature = before - 2.0 * at + after;
+    if curvature >= 0.0 {
+        return (0.0, at);
+    }
+    let offset = (0.5 * (before - after) / curvature).clamp(-1.0, 1.0);
+    (offset, at - 0.25 * (before - after) * offset)
+}
+
+/// The value at a fractional index, or 0 outside the slice.
+pub fn sample_at(values: &[f32], position: f32) -> f32 {
+    let index = position as usize;
+    match values.get(index..index.saturating_add(2)) {
+        Some(&[low, high]) => low + (high - low) * (position - index as f32),
+        _ => 0.0,
+    }
+}
+
+/// The index of the largest value, or 0 for none.
+pub fn index_of_max(values: &[f32]) -> usize {
+    let mut best = (0, f32::NEG_INFINITY);
+    for (index, &value) in values.iter().enumerate() {
+        if value > best.1 {
+            best = (index, value);
+        }
+    }
+    best.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fast_log_matches_the_library_over_forty_decades() {
+        for step in -20_000..20_000 {
+            let value = 10f32.powf(step as f32 / 1000.0);
+            assert!((fast_log2(value) - value.log2()).abs() < 2e-5, "{value}");
+        }
+    }
+
+    #[test]
+    fn broken_samples_become_silence() {
+        for broken in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e-40] {
+            assert_eq!(clean_sample(broken), 0.0);
+        }
+        assert_eq!(clean_sample(-0.25), -0.25);
+    }
+}

@@ -1,0 +1,209 @@
+//! Joins the stages into the reading that the player sees.
+
+use super::{
+    PARTIALS,
+    hum::{HumWatch, is_mains},
+    latch::{Latch, Verdict},
+    lead::{Lead, Measurement},
+    peaks::PeakFinder,
+    phase::PhaseTracker,
+    salience::{Candidate, Salience, examine},
+    steady::Steadier,
+};
+use crate::{
+    math::{cents_between, ease, smoothstep},
+    notes::{Note, Target, Targets},
+    pyramid::Pyramid,
+};
+
+/// What a new note must reach, and the less that keeps a held one. All are relative to the noise.
+const GATE_CLARITY_DB: f32 = 18.0;
+const GATE_SHARE: f32 = 0.3;
+const HOLD_EVIDENCE_DB: f32 = 6.0;
+const HOLD_SHARE: f32 = 0.15;
+const HOLD_STANDING: f32 = 0.2;
+/// The scatter of a reading taken from the peaks, when no phase can be followed.
+const PEAK_SCATTER_CENTS: f32 = 4.0;
+/// How much of the strongest partial leaks into the others' windows.
+const LEAKAGE: f32 = 0.005;
+
+/// One partial against its target, as the strobe draws it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StrobeBand {
+    /// Its amplitude over the strongest partial's.
+    pub strength: f32,
+    /// Its measured phase against the target's oscillator, in 0..1. It rises when sharp.
+    pub turns: f32,
+    pub drift_hz: f32,
+}
+
+/// The note being played.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    pub hz: f64,
+    /// The target that the pitch is nearest to.
+    pub note: Note,
+    /// How sharp the pitch is of the target; negative when flat.
+    pub cents: f64,
+    /// In 0..1.
+    pub confidence: f32,
+    /// The target's place in the tuning.
+    #[doc(hidden)]
+    pub string: Option<usize>,
+    #[doc(hidden)]
+    pub strobe: [StrobeBand; PARTIALS],
+}
+
+pub(crate) struct Tuner {
+    hop_s: f64,
+    targets: Targets,
+    finder: PeakFinder,
+    hum: HumWatch,
+    salience: Salience,
+    latch: Latch,
+    phase: PhaseTracker,
+    steadier: Steadier,
+    lead: Lead,
+    oscillator_hz: f64,
+    target: Option<Target>,
+    reading: Option<Reading>,
+}
+
+impl Tuner {
+    pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+        Self {
+            hop_s,
+            targets: Targets::default(),
+            finder: PeakFinder::new(pyramid, hop_s),
+            hum: HumWatch::new(hop_s as f32),
+            salience: Salience::new(hop_s as f32),
+            latch: Latch::new(hop_s as f32),
+            phase: PhaseTracker::default(),
+            steadier: Steadier::default(),
+            lead: Lead::default(),
+            oscillator_hz: 0.0,
+            target: None,
+            reading: None,
+        }
+    }
+
+    pub fn set_targets(&mut self, targets: &Targets) {
+        if *targets != self.targets {
+            self.targets = targets.clone();
+            self.target = None;
+        }
+    }
+
+    pub fn analyse(&mut self, pyramid: &Pyramid) -> Option<Reading> {
+        self.reading = match self.find_note(pyramid) {
+            Verdict::Silent => None,
+            Verdict::Waiting => {
+                self.phase.advance(pyramid, self.oscillator_hz, self.hop_s);
+                self.reading.map(|reading| Reading { confidence: 0.9 * reading.confidence, ..reading })
+            }
+            Verdict::Started(note) => {
+                self.oscillator_hz = f64::from(note.hz);
+                self.phase.start(pyramid, self.oscillator_hz);
+                (self.steadier, self.lead, self.target, self.reading) = Default::default();
+                Some(self.report(self.oscillator_hz, note))
+            }
+            Verdict::Continues(note) => {
+                let hz = self.measure(pyramid, note);
+                Some(self.report(hz, note))
+            }
+        };
+        self.reading
+    }
+
+    fn find_note(&mut self, pyramid: &Pyramid) -> Verdict {
+        self.finder.find(pyramid);
+        self.hum.strip(&mut self.finder.peaks);
+        let (peaks, total_power) = (&self.finder.peaks, self.finder.total_power);
+        self.salience.vote(peaks);
+        let judged = |hz: f32| {
+            examine(hz, peaks, total_power)
+                .map(|note| (note, self.salience.score_near(hz) * note.share.sqrt()))
+        };
+        let best = self.salience.favourites().filter_map(judged).max_by(|a, b| a.1.total_cmp(&b.1));
+        let held = self.latch.held_hz().and_then(judged);
+        let standing = held.zip(best).map_or(0.0, |(held, best)| held.1 / best.1);
+        let incumbent = held.map(|held| held.0).filter(|held| {
+            held.evidence_db > HOLD_EVIDENCE_DB && held.share > HOLD_SHARE && standing > HOLD_STANDING
+        });
+        let best = best.map(|best| best.0);
+        // A rival to a faint held note only has to be about as clear as that note.
+        let needed = incumbent.map_or(f32::INFINITY, |held| 0.9 * held.clarity_db()).min(GATE_CLARITY_DB);
+        let winner = best.filter(|best| {
+            !is_mains(best.hz)
+                && best.clarity_db() > needed
+                && (incumbent.is_some() || best.share > GATE_SHARE)
+        });
+        self.latch.decide(winner, incumbent, standing, &self.targets)
+    }
+
+    /// The fine frequency, from the lowest partial that can be heard clearly.
+    fn measure(&mut self, pyramid: &Pyramid, note: Candidate) -> f64 {
+        let (rough_hz, hop_s) = (f64::from(note.hz), self.hop_s as f32);
+        // Phase only tells frequencies apart within half a turn a hop, so the peaks keep it near.
+        let reach_hz = (0.03 * rough_hz).min(0.3 / self.hop_s);
+        if (self.oscillator_hz - rough_hz).abs() > reach_hz {
+            self.oscillator_hz = rough_hz;
+        }
+        self.phase.advance(pyramid, self.oscillator_hz, self.hop_s);
+        let measured = self.lead.measure(
+            &self.phase.partials,
+            self.noise(),
+            rough_hz,
+            self.phase.window_s as f32,
+            hop_s,
+        );
+        let Measurement { hz, noise_cents } =
+            measured.unwrap_or(Measurement { hz: rough_hz, noise_cents: PEAK_SCATTER_CENTS });
+        self.oscillator_hz += (hz - self.oscillator_hz) * f64::from(ease(hop_s, 0.02));
+        if self.phase.outgrown(self.oscillator_hz) {
+            self.phase.start(pyramid, self.oscillator_hz);
+        }
+        (self.steadier.smooth(cents_between(hz, 1.0), noise_cents, hop_s) / 1200.0).exp2()
+    }
+
+    /// The power that competes with each partial inside the phase tracker's window.
+    fn noise(&self) -> [f32; PARTIALS] {
+        let width_hz = 1.5 / self.phase.window_s as f32;
+        let leakage = (LEAKAGE * self.strongest_amplitude()).powi(2) + 1e-20;
+        std::array::from_fn(|index| {
+            let hz = self.oscillator_hz as f32 * (index + 1) as f32;
+            self.finder.noise_density(hz) * width_hz + self.hum.amplitude_near(hz, width_hz).powi(2) + leakage
+        })
+    }
+
+    fn strongest_amplitude(&self) -> f32 {
+        self.phase.partials.iter().map(|partial| partial.amplitude).fold(1e-12, f32::max)
+    }
+
+    fn report(&mut self, hz: f64, note: Candidate) -> Reading {
+        let target = self.targets.choose(hz, self.target);
+        self.target = Some(target);
+        let strongest = self.strongest_amplitude();
+        let before = self.reading.map(|reading| reading.strobe).unwrap_or_default();
+        let strobe = std::array::from_fn(|index| {
+            let partial = self.phase.partials[index];
+            let drift_hz = (partial.hz - target.hz * (index + 1) as f64) as f32;
+            let share = if self.reading.is_some() { ease(self.hop_s as f32, 0.06) } else { 1.0 };
+            let eased = |from: f32, to: f32| from + (to - from) * share;
+            StrobeBand {
+                strength: eased(before[index].strength, partial.amplitude / strongest),
+                turns: (before[index].turns + drift_hz * self.hop_s as f32).rem_euclid(1.0),
+                drift_hz: eased(before[index].drift_hz, drift_hz),
+            }
+        });
+        Reading {
+            hz,
+            note: target.note,
+            cents: cents_between(hz, target.hz),
+            confidence: note.share.sqrt() * smoothstep(0.0, 30.0, note.evidence_db),
+            string: target.string,
+            strobe,
+        }
+    }
+}

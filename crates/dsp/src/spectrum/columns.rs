@@ -1,0 +1,166 @@
+//! Spectrogram columns, straight from the transform's bins.
+
+use std::{f32::consts::TAU, ops::RangeInclusive};
+
+use realfft::num_complex::Complex32;
+
+use super::{Filterbank, log_axis_hz, log_axis_position};
+use crate::{choices, fft::WindowedFft, math::power_to_db, pyramid::Pyramid};
+
+pub const MEL_COUNTS: RangeInclusive<usize> = 16..=256;
+const ROWS: usize = 1024;
+const TOP_HZ: f32 = 20_000.0;
+/// Reassignment moves power by up to this many columns either way.
+const REACH: usize = 4;
+
+choices! {
+    FrequencyAxis {
+        Log = ("log", "Log"),
+        Linear = ("linear", "Linear"),
+        Mel = ("mel", "Mel"),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ColumnConfig {
+    pub axis: FrequencyAxis,
+    pub mel_count: usize,
+    /// Moves each bin's power to where in time and frequency it really lies.
+    pub sharp: bool,
+}
+
+fn mel(hz: f32) -> f32 {
+    2595.0 * (1.0 + hz / 700.0).log10()
+}
+
+impl ColumnConfig {
+    pub fn rows(self) -> usize {
+        if self.axis == FrequencyAxis::Mel { self.mel_count } else { ROWS }
+    }
+
+    /// The frequency at `position`, in 0..1, along a column.
+    pub fn hz_at(self, position: f32) -> f32 {
+        match self.axis {
+            FrequencyAxis::Log => log_axis_hz(position),
+            FrequencyAxis::Linear => position * TOP_HZ,
+            FrequencyAxis::Mel => {
+                // The outer triangles reach half a row past each end of the column.
+                let rows = self.mel_count as f32;
+                700.0 * (10f32.powf((position * rows + 0.5) / (rows + 1.0) * mel(TOP_HZ) / 2595.0) - 1.0)
+            }
+        }
+    }
+
+    pub fn position_of(self, hz: f32) -> f32 {
+        match self.axis {
+            FrequencyAxis::Log => log_axis_position(hz),
+            FrequencyAxis::Linear => hz / TOP_HZ,
+            FrequencyAxis::Mel => {
+                let rows = self.mel_count as f32;
+                (mel(hz) / mel(TOP_HZ) * (rows + 1.0) - 0.5) / rows
+            }
+        }
+    }
+}
+
+pub(crate) struct ColumnAnalyser {
+    fft: WindowedFft,
+    method: Method,
+}
+
+enum Method {
+    Plain(Filterbank),
+    Sharp(Reassigner),
+}
+
+impl ColumnAnalyser {
+    pub fn new(pyramid: &Pyramid, config: ColumnConfig, hop_s: f64) -> Self {
+        // The log axis stretches the bass, so it needs the longer window.
+        let window_s = if config.axis == FrequencyAxis::Log { 0.08533 } else { 0.04266 };
+        let fft = WindowedFft::covering(pyramid, f64::from(TOP_HZ), window_s);
+        let method = match config.sharp {
+            true => Method::Sharp(Reassigner::new(&fft, config, (window_s / hop_s) as f32)),
+            false => Method::Plain(triangles(&fft, config)),
+        };
+        Self { fft, method }
+    }
+
+    pub fn analyse(&mut self, pyramid: &Pyramid, column_dbfs: &mut [f32]) {
+        column_dbfs.fill(0.0);
+        match &mut self.method {
+            Method::Plain(bank) => bank.accumulate(self.fft.power(pyramid), column_dbfs),
+            Method::Sharp(reassigner) => reassigner.advance(&mut self.fft, pyramid, column_dbfs),
+        }
+        column_dbfs.iter_mut().for_each(|row| *row = power_to_db(*row));
+    }
+}
+
+/// A triangle for each row, out to the neighbouring rows or one bin, whichever is wider.
+fn triangles(fft: &WindowedFft, config: ColumnConfig) -> Filterbank {
+    let mut bank = Filterbank::default();
+    for row in 0..config.rows() {
+        let bin_at =
+            |offset: f32| config.hz_at((row as f32 + 0.5 + offset) / config.rows() as f32) / fft.bin_hz;
+        let centre = bin_at(0.0);
+        let (below, above) = ((centre - bin_at(-1.0)).max(1.0), (bin_at(1.0) - centre).max(1.0));
+        let bins = (centre - below).ceil() as usize..((centre + above) as usize + 1).min(fft.bin_count());
+        bank.add(row, bins, |bin| 1.0 - ((centre - bin) / below).max((bin - centre) / above));
+    }
+    bank
+}
+
+/// Time-frequency reassignment (Auger and Flandrin, 1995).
+struct Reassigner {
+    config: ColumnConfig,
+    hann: Vec<f32>,
+    /// The window's slope, scaled so that it yields an offset in bins.
+    slope: Vec<f32>,
+    /// The window times the distance from its centre, in columns.
+    ramp: Vec<f32>,
+    plain_bins: Vec<Complex32>,
+    slope_bins: Vec<Complex32>,
+    /// Columns that can still receive power, oldest first.
+    pending: Vec<f32>,
+}
+
+impl Reassigner {
+    fn new(fft: &WindowedFft, config: ColumnConfig, columns_per_window: f32) -> Self {
+        let hann = fft.window().to_vec();
+        let length = hann.len() as f32;
+        let size = 2.0 * (fft.bin_count() - 1) as f32;
+        let phase = |index: usize| (index as f32 + 0.5) / length;
+        Self {
+            config,
+            slope: (0..hann.len()).map(|n| (TAU * phase(n)).sin() * size / (2.0 * length)).collect(),
+            ramp: (0..hann.len()).map(|n| hann[n] * (phase(n) - 0.5) * columns_per_window).collect(),
+            hann,
+            plain_bins: vec![Complex32::ZERO; fft.bin_count()],
+            slope_bins: vec![Complex32::ZERO; fft.bin_count()],
+            pending: vec![0.0; (2 * REACH + 1) * config.rows()],
+        }
+    }
+
+    fn advance(&mut self, fft: &mut WindowedFft, pyramid: &Pyramid, column: &mut [f32]) {
+        let (rows, bin_hz, power_scale) = (column.len(), fft.bin_hz, fft.power_scale);
+        self.plain_bins.copy_from_slice(fft.bins_under(pyramid, &self.hann));
+        self.slope_bins.copy_from_slice(fft.bins_under(pyramid, &self.slope));
+        for (bin, ramp) in fft.bins_under(pyramid, &self.ramp).iter().enumerate() {
+            let plain = self.plain_bins[bin];
+            let power = plain.norm_sqr() * power_scale;
+            if power < 1e-13 {
+                continue;
+            }
+            let hz = (bin as f32 - (self.slope_bins[bin] / plain).im) * bin_hz;
+            let row = self.config.position_of(hz.max(1.0)) * rows as f32 - 0.5;
+            let delay = ((ramp / plain).re + REACH as f32).round();
+            if (0.0..rows as f32 - 1.0).contains(&row) && (0.0..=2.0 * REACH as f32).contains(&delay) {
+                let cell = delay as usize * rows + row as usize;
+                self.pending[cell] += power * (1.0 - row.fract());
+                self.pending[cell + 1] += power * row.fract();
+            }
+        }
+        column.copy_from_slice(&self.pending[..rows]);
+        self.pending.copy_within(rows.., 0);
+        self.pending[2 * REACH * rows..].fill(0.0);
+    }
+}

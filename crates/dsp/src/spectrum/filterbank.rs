@@ -1,0 +1,51 @@
+//! Weighted sums of neighbouring bins.
+
+use std::ops::Range;
+
+struct Filter {
+    output: usize,
+    first_bin: usize,
+    weights: Range<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Filterbank {
+    filters: Vec<Filter>,
+    weights: Vec<f32>,
+}
+
+impl Filterbank {
+    /// Adds a filter that takes the power between two edges, sharing a bin by overlap.
+    /// Edges are in bins; `gain` scales each bin further.
+    pub fn add_band(
+        &mut self,
+        output: usize,
+        edges: Range<f32>,
+        bin_count: usize,
+        gain: impl Fn(f32) -> f32,
+    ) {
+        let bins = edges.start.round() as usize..(edges.end.round() as usize + 1).min(bin_count);
+        self.add(output, bins, |bin| {
+            let overlap = edges.end.min(bin + 0.5) - edges.start.max(bin - 0.5);
+            overlap.max(0.0) * gain(bin)
+        });
+    }
+
+    pub fn add(&mut self, output: usize, bins: Range<usize>, weight: impl Fn(f32) -> f32) {
+        let (start, first_bin) = (self.weights.len(), bins.start);
+        self.weights.extend(bins.map(|bin| weight(bin as f32)));
+        if self.weights[start..].iter().any(|&weight| weight > 0.0) {
+            self.filters.push(Filter { output, first_bin, weights: start..self.weights.len() });
+        } else {
+            self.weights.truncate(start);
+        }
+    }
+
+    pub fn accumulate(&self, bins: &[f32], outputs: &mut [f32]) {
+        for filter in &self.filters {
+            let weights = &self.weights[filter.weights.clone()];
+            let products = weights.iter().zip(&bins[filter.first_bin..]).map(|(weight, bin)| weight * bin);
+            outputs[filter.output] += products.sum::<f32>();
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Band levels, their heights on screen, and spectrogram columns.
+
+mod bands;
+mod columns;
+mod filterbank;
+mod levels;
+mod motion;
+mod weighting;
+
+pub(crate) use bands::BandAnalyser;
+pub use bands::{BAND_COUNTS, BandConfig, Resolution, band_centre_hz, log_axis_hz, log_axis_position};
+pub(crate) use columns::ColumnAnalyser;
+pub use columns::{ColumnConfig, FrequencyAxis, MEL_COUNTS};
+pub(crate) use filterbank::Filterbank;
+pub(crate) use levels::LevelMapper;
+pub use levels::{LevelConfig, LevelMode, zone_levels};
+pub use motion::Motion;
+pub use weighting::{Emphasis, Tilt, Weighting};

@@ -1,0 +1,32 @@
+// options: the newest column's place in the ring, the top level and the range in dB, and the rows in
+// a column. strip: the colour map's row, and 1 for a waterfall.
+
+const RING = 1024.0;
+const SHOWN_COLUMNS = 800.0;
+
+fn level_at(frequency: f32, age: f32) -> f32 {
+    let rows = drawing.options.w;
+    let row = clamp(frequency * rows, 0.5, rows - 0.5);
+    let place = vec2f(row / RING, (drawing.options.x - age * SHOWN_COLUMNS + 0.5) / RING);
+    return textureSampleLevel(columns_texture, smooth_sampler, place, 0.0).r;
+}
+
+@fragment
+fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    let size = drawing.area.zw;
+    let unit = (pixel.xy - drawing.area.xy) / size;
+    let waterfall = drawing.strip.y > 0.5;
+    let place = select(1.0 - unit.yx, unit, waterfall);
+    let pixel_size = 1.0 / select(size.yx, size, waterfall);
+    // Where a pixel covers several rows or columns, the loudest shows, so that thin lines do not shimmer.
+    let reach = 0.3 * pixel_size;
+    let level = max(
+        max(level_at(place.x - reach.x, place.y - reach.y), level_at(place.x + reach.x, place.y + reach.y)),
+        level_at(place.x, place.y),
+    );
+    // Levels are stored as dB over the floor, so that an empty texture is silence.
+    let height = saturate(1.0 + (level - 120.0 - drawing.options.y) / drawing.options.z);
+    let colour = textureSampleLevel(colour_maps_texture, smooth_sampler, vec2f((0.5 + 255.0 * height) / 256.0, drawing.strip.x), 0.0).rgb;
+    let edge = rounded_box(pixel.xy - drawing.area.xy - 0.5 * size, 0.5 * size, drawing.strip.z * drawing.pixels_per_point);
+    return finish_pixel(mix(BACKGROUND, colour, coverage(edge)), pixel.xy);
+}

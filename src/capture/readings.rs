@@ -1,0 +1,125 @@
+//! The resources that each frame's hops fill.
+
+use bevy::prelude::*;
+use tonescope_dsp::{
+    BeatState, Frame, Reading,
+    math::{FLOOR_DBFS, ease},
+    spectrum::Motion,
+};
+
+use super::{Status, Wishes};
+
+/// With no hop for this long the sound has gone, and the readings fall back to silence.
+const STALE_S: f32 = 0.3;
+const LEVEL_FALL_S: f32 = 0.25;
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Hops>()
+        .init_resource::<Spectrum>()
+        .init_resource::<Pitch>()
+        .init_resource::<Beat>()
+        .init_resource::<Wishes>()
+        .init_resource::<Status>()
+        .add_systems(PreUpdate, update);
+}
+
+/// Every hop since the last frame, so that a slow frame loses none.
+#[derive(Resource, Default)]
+pub struct Hops(pub Vec<Frame>);
+
+/// The sound's spectrum, in logarithmic bands from 20 Hz to 20 kHz.
+#[derive(Resource)]
+pub struct Spectrum {
+    pub(crate) bands_dbfs: Vec<f32>,
+    pub(crate) motion: Motion,
+    targets: Vec<f32>,
+    pub(crate) level_dbfs: f32,
+    pub(crate) since_clip_s: f32,
+    since_hop_s: f32,
+}
+
+impl Default for Spectrum {
+    fn default() -> Self {
+        Self {
+            bands_dbfs: Vec::new(),
+            motion: Motion::default(),
+            targets: Vec::new(),
+            level_dbfs: FLOOR_DBFS,
+            since_clip_s: f32::INFINITY,
+            since_hop_s: 0.0,
+        }
+    }
+}
+
+impl Spectrum {
+    /// Each band's height in 0..1, bass first, eased and ready to draw. Empty until sound arrives.
+    pub fn heights(&self) -> &[f32] {
+        &self.motion.heights
+    }
+
+    pub(crate) fn is_stale(&self) -> bool {
+        self.since_hop_s > STALE_S
+    }
+}
+
+/// The note being played, if any.
+#[derive(Resource, Default, Deref)]
+pub struct Pitch(Option<Reading>);
+
+/// The beat clock. `on_beat` is true for the one frame in which a beat falls.
+#[derive(Resource, Default, Deref)]
+pub struct Beat(BeatState);
+
+pub fn update(
+    hops: Res<Hops>,
+    time: Res<Time<Real>>,
+    wishes: Res<Wishes>,
+    mut spectrum: ResMut<Spectrum>,
+    mut pitch: ResMut<Pitch>,
+    mut beat: ResMut<Beat>,
+) {
+    let (step_s, spectrum) = (time.delta_secs(), &mut *spectrum);
+    spectrum.since_hop_s += step_s;
+    spectrum.since_clip_s += step_s;
+    spectrum.level_dbfs += (-70.0 - spectrum.level_dbfs).min(0.0) * ease(step_s, 4.0 * LEVEL_FALL_S);
+    if let Some(latest) = hops.0.last() {
+        spectrum.since_hop_s = 0.0;
+        spectrum.bands_dbfs.clone_from(&latest.bands_dbfs);
+        spectrum.targets.clone_from(&latest.heights);
+        (pitch.0, beat.0) = (latest.pitch, latest.beat);
+    } else if spectrum.is_stale() {
+        spectrum.bands_dbfs.fill(FLOOR_DBFS);
+        spectrum.targets.fill(0.0);
+        (pitch.0, beat.0.bpm, beat.0.confidence) = (None, None, 0.0);
+    }
+    for hop in &hops.0 {
+        spectrum.level_dbfs = spectrum.level_dbfs.max(hop.level_dbfs);
+        if hop.peak >= 0.999 {
+            spectrum.since_clip_s = 0.0;
+        }
+    }
+    beat.0.on_beat = hops.0.iter().any(|hop| hop.beat.on_beat);
+    spectrum.motion.advance(&spectrum.targets, step_s, wishes.snappy);
+}
+
+#[cfg(test)]
+mod tests {
+    use tonescope_dsp::{Analyser, demo};
+
+    use super::*;
+
+    #[test]
+    fn a_slow_frame_does_not_lose_the_beat_inside_it() {
+        let (mut samples, mut frames) = (vec![0.0; 8 * 48_000], Vec::new());
+        demo::fill(0, &mut samples);
+        Analyser::new(48_000).process(&samples, |frame| frames.push(frame.clone()));
+        let mut app = App::new();
+        app.add_plugins((bevy::time::TimePlugin, plugin));
+        let beats_seen = frames.chunks(17).filter(|slow_frame| {
+            app.insert_resource(Hops(slow_frame.to_vec())).update();
+            app.world().resource::<Beat>().on_beat
+        });
+        assert_eq!(beats_seen.count() as u64, frames[799].beat.count);
+        assert!(frames[799].beat.count > 3);
+    }
+}

@@ -1,0 +1,285 @@
+//! Commands and flags. These names are a contract with scripts.
+
+use std::{ops::RangeInclusive, path::PathBuf};
+
+use clap::{
+    Args, Parser, Subcommand,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use tonescope_dsp::{
+    Choice,
+    notes::A4_RANGE_HZ,
+    spectrum::{BAND_COUNTS, LevelMode, Resolution, Weighting},
+    tempo::TempoRange,
+};
+
+use crate::{
+    ios::Phone,
+    settings::MAX_SIZE_PX,
+    stage::{BUILT_IN_SCENES, check_osc_address},
+    ui::{Screen, Sheet},
+    views::View,
+};
+
+/// Shows sound as it happens: a spectrum visualiser, an instrument tuner and a tempo tracker.
+#[derive(Parser)]
+#[command(name = "tonescope", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Examples:
+  tonescope                                Listen to the default input
+  tonescope ~/Music/Album --view ridges    Play a folder
+  tonescope --view tuner
+  tonescope --stage --input USB --channels 3,4 --osc 127.0.0.1:9000")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub app: AppArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List inputs and outputs, with channels and rates
+    #[command(after_help = "Example:\n  tonescope devices --json")]
+    Devices {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a file's format, length, level and tags as JSON
+    #[command(after_help = "Example:\n  tonescope info song.flac")]
+    Info { file: PathBuf },
+    /// Print band levels as CSV, a row every 10 ms
+    #[command(after_help = "Example:\n  tonescope spectrum --input default --seconds 5 --bands 32")]
+    Spectrum(SpectrumArgs),
+    /// Print the tuner's reading as CSV, a row every 10 ms
+    #[command(after_help = "Example:\n  tonescope pitch take.wav --tuning guitar/standard --a4 442")]
+    Pitch(PitchArgs),
+    /// Print the live tracker's tempo and beats as CSV, a row every 10 ms
+    #[command(after_help = "Example:\n  tonescope beats --demo")]
+    Beats(BeatsArgs),
+    /// Find the tempo and beat grid of files, as CSV
+    #[command(after_help = "Example:\n  tonescope bpm ~/Music --range 80-160")]
+    Bpm(BpmArgs),
+    /// List every tuning, your own included
+    #[command(after_help = "Example:\n  tonescope tunings | grep -i banjo")]
+    Tunings {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write the ribbon's reference tone to a WAV file
+    #[command(after_help = "Example:\n  tonescope tone A2 E3 -o drone.wav --seconds 10")]
+    Tone(ToneArgs),
+    /// Draw the app's picture to a PNG, or a video with its sound to an MP4
+    #[command(after_help = "Examples:
+  tonescope render --demo --view ridges --at 8 -o ridges.png
+  tonescope render song.flac --scene aurora --size 1920x1080 -o song.mp4")]
+    Render(Box<RenderArgs>),
+    /// For packaging
+    #[command(hide = true)]
+    Completions { shell: clap_complete::Shell },
+    /// For packaging
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct AppArgs {
+    /// Files or folders to play
+    #[arg(value_name = "FILE or FOLDER", conflicts_with_all = ["input", "demo"])]
+    pub paths: Vec<PathBuf>,
+    /// Listen to this input: "default", or a part of its name
+    #[arg(long, value_name = "NAME", conflicts_with = "demo")]
+    pub input: Option<String>,
+    /// Listen to these channels only, counted from 1
+    #[arg(long, value_name = "N,M", value_delimiter = ',')]
+    pub channels: Vec<u16>,
+    /// Play the built-in demo
+    #[arg(long)]
+    pub demo: bool,
+    /// The monitor for the stage: its number from 1, or a part of its name
+    #[arg(long, value_name = "NAME")]
+    pub monitor: Option<String>,
+    /// Send OSC to this address
+    #[arg(long, value_name = "HOST:PORT", value_parser = |text: &str| check_osc_address(text).map(|()| text.to_owned()))]
+    pub osc: Option<String>,
+    #[command(flatten)]
+    pub look: LookArgs,
+}
+
+/// What the window and `render` share.
+#[derive(Args)]
+pub struct LookArgs {
+    /// A view, a built-in scene, or the tuner
+    #[arg(long, value_parser = view_names())]
+    pub view: Option<String>,
+    /// A WGSL scene of your own, or the name of a built-in one
+    #[arg(long, value_name = "FILE", conflicts_with = "view")]
+    pub scene: Option<PathBuf>,
+    /// The size in pixels, up to 7680x4320
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<[u32; 2]>,
+    /// Stage mode: the picture alone
+    #[arg(long)]
+    pub stage: bool,
+    /// Preview a phone or tablet: its size, scale and safe area
+    #[arg(long, value_parser = choice::<Phone>(), conflicts_with = "size")]
+    pub phone: Option<Phone>,
+    /// Turn the previewed phone on its side
+    #[arg(long, requires = "phone")]
+    pub landscape: bool,
+    /// Override a key of settings.toml for this run, such as view.bands=75
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+    /// For screenshots
+    #[arg(long, hide = true, value_parser = choice::<Screen>())]
+    pub screen: Option<Screen>,
+    /// For screenshots
+    #[arg(long, hide = true, value_parser = choice::<Sheet>())]
+    pub sheet: Option<Sheet>,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["file", "demo", "input"]))]
+pub struct SourceArgs {
+    /// An audio file
+    pub file: Option<PathBuf>,
+    /// The built-in demo
+    #[arg(long)]
+    pub demo: bool,
+    /// A live input: "default", or a part of its name
+    #[arg(long, value_name = "NAME")]
+    pub input: Option<String>,
+    /// The input's channels to hear, counted from 1
+    #[arg(long, value_name = "N,M", value_delimiter = ',', conflicts_with_all = ["file", "demo"])]
+    pub channels: Vec<u16>,
+    /// Stop after this much sound
+    #[arg(long, value_name = "N", value_parser = number(0.0..=1e9))]
+    pub seconds: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct SpectrumArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// How many bands, from 16 to 256
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = number(BAND_COUNTS))]
+    pub bands: usize,
+    /// Print this level mode's heights, in 0..1, in place of dBFS
+    #[arg(long, value_parser = choice::<LevelMode>())]
+    pub mode: Option<LevelMode>,
+    /// Long windows for the bass, or one 2048-point transform
+    #[arg(long, default_value = "fine", value_parser = choice::<Resolution>())]
+    pub resolution: Resolution,
+    /// Frequency weighting
+    #[arg(long, default_value = "none", value_parser = choice::<Weighting>())]
+    pub weighting: Weighting,
+}
+
+#[derive(Args)]
+pub struct PitchArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// An id from `tonescope tunings`
+    #[arg(long, value_name = "ID", default_value = "chromatic")]
+    pub tuning: String,
+    /// The frequency of A4, from 390 to 480
+    #[arg(long, value_name = "HZ", default_value_t = 440.0, value_parser = number(A4_RANGE_HZ))]
+    pub a4: f64,
+}
+
+#[derive(Args)]
+pub struct BeatsArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// Double or halve the tempo into this range
+    #[arg(long, value_name = "LOW-HIGH", default_value_t)]
+    pub range: TempoRange,
+}
+
+#[derive(Args)]
+pub struct BpmArgs {
+    /// Files, and folders to search
+    #[arg(value_name = "FILE or FOLDER", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Read only the first 15 s of each file
+    #[arg(long)]
+    pub fast: bool,
+    /// Double or halve the tempo into this range
+    #[arg(long, value_name = "LOW-HIGH", default_value_t)]
+    pub range: TempoRange,
+    /// Files to analyse at once [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = number(1..=256usize))]
+    pub jobs: Option<usize>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct ToneArgs {
+    /// Up to 8 notes to sound together, such as A4 or F#3-14
+    #[arg(value_name = "NOTE", required = true)]
+    pub notes: Vec<String>,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE.wav")]
+    pub output: PathBuf,
+    /// The length, up to an hour
+    #[arg(long, value_name = "N", default_value_t = 2.0, value_parser = number(0.1..=3600.0))]
+    pub seconds: f64,
+    /// The frequency of A4, from 390 to 480
+    #[arg(long, value_name = "HZ", default_value_t = 440.0, value_parser = number(A4_RANGE_HZ))]
+    pub a4: f64,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["file", "demo"]))]
+pub struct RenderArgs {
+    /// An audio file
+    pub file: Option<PathBuf>,
+    /// The built-in demo
+    #[arg(long)]
+    pub demo: bool,
+    /// The moment to draw, or where a video starts
+    #[arg(long, value_name = "SECONDS", value_parser = number(0.0..=86_400.0))]
+    pub at: Option<f64>,
+    /// A video's length [default: to the end]
+    #[arg(long, value_name = "N", value_parser = number(0.1..=86_400.0))]
+    pub seconds: Option<f64>,
+    /// A video's frames a second
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = number(1..=120u32))]
+    pub fps: u32,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE.png or FILE.mp4")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub look: LookArgs,
+}
+
+fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
+    let find = |id: String| C::ALL.iter().copied().find(|value| value.id() == id).unwrap_or_default();
+    PossibleValuesParser::new(C::ALL.iter().map(|value| value.id())).map(find)
+}
+
+fn view_names() -> PossibleValuesParser {
+    let views = View::ALL.iter().map(|view| view.id());
+    PossibleValuesParser::new(views.chain(["tuner"]).chain(BUILT_IN_SCENES.iter().map(|(name, _)| *name)))
+}
+
+fn number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display + Clone,
+{
+    move |text| {
+        let value = text.parse().ok().filter(|value| range.contains(value));
+        value.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let [long, short] = MAX_SIZE_PX;
+    match text.split_once(['x', 'X', '×']).map(|(width, height)| (width.parse::<u32>(), height.parse::<u32>())) {
+        Some((Ok(width @ 1..), Ok(height @ 1..))) if width.max(height) <= long && width.min(height) <= short => Ok([width, height]),
+        _ => Err(format!("give a size like 1280x720, from 1x1 up to {long}x{short}")),
+    }
+}

@@ -1,0 +1,134 @@
+//! The `bpm` command: files in parallel, rows in order.
+
+use std::{
+    collections::BTreeMap,
+    io::{Write, stdout},
+    path::{Path, PathBuf},
+    sync::mpsc,
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde_json::json;
+use tonescope_audio::{AudioFile, Error};
+use tonescope_dsp::tempo::{FAST_LENGTH_S, FileTempo, NoTempo, TempoEstimate};
+
+use super::{
+    args::BpmArgs,
+    facts::{print_json, rounded},
+};
+use crate::{
+    failure::{Failure, Outcome, report},
+    player::audio_files,
+};
+
+type Verdict = Result<TempoEstimate, NoTempo>;
+
+/// Drawn on a terminal only.
+pub fn progress_bar(length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left").expect("a valid template");
+    ProgressBar::new(length).with_style(style)
+}
+
+pub fn run(args: &BpmArgs) -> Outcome {
+    let mut failed = false;
+    let files = gather(&args.paths, &mut failed);
+    let jobs = args.jobs.or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(files.len()).max(1)).build().map_err(Failure::because)?;
+    let (progress, mut entries) = (progress_bar(files.len() as u64), Vec::new());
+    if !args.json {
+        writeln!(stdout(), "file,bpm,first_beat_s,confidence")?;
+    }
+    std::thread::scope(|scope| -> Outcome {
+        let (done, results) = mpsc::channel();
+        // Sending fails, and so stops the work, once the printing below has given up.
+        let work = move |(index, path): (usize, &PathBuf)| done.send((index, analyse(path, args))).ok();
+        scope.spawn(|| pool.install(|| files.iter().enumerate().par_bridge().try_for_each(work)));
+        let (mut early, mut next) = (BTreeMap::new(), 0);
+        for (index, result) in results {
+            progress.inc(1);
+            early.insert(index, result);
+            while let Some(result) = early.remove(&next) {
+                let path = &files[next];
+                next += 1;
+                progress.suspend(|| {
+                    match &result {
+                        Err(error) => report(format!("{}: {error}", path.display())),
+                        Ok(Err(short @ NoTempo::TooShort)) => report(format!("{}: {short}", path.display())),
+                        Ok(_) => {}
+                    }
+                    failed |= result.is_err();
+                    match result {
+                        Ok(verdict) if args.json => entries.push(json_entry(path, verdict)),
+                        Ok(verdict) => stdout().write_all(csv_row(path, verdict).as_bytes())?,
+                        Err(_) => {}
+                    }
+                    Outcome::Ok(())
+                })?;
+            }
+        }
+        Ok(())
+    })?;
+    progress.finish_and_clear();
+    if args.json {
+        print_json(&entries.into())?;
+    }
+    if failed { Err(Failure::Reported) } else { Ok(()) }
+}
+
+fn gather(paths: &[PathBuf], failed: &mut bool) -> Vec<PathBuf> {
+    let mut complain = |cause: String| {
+        report(cause);
+        *failed = true;
+    };
+    let expand = |path: &PathBuf| {
+        let files = audio_files(path, &mut complain);
+        if files.is_empty() {
+            complain(format!("{}: no audio files were found", path.display()));
+        }
+        files
+    };
+    paths.iter().flat_map(expand).collect()
+}
+
+fn analyse(path: &Path, args: &BpmArgs) -> Result<Verdict, Error> {
+    let mut file = AudioFile::open(path)?;
+    let mut tempo = FileTempo::new(file.rate_hz());
+    let mut allowed = if args.fast { (FAST_LENGTH_S * f64::from(file.rate_hz())) as usize } else { usize::MAX };
+    while allowed > 0
+        && let Some(block) = file.read_mono()?
+    {
+        let block = &block[..block.len().min(allowed)];
+        tempo.push(block);
+        allowed -= block.len();
+    }
+    Ok(tempo.finish(args.range))
+}
+
+fn confidence(verdict: Verdict) -> f64 {
+    match verdict {
+        Ok(TempoEstimate { confidence, .. }) | Err(NoTempo::NoSteadyBeat { confidence }) => confidence.into(),
+        Err(NoTempo::TooShort) => 0.0,
+    }
+}
+
+fn json_entry(path: &Path, verdict: Verdict) -> serde_json::Value {
+    let grid = verdict.ok().map(|estimate| estimate.grid);
+    json!({
+        "file": path.to_string_lossy(),
+        "bpm": grid.map(|grid| rounded(grid.bpm, 2)),
+        "first_beat_s": grid.map(|grid| rounded(grid.first_beat_s, 4)),
+        "confidence": rounded(confidence(verdict), 2),
+    })
+}
+
+fn csv_row(path: &Path, verdict: Verdict) -> String {
+    let mut name = path.to_string_lossy().into_owned();
+    // A spreadsheet would run such a name as a formula. With "./" it is text, and still the same file.
+    if name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r', '\n']) {
+        name.insert_str(0, "./");
+    }
+    let figures = verdict.map(|estimate| [format!("{:.2}", estimate.grid.bpm), format!("{:.4}", estimate.grid.first_beat_s)]);
+    let [bpm, first_beat_s] = figures.unwrap_or_default();
+    format!("\"{}\",{bpm},{first_beat_s},{:.2}\n", name.replace('"', "\"\""), confidence(verdict))
+}

@@ -1,0 +1,90 @@
+//! The commands that list things: `devices`, `tunings` and `info`.
+
+use std::{
+    collections::BTreeMap,
+    io::{Write, stdout},
+    path::Path,
+};
+
+use serde_json::{Value, json};
+use tonescope_audio::{
+    MonoReader, decode,
+    device::{Direction, list},
+};
+
+use crate::{
+    failure::{Failure, Outcome, one_line, report},
+    settings::{self, Store},
+    tuner::Tunings,
+};
+
+pub fn print_json(value: &Value) -> Outcome {
+    Ok(writeln!(stdout(), "{value:#}")?)
+}
+
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
+}
+
+pub fn devices(json: bool) -> Outcome {
+    let devices = [list(Direction::Input)?, list(Direction::Output)?].concat();
+    if devices.is_empty() {
+        report("no sound devices were found");
+    }
+    if json {
+        let entries = devices.iter().map(|device| {
+            json!({
+                "direction": device.direction.word(), "name": device.name, "id": device.id, "channels": device.channels,
+                "sample_rate": device.rate_hz, "default": device.is_default, "system_sound": device.is_system_sound,
+            })
+        });
+        return print_json(&entries.collect());
+    }
+    for device in devices {
+        let (direction, name) = (device.direction.word(), one_line(&device.name));
+        let default = if device.is_default { "  (default)" } else { "" };
+        writeln!(stdout(), "{direction:<6} {:>2} ch {:>6} Hz  {name}{default}", device.channels, device.rate_hz)?;
+    }
+    Ok(())
+}
+
+pub fn own_tunings() -> BTreeMap<String, String> {
+    let Some(folder) = settings::folder() else { return BTreeMap::new() };
+    let (_, settings, complaints) = Store::open(&folder);
+    complaints.iter().for_each(report);
+    settings.tunings
+}
+
+pub fn tunings(json: bool) -> Outcome {
+    let (tunings, mut entries) = (Tunings::with_own(&own_tunings()), Vec::new());
+    for tuning in tunings.all() {
+        let notes: Vec<String> = tuning.notes.iter().map(ToString::to_string).collect();
+        if json {
+            entries.push(json!({ "id": tuning.id, "group": tuning.group, "name": tuning.name, "notes": notes }));
+        } else {
+            let line = format!("{:<38} {:<19} {:<24} {}", tuning.id, tuning.group, tuning.name, notes.join(" "));
+            writeln!(stdout(), "{}", one_line(line.trim_end()))?;
+        }
+    }
+    if json { print_json(&entries.into()) } else { Ok(()) }
+}
+
+pub fn info(path: &Path) -> Outcome {
+    let blame = |error| Failure::in_file(path, error);
+    let (sound, tags) = decode::open(path).map_err(blame)?;
+    let (rate_hz, channels) = (sound.rate_hz(), sound.channels());
+    let (mut reader, mut frames, mut energy) = (MonoReader::new(sound), 0u64, 0.0);
+    while let Some(block) = reader.next_block().map_err(blame)? {
+        frames += block.len() as u64;
+        energy += block.iter().map(|&sample| f64::from(sample) * f64::from(sample)).sum::<f64>();
+    }
+    print_json(&json!({
+        "sample_rate": rate_hz,
+        "channels": channels,
+        "frames": frames,
+        "duration_s": rounded(frames as f64 / f64::from(rate_hz), 6),
+        "rms_dbfs": (energy > 0.0).then(|| rounded(10.0 * (energy / frames as f64).log10(), 3)),
+        "title": tags.title,
+        "artist": tags.artist,
+    }))
+}

@@ -1,0 +1,100 @@
+//! Turns flags into a [`Launch`], for the window or for `render`.
+
+use std::path::Path;
+
+use tonescope_audio::decode;
+use tonescope_dsp::Choice;
+
+use super::{
+    args::{AppArgs, LookArgs, RenderArgs},
+    bpm::progress_bar,
+    source::choose_input,
+};
+use crate::{
+    app::{self, Launch},
+    failure::{Failure, Outcome},
+    ios::Preview,
+    render::{self, Job},
+    settings::{SourceKind, set_from_text},
+    stage::BUILT_IN_SCENES,
+    ui::Screen,
+    views::View,
+};
+
+pub fn window(args: AppArgs) -> Outcome {
+    let mut launch = Launch::from_saved();
+    let (settings, source_given) = (&mut launch.settings, args.input.is_some() || !args.channels.is_empty());
+    if source_given {
+        let saved = Some(settings.source.device.as_str()).filter(|id| !id.is_empty());
+        let (choice, name) = choose_input(args.input.as_deref().or(saved).unwrap_or("default"), &args.channels)?;
+        let source = &mut settings.source;
+        (source.device, source.device_name) = (choice.device_id.unwrap_or_default(), name);
+        (source.kind, source.channels) = (SourceKind::Input, choice.channels);
+    }
+    if args.demo {
+        settings.source.kind = SourceKind::Demo;
+    }
+    if !args.paths.is_empty() {
+        check_playable(&args.paths)?;
+        settings.source.kind = SourceKind::Music;
+    }
+    if let Some(address) = args.osc {
+        (settings.osc.enabled, settings.osc.address) = (true, address);
+    }
+    if let Some(monitor) = args.monitor {
+        settings.stage.monitor = monitor;
+    }
+    (launch.paths, launch.may_fall_back_to_demo) = (args.paths, !source_given && !args.look.stage);
+    apply_look(args.look, &mut launch)?;
+    app::run_window(launch)
+}
+
+/// Refuses to open a window for files of which none can play. Among good ones, a bad one is skipped later.
+fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
+    let fault = |path: &Path| (!path.is_dir()).then(|| decode::open(path).err()).flatten().map(|error| Failure::in_file(path, error));
+    let faults: Option<Vec<Failure>> = paths.iter().map(|path| fault(path)).collect();
+    faults.and_then(|faults| faults.into_iter().next()).map_or(Ok(()), Err)
+}
+
+pub fn render(args: RenderArgs) -> Outcome {
+    let mut launch = Launch::default();
+    launch.settings.source.kind = if args.demo { SourceKind::Demo } else { SourceKind::Music };
+    apply_look(args.look, &mut launch)?;
+    let job = Job { launch, file: args.file, output: args.output };
+    let extension = job.output.extension().unwrap_or_default().to_ascii_lowercase();
+    match (extension.to_str(), args.at) {
+        (Some("png"), Some(at_s)) => render::still(job, at_s),
+        (Some("png"), None) => Err(Failure::Usage("a PNG needs --at SECONDS, the moment to draw".into())),
+        (Some("mp4"), at_s) => render::video(job, at_s.unwrap_or(0.0), args.seconds, args.fps, &progress_bar(0)),
+        _ => Err(Failure::Usage(format!("{}: the output must end in .png or .mp4", job.output.display()))),
+    }
+}
+
+fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
+    for assignment in &look.overrides {
+        set_from_text(&mut launch.settings, assignment).map_err(Failure::Usage)?;
+    }
+    let built_in = |path: &&Path| !path.exists() && BUILT_IN_SCENES.iter().any(|(name, _)| path.as_os_str() == *name);
+    let name = match look.scene.as_deref().filter(built_in) {
+        Some(scene) => scene.to_str().map(str::to_owned),
+        None => {
+            launch.scene_file.clone_from(&look.scene);
+            look.view
+        }
+    };
+    match name {
+        Some(name) if name == "tuner" && look.stage => return Err(Failure::Usage("the tuner has no stage mode".into())),
+        Some(name) if name == "tuner" => launch.screen = Screen::Tune,
+        Some(name) => {
+            if let Some(&view) = View::ALL.iter().find(|view| view.id() == name) {
+                launch.settings.view.name = view;
+            }
+            launch.picture = Some(name);
+        }
+        None => {}
+    }
+    launch.preview = look.phone.map(|phone| Preview::of(phone, look.landscape));
+    (launch.size_px, launch.on_stage, launch.sheet) = (look.size, look.stage, look.sheet);
+    launch.screen = look.screen.unwrap_or(launch.screen);
+    Ok(())
+}

@@ -1,0 +1,35 @@
+//! Fixed-point formatting. The standard formatter would cost more than the analysis.
+
+/// Appends `value` with `decimals` places, at most six.
+pub fn push_fixed(row: &mut Vec<u8>, value: f64, decimals: usize) {
+    let mut units = (value.abs() * [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6][decimals] + 0.5) as u64;
+    if value < 0.0 && units > 0 {
+        row.push(b'-');
+    }
+    let (mut digits, mut start) = ([b'.'; 24], 24);
+    while units > 0 || start + decimals + 1 >= digits.len() {
+        start -= 1;
+        if start + decimals + 1 != digits.len() {
+            digits[start] = b'0' + (units % 10) as u8;
+            units /= 10;
+        }
+    }
+    row.extend_from_slice(&digits[start..digits.len() - usize::from(decimals == 0)]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_the_standard_formatter() {
+        let mut noise = tonescope_dsp::signals::Noise::new(1);
+        for index in 0..20_000 {
+            let (value, decimals) = (f64::from(noise.sample()) * 7.3f64.powi(index % 11 - 4), index as usize % 7);
+            let (mut row, expected) = (Vec::new(), format!("{value:.decimals$}"));
+            push_fixed(&mut row, value, decimals);
+            let zero = expected.parse::<f64>() == Ok(0.0);
+            assert_eq!(String::from_utf8(row).unwrap(), if zero { expected.replace('-', "") } else { expected });
+        }
+    }
+}
