@@ -13,11 +13,10 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let hue = palette((index + 0.5) / drawing.bands);
 
     let x = point.x / size.x;
-    let over = max(point.y - blurred_spectrum(x, 10.0 * unit / size.x) * size.y, 0.0);
-    let outside = length(vec2f(max(abs(point.x - 0.5 * size.x) - 0.5 * size.x, 0.0), over + 2.0 * max(-point.y, 0.0)));
-    let halo = saturate(1.0 - outside / (22.0 * unit));
-    let energy = blurred_spectrum(x, 24.0 * unit / size.x);
-    var colour = BACKGROUND + palette(x) * 0.2 * drawing.glow * halo * halo * energy * saturate(0.25 + point.y / size.y);
+    let energy = blurred_spectrum(x, 0.04);
+    let over = max(point.y / size.y - 0.8 * energy, 0.0) / 0.17;
+    let inside = 1.0 - smoothstep(-40.0 * unit, 22.0 * unit, rounded_box(point - 0.5 * size, 0.5 * size, 0.0));
+    var colour = BACKGROUND + palette(x) * 0.19 * drawing.glow * exp(-over * over) * inside * energy;
 
     let bar = rounded_box(point - vec2f(centre, 0.5 * band.x), 0.5 * vec2f(width, band.x), min(0.3 * width, 0.5 * foot));
     colour = mix(colour, hue * mix(0.35, 1.0, saturate(point.y / band.x)), coverage(bar));

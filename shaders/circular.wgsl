@@ -6,11 +6,11 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let outer = 0.5 * min(drawing.area.z, drawing.area.w);
     let offset = pixel.xy - drawing.area.xy - 0.5 * drawing.area.zw;
     let radius = length(offset);
-    let ring = outer * (0.36 + 0.07 * sound.level.x * sound.level.x);
+    let ring = outer * (0.4 + 0.07 * sound.level.x * sound.level.x);
     let x = atan2(abs(offset.x), offset.y) / (0.5 * TAU);
 
     // No more bars than there is room for; each shows the tallest of the bands that it covers.
-    let count = clamp(floor(0.5 * TAU * 0.36 * outer / (4.2 * unit)), 8.0, drawing.bands);
+    let count = clamp(floor(0.5 * TAU * 0.4 * outer / (4.2 * unit)), 8.0, drawing.bands);
     let index = min(floor(x * count), count - 1.0);
     let first = floor(index * drawing.bands / count);
     var band = band_at(first);
@@ -20,7 +20,7 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let angle = (x - (index + 0.5) / count) * 0.5 * TAU;
     let base = ring + 6.0 * unit;
     let point = vec2f(radius * sin(angle), radius * cos(angle) - base);
-    let room = outer - base - 8.0 * unit;
+    let room = outer - base + 4.0 * unit;
     let tip = band * room;
     let along = clamp(point.y, 0.0, tip.x);
     let half_width = 0.17 * TAU * (base + along) / count * mix(0.9, 1.0, along / room);

@@ -18,6 +18,9 @@ fn rounded_box(point: vec2f, half_size: vec2f, radius: f32) -> f32 {
 
 // The spectrum blurred over about `reach` either side, for glow.
 fn blurred_spectrum(x: f32, reach: f32) -> f32 {
-    let near = spectrum(x - 0.35 * reach) + spectrum(x + 0.35 * reach);
-    return 0.3 * near + 0.2 * (spectrum(x - reach) + spectrum(x + reach));
+    var sum = 0.0;
+    for (var tap = -4.0; tap <= 4.0; tap += 1.0) {
+        sum += (5.0 - abs(tap)) * spectrum(x + tap * reach / 4.0);
+    }
+    return sum / 25.0;
 }

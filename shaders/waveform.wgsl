@@ -28,8 +28,12 @@ fn fragment(stroke: Stroke) -> @location(0) vec4f {
         return finish_pixel(mix(BACKGROUND, CYAN, 0.9 * stroke_light(stroke, 0.5 * unit, glow_reach())), stroke.position.xy);
     }
     // A fast beam is a faint one, as on a real tube. That also keeps bursts of noise from flashing.
-    let speed = length(stroke.ends.zw - stroke.ends.xy) / drawing.area.w;
-    let light = stroke_light(stroke, 1.1 * unit, glow_reach()) * mix(0.3, 1.0, 1.0 / (1.0 + 300.0 * speed * speed));
-    let hue = palette(0.1 + 0.45 * (stroke.position.x - drawing.area.x) / drawing.area.z);
+    let x = (stroke.ends.x - drawing.area.x) / drawing.area.z;
+    var speed = 0.0;
+    for (var offset = -6.0; offset < 6.0; offset += 1.0) {
+        speed += abs(waveform(x + (offset + 1.0) / SEGMENTS) - waveform(x + offset / SEGMENTS)) / 12.0;
+    }
+    let light = stroke_light(stroke, 1.1 * unit, glow_reach()) * mix(0.36, 1.0, 1.0 / (1.0 + 60.0 * speed * speed));
+    let hue = palette(0.1 + 0.45 * x);
     return finish_pixel(mix(BACKGROUND, mix(hue, vec3f(1.0), 0.3 * light), light), stroke.position.xy);
 }

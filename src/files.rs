@@ -24,7 +24,9 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {
         };
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, format!("it is past the limit of {limit}")));
     }
-    let utf32 = |unit: fn([u8; 4]) -> u32| bytes.as_chunks().0.iter().filter_map(|&bytes| char::from_u32(unit(bytes))).collect();
+    let utf32 = |unit: fn([u8; 4]) -> u32| {
+        bytes.as_chunks().0.iter().filter_map(|&bytes| char::from_u32(unit(bytes))).collect()
+    };
     let text: String = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(u32::from_be_bytes),
@@ -32,7 +34,11 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE.decode(&bytes).0.into(),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into()),
     };
-    Ok(text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\u{1a}', '\0'])
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// A file that takes the place of `target` only once it is complete, and vanishes otherwise.

@@ -20,13 +20,13 @@ fn scene(point: vec2f) -> vec3f {
         let slot = abs(fract(72.0 * turn) - 0.5) * TAU * length(offset) / 72.0;
         let slot_around = abs(2.0 * fract(3.0 * (floor(72.0 * turn) + 0.5) / 72.0) - 1.0);
         let slot_energy = spectrum(0.08 + 0.75 * slot_around);
-        let reach = size * (0.01 + 0.2 * slot_energy * slot_energy);
+        let reach = size * (0.01 + 0.22 * slot_energy * sqrt(slot_energy));
         let along = clamp(inward - 0.03 * size, 0.0, reach);
         let meter = saturate(0.5 + (0.011 * size - length(vec2f(slot, inward - 0.03 * size - along))) / pixel);
         let rim = saturate(0.5 + (0.0035 * size - abs(inward)) / pixel) + (0.1 + 0.22 * energy) * exp(-abs(inward) / (0.045 * size));
 
         let hue = 0.5 + 0.34 * sin(TAU * number / 18.0) + 0.3 * (around - 0.5);
-        let fade = smoothstep(1.0, 0.35, depth) * smoothstep(0.0, 0.09, depth);
+        let fade = (1.0 - smoothstep(0.35, 1.0, depth)) * smoothstep(0.0, 0.09, depth);
         light += palette(hue) * fade * (rim + meter * (0.25 + 1.1 * along / reach * slot_energy));
     }
     return BACKGROUND + 1.0 - exp(-1.7 * light);

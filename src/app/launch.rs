@@ -44,10 +44,14 @@ impl Launch {
     pub fn install(mut self, app: &mut App) -> Outcome {
         let (world, mut notices) = (app.world_mut(), Notices::default());
         self.complaints.iter().for_each(|complaint| notices.warn(complaint));
-        let mut scenes = Scenes::new(self.scene_file.clone(), settings::folder().filter(|_| self.store.is_some()).map(|folder| folder.join("scenes")));
+        let mut scenes = Scenes::new(
+            self.scene_file.clone(),
+            settings::folder().filter(|_| self.store.is_some()).map(|folder| folder.join("scenes")),
+        );
         let faults = scenes.refresh(&mut world.resource_mut::<Catalogue>());
         // A window goes on with a broken scene, since a save can mend it. A render, or a missing file, cannot.
-        if let Some((path, fault)) = self.scene_file.as_ref().and_then(|path| scenes.faults.get_key_value(path))
+        if let Some((path, fault)) =
+            self.scene_file.as_ref().and_then(|path| scenes.faults.get_key_value(path))
             && (self.store.is_none() || !path.is_file())
         {
             return Err(Failure::because(fault));

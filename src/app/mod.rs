@@ -39,7 +39,14 @@ pub enum Step {
 /// The app's state and decisions, which need neither a window nor a GPU.
 pub fn logic_plugin(app: &mut App) {
     app.configure_sets(Update, (Step::Decide, Step::Interface, Step::Draw).chain())
-        .add_plugins((capture::readings_plugin, views::state_plugin, tuner::plugin, player::plugin, stage::plugin, settings::plugin))
+        .add_plugins((
+            capture::readings_plugin,
+            views::state_plugin,
+            tuner::plugin,
+            player::plugin,
+            stage::plugin,
+            settings::plugin,
+        ))
         .add_systems(Update, wants::update.after(Step::Interface));
 }
 
@@ -78,8 +85,12 @@ pub fn build(plugins: PluginGroupBuilder, launch: Launch) -> Outcome<App> {
 
 fn explain(panic_message: &str) -> Failure {
     Failure::because(match panic_message {
-        message if message.contains("GPU") => "no GPU adapter was found: install your card's driver, or on Linux mesa-vulkan-drivers".into(),
-        message if message.contains("event loop") => "there is no display to open a window on; `tonescope render` needs none".into(),
+        message if message.contains("GPU") => {
+            "no GPU adapter was found: install your card's driver, or on Linux mesa-vulkan-drivers".into()
+        }
+        message if message.contains("event loop") => {
+            "there is no display to open a window on; `tonescope render` needs none".into()
+        }
         message => format!("graphics could not start: {message}"),
     })
 }

@@ -5,7 +5,9 @@ use std::{sync::OnceLock, time::Duration};
 use bevy::{
     prelude::*,
     window::{PrimaryWindow, WindowOccluded},
-    winit::{EventLoopProxy, EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings, WinitUserEvent},
+    winit::{
+        EventLoopProxy, EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings, WinitUserEvent,
+    },
 };
 use tonescope_audio::device::LinkState;
 
@@ -49,10 +51,14 @@ fn notice_hiding(
     let (entity, window) = *window;
     *occluded = occlusions.read().last().map_or(*occluded, |occlusion| occlusion.occluded);
     // X11 sends no event for a window that is minimised, so one without the keyboard is asked.
-    let minimised = !window.focused && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity)?.is_minimized()) == Some(true);
+    let minimised = !window.focused
+        && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity)?.is_minimized()) == Some(true);
     platform.hidden = *occluded || minimised;
     let drawn = !platform.hidden && !platform.in_background;
-    cameras.iter_mut().filter(|camera| camera.is_active != drawn).for_each(|mut camera| camera.is_active = drawn);
+    cameras
+        .iter_mut()
+        .filter(|camera| camera.is_active != drawn)
+        .for_each(|mut camera| camera.is_active = drawn);
 }
 
 fn set_pace(

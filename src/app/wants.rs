@@ -23,7 +23,11 @@ pub fn analysis_for(screen: Option<Screen>, columns: bool, settings: &Settings, 
         bands: (picture || osc).then(|| settings.band_config()),
         levels: (picture || osc).then(|| settings.level_config()),
         columns: (picture && columns).then(|| settings.column_config()),
-        pitch: if screen == Some(Screen::Tune) { Some(targets.clone()) } else { (picture || osc).then_some(chromatic) },
+        pitch: if screen == Some(Screen::Tune) {
+            Some(targets.clone())
+        } else {
+            (picture || osc).then_some(chromatic)
+        },
         tempo: (picture || osc).then_some(settings.tempo.range),
         wave: picture,
     }
@@ -56,7 +60,11 @@ pub fn update(
         input_gain: db_to_amplitude(source.trim_db as f32),
         // Squared, so that the slider's travel follows loudness.
         volume: settings.music.volume.powi(2) as f32,
-        grid: music.loaded.as_ref().filter(|_| source.kind == SourceKind::Music).and_then(|loaded| loaded.grid()),
+        grid: music
+            .loaded
+            .as_ref()
+            .filter(|_| source.kind == SourceKind::Music)
+            .and_then(|loaded| loaded.grid()),
         tones: tuner.tones(),
         tones_ready: platform.may_sound() && (screen == Some(Screen::Tune) || !tuner.tones().is_empty()),
         small_speaker: platform.small_speaker,

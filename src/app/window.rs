@@ -40,7 +40,10 @@ pub fn run(mut launch: Launch) -> Outcome {
         TerminalCtrlCHandlerPlugin::gracefully_exit();
         pacing::wake();
     });
-    let mut app = super::build(super::engine_plugins(WindowPlugin { primary_window: Some(window), ..default() }), launch)?;
+    let mut app = super::build(
+        super::engine_plugins(WindowPlugin { primary_window: Some(window), ..default() }),
+        launch,
+    )?;
     app.add_plugins((capture::engine_plugin, stage::window_plugin, pacing::plugin, ios::plugin))
         .add_systems(Update, (remember_size, fit_preview, report_input).in_set(Step::Decide));
     if falls_back {
@@ -54,7 +57,12 @@ pub fn run(mut launch: Launch) -> Outcome {
     if app.run().is_success() { Ok(()) } else { Err(Failure::Reported) }
 }
 
-fn remember_size(window: Single<&Window, With<PrimaryWindow>>, mut settings: ResMut<Settings>, stage: Res<Stage>, platform: Res<Platform>) {
+fn remember_size(
+    window: Single<&Window, With<PrimaryWindow>>,
+    mut settings: ResMut<Settings>,
+    stage: Res<Stage>,
+    platform: Res<Platform>,
+) {
     let size = window.size().round().as_uvec2();
     let chosen = !stage.on && window.mode == WindowMode::Windowed && !platform.is_phone();
     if chosen && size.min_element() >= 200 && size.max_element() <= MAX_SIZE_PX[0] {
@@ -63,7 +71,11 @@ fn remember_size(window: Single<&Window, With<PrimaryWindow>>, mut settings: Res
 }
 
 /// A phone has more pixels than most monitors, so its preview is scaled down to fit.
-fn fit_preview(mut window: Single<&mut Window, With<PrimaryWindow>>, monitor: Single<&Monitor, Added<PrimaryMonitor>>, platform: Res<Platform>) {
+fn fit_preview(
+    mut window: Single<&mut Window, With<PrimaryWindow>>,
+    monitor: Single<&Monitor, Added<PrimaryMonitor>>,
+    platform: Res<Platform>,
+) {
     let Some(preview) = platform.preview else { return };
     let scale = (0.95 * monitor.physical_size().as_vec2() / preview.size_pt).min_element().min(preview.scale);
     let size_px = (preview.size_pt * scale).round().as_uvec2();
@@ -76,7 +88,9 @@ fn report_input(status: Res<Status>, mut away: Local<bool>) {
         Some(LinkState::Waiting(cause)) if !std::mem::replace(&mut *away, true) => {
             crate::failure::report(format!("waiting for the input: {cause}"));
         }
-        Some(LinkState::Live(device)) if std::mem::take(&mut *away) => crate::failure::report(format!("listening to {} again", device.name)),
+        Some(LinkState::Live(device)) if std::mem::take(&mut *away) => {
+            crate::failure::report(format!("listening to {} again", device.name))
+        }
         _ => {}
     }
 }
@@ -92,7 +106,10 @@ fn fall_back_to_demo(
     if matches!(status.input, None | Some(LinkState::Opening)) || std::mem::replace(&mut *decided, true) {
         return;
     }
-    if matches!(status.input, Some(LinkState::Waiting(_))) && settings.source.device.is_empty() && settings.source.channels.is_empty() {
+    if matches!(status.input, Some(LinkState::Waiting(_)))
+        && settings.source.device.is_empty()
+        && settings.source.channels.is_empty()
+    {
         settings.source.kind = SourceKind::Demo;
         store.into_iter().for_each(|mut store| store.start_from(&settings));
         notices.warn("No input was found, so this is the built-in demo");

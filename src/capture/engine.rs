@@ -28,7 +28,10 @@ const MAX_WAITING_HOPS: usize = 1000;
 pub enum Order {
     Wish(Box<Wishes>),
     /// `serial` comes back in [`Status`], to tell this sound from the one before.
-    Load { sound: Box<dyn Sound>, serial: u64 },
+    Load {
+        sound: Box<dyn Sound>,
+        serial: u64,
+    },
     Seek(f64),
     CorrectTempo(TempoCommand),
     Chime,
@@ -69,7 +72,9 @@ impl Engine {
     pub fn start() -> Self {
         let ((orders, inbox), mailbox) = (mpsc::channel(), Arc::<Mutex<Mailbox>>::default());
         let shared = mailbox.clone();
-        let worker = thread::Builder::new().name("analysis".into()).spawn(move || Worker::default().run(&inbox, &shared));
+        let worker = thread::Builder::new()
+            .name("analysis".into())
+            .spawn(move || Worker::default().run(&inbox, &shared));
         Self { orders, mailbox, thread: worker.expect("a thread can be started").thread().clone() }
     }
 
@@ -114,7 +119,9 @@ impl Worker {
                     Err(TryRecvError::Disconnected) => return,
                 }
             }
-            if self.speakers.update(&self.wishes) && self.wishes.source != (Source::Playback { audible: false }) {
+            if self.speakers.update(&self.wishes)
+                && self.wishes.source != (Source::Playback { audible: false })
+            {
                 self.player.iter_mut().for_each(Player::stop);
             }
             let playing = self.play();
@@ -132,8 +139,12 @@ impl Worker {
                 (self.player, self.serial, self.seek_fault) = (Some(Player::new(sound)), serial, None);
                 self.analyser = None;
             }
-            Order::Seek(time_s) => self.seek_fault = self.player.as_mut().and_then(|player| player.seek(time_s).err()),
-            Order::CorrectTempo(command) => self.analyser.iter_mut().for_each(|(_, analyser)| analyser.correct_tempo(command)),
+            Order::Seek(time_s) => {
+                self.seek_fault = self.player.as_mut().and_then(|player| player.seek(time_s).err())
+            }
+            Order::CorrectTempo(command) => {
+                self.analyser.iter_mut().for_each(|(_, analyser)| analyser.correct_tempo(command))
+            }
             Order::Chime => {
                 self.speakers.chime();
                 // With time for the output to open, and for the room to fall quiet.
@@ -166,14 +177,20 @@ impl Worker {
     }
 
     fn play(&mut self) -> bool {
-        let (Source::Playback { audible }, Some(player)) = (&self.wishes.source, &mut self.player) else { return false };
+        let (Source::Playback { audible }, Some(player)) = (&self.wishes.source, &mut self.player) else {
+            return false;
+        };
         if !self.wishes.powered && self.fading_until.is_none_or(|until| Instant::now() > until) {
             player.stop();
             return false;
         }
         let analyser = analyser_for(&mut self.analyser, player.rate_hz(), &self.wishes);
-        analyser.follow_grid(self.wishes.grid.map(|grid| grid.shifted(analyser.consumed_s() - player.position_s())));
-        analyser.process(player.play(self.speakers.output.as_mut().filter(|_| *audible)), |frame| self.hops.push(frame.clone()));
+        analyser.follow_grid(
+            self.wishes.grid.map(|grid| grid.shifted(analyser.consumed_s() - player.position_s())),
+        );
+        analyser.process(player.play(self.speakers.output.as_mut().filter(|_| *audible)), |frame| {
+            self.hops.push(frame.clone())
+        });
         true
     }
 
@@ -185,7 +202,8 @@ impl Worker {
         if !heard.samples.is_empty() {
             self.channel_peaks.extend(heard.channel_peaks);
         }
-        analyser_for(&mut self.analyser, heard.rate_hz, &self.wishes).process(heard.samples, |frame| self.hops.push(frame.clone()));
+        analyser_for(&mut self.analyser, heard.rate_hz, &self.wishes)
+            .process(heard.samples, |frame| self.hops.push(frame.clone()));
     }
 
     fn post(&mut self, mailbox: &mut Mailbox) {
@@ -220,7 +238,11 @@ impl Worker {
 }
 
 /// The analyser for this rate, made anew when the rate changes.
-fn analyser_for<'a>(kept: &'a mut Option<(u32, Analyser)>, rate_hz: u32, wishes: &Wishes) -> &'a mut Analyser {
+fn analyser_for<'a>(
+    kept: &'a mut Option<(u32, Analyser)>,
+    rate_hz: u32,
+    wishes: &Wishes,
+) -> &'a mut Analyser {
     kept.take_if(|(kept_hz, _)| *kept_hz != rate_hz);
     &mut kept.get_or_insert_with(|| (rate_hz, Analyser::with_config(rate_hz, &wishes.analysis))).1
 }

@@ -36,7 +36,11 @@ impl Speakers {
         if wishes.powered && (music || wishes.tones_ready || self.chime_due.is_some()) {
             self.last_needed = Some(Instant::now());
             self.output.get_or_insert_with(Output::start);
-        } else if self.last_needed.take_if(|needed| needed.elapsed() > LINGER.max(Output::POWER_FADE)).is_some() {
+        } else if self
+            .last_needed
+            .take_if(|needed| needed.elapsed() > LINGER.max(Output::POWER_FADE))
+            .is_some()
+        {
             (self.output, self.told) = (None, None);
             return true;
         }
@@ -47,7 +51,9 @@ impl Speakers {
         }
         if self.told.as_ref() != Some(wishes) {
             let sounding = self.told.replace(wishes.clone()).map(|told| told.tones).unwrap_or_default();
-            for &(key, _) in sounding.iter().filter(|tone| wishes.tones.iter().all(|wanted| wanted.0 != tone.0)) {
+            for &(key, _) in
+                sounding.iter().filter(|tone| wishes.tones.iter().all(|wanted| wanted.0 != tone.0))
+            {
                 output.command_synth(SynthCommand::Release { key });
             }
             for &(key, hz) in wishes.tones.iter().filter(|tone| !sounding.contains(tone)) {

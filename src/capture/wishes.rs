@@ -10,7 +10,9 @@ pub enum Source {
     Nothing,
     Input(InputChoice),
     /// Whatever was last loaded.
-    Playback { audible: bool },
+    Playback {
+        audible: bool,
+    },
 }
 
 #[derive(Resource, Clone, Debug, PartialEq)]

@@ -278,8 +278,15 @@ where
 
 fn size(text: &str) -> Result<[u32; 2], String> {
     let [long, short] = MAX_SIZE_PX;
-    match text.split_once(['x', 'X', '×']).map(|(width, height)| (width.parse::<u32>(), height.parse::<u32>())) {
-        Some((Ok(width @ 1..), Ok(height @ 1..))) if width.max(height) <= long && width.min(height) <= short => Ok([width, height]),
+    match text
+        .split_once(['x', 'X', '×'])
+        .map(|(width, height)| (width.parse::<u32>(), height.parse::<u32>()))
+    {
+        Some((Ok(width @ 1..), Ok(height @ 1..)))
+            if width.max(height) <= long && width.min(height) <= short =>
+        {
+            Ok([width, height])
+        }
         _ => Err(format!("give a size like 1280x720, from 1x1 up to {long}x{short}")),
     }
 }

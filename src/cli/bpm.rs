@@ -34,7 +34,10 @@ pub fn run(args: &BpmArgs) -> Outcome {
     let mut failed = false;
     let files = gather(&args.paths, &mut failed);
     let jobs = args.jobs.or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(files.len()).max(1)).build().map_err(Failure::because)?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs.min(files.len()).max(1))
+        .build()
+        .map_err(Failure::because)?;
     let (progress, mut entries) = (progress_bar(files.len() as u64), Vec::new());
     if !args.json {
         writeln!(stdout(), "file,bpm,first_beat_s,confidence")?;
@@ -94,7 +97,8 @@ fn gather(paths: &[PathBuf], failed: &mut bool) -> Vec<PathBuf> {
 fn analyse(path: &Path, args: &BpmArgs) -> Result<Verdict, Error> {
     let mut file = AudioFile::open(path)?;
     let mut tempo = FileTempo::new(file.rate_hz());
-    let mut allowed = if args.fast { (FAST_LENGTH_S * f64::from(file.rate_hz())) as usize } else { usize::MAX };
+    let mut allowed =
+        if args.fast { (FAST_LENGTH_S * f64::from(file.rate_hz())) as usize } else { usize::MAX };
     while allowed > 0
         && let Some(block) = file.read_mono()?
     {
@@ -128,7 +132,8 @@ fn csv_row(path: &Path, verdict: Verdict) -> String {
     if name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r', '\n']) {
         name.insert_str(0, "./");
     }
-    let figures = verdict.map(|estimate| [format!("{:.2}", estimate.grid.bpm), format!("{:.4}", estimate.grid.first_beat_s)]);
+    let figures = verdict
+        .map(|estimate| [format!("{:.2}", estimate.grid.bpm), format!("{:.4}", estimate.grid.first_beat_s)]);
     let [bpm, first_beat_s] = figures.unwrap_or_default();
     format!("\"{}\",{bpm},{first_beat_s},{:.2}\n", name.replace('"', "\"\""), confidence(verdict))
 }

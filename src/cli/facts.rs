@@ -43,7 +43,12 @@ pub fn devices(json: bool) -> Outcome {
     for device in devices {
         let (direction, name) = (device.direction.word(), one_line(&device.name));
         let default = if device.is_default { "  (default)" } else { "" };
-        writeln!(stdout(), "{direction:<6} {:>2} ch {:>6} Hz  {name}{default}", device.channels, device.rate_hz)?;
+        writeln!(
+            stdout(),
+            "{direction:<6} {:>2} ch {:>6} Hz  {name}{default}",
+            device.channels,
+            device.rate_hz
+        )?;
     }
     Ok(())
 }
@@ -60,9 +65,11 @@ pub fn tunings(json: bool) -> Outcome {
     for tuning in tunings.all() {
         let notes: Vec<String> = tuning.notes.iter().map(ToString::to_string).collect();
         if json {
-            entries.push(json!({ "id": tuning.id, "group": tuning.group, "name": tuning.name, "notes": notes }));
+            entries
+                .push(json!({ "id": tuning.id, "group": tuning.group, "name": tuning.name, "notes": notes }));
         } else {
-            let line = format!("{:<38} {:<19} {:<24} {}", tuning.id, tuning.group, tuning.name, notes.join(" "));
+            let line =
+                format!("{:<38} {:<19} {:<24} {}", tuning.id, tuning.group, tuning.name, notes.join(" "));
             writeln!(stdout(), "{}", one_line(line.trim_end()))?;
         }
     }

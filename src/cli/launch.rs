@@ -26,7 +26,8 @@ pub fn window(args: AppArgs) -> Outcome {
     let (settings, source_given) = (&mut launch.settings, args.input.is_some() || !args.channels.is_empty());
     if source_given {
         let saved = Some(settings.source.device.as_str()).filter(|id| !id.is_empty());
-        let (choice, name) = choose_input(args.input.as_deref().or(saved).unwrap_or("default"), &args.channels)?;
+        let (choice, name) =
+            choose_input(args.input.as_deref().or(saved).unwrap_or("default"), &args.channels)?;
         let source = &mut settings.source;
         (source.device, source.device_name) = (choice.device_id.unwrap_or_default(), name);
         (source.kind, source.channels) = (SourceKind::Input, choice.channels);
@@ -51,7 +52,12 @@ pub fn window(args: AppArgs) -> Outcome {
 
 /// Refuses to open a window for files of which none can play. Among good ones, a bad one is skipped later.
 fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
-    let fault = |path: &Path| (!path.is_dir()).then(|| decode::open(path).err()).flatten().map(|error| Failure::in_file(path, error));
+    let fault = |path: &Path| {
+        (!path.is_dir())
+            .then(|| decode::open(path).err())
+            .flatten()
+            .map(|error| Failure::in_file(path, error))
+    };
     let faults: Option<Vec<Failure>> = paths.iter().map(|path| fault(path)).collect();
     faults.and_then(|faults| faults.into_iter().next()).map_or(Ok(()), Err)
 }
@@ -65,7 +71,9 @@ pub fn render(args: RenderArgs) -> Outcome {
     match (extension.to_str(), args.at) {
         (Some("png"), Some(at_s)) => render::still(job, at_s),
         (Some("png"), None) => Err(Failure::Usage("a PNG needs --at SECONDS, the moment to draw".into())),
-        (Some("mp4"), at_s) => render::video(job, at_s.unwrap_or(0.0), args.seconds, args.fps, &progress_bar(0)),
+        (Some("mp4"), at_s) => {
+            render::video(job, at_s.unwrap_or(0.0), args.seconds, args.fps, &progress_bar(0))
+        }
         _ => Err(Failure::Usage(format!("{}: the output must end in .png or .mp4", job.output.display()))),
     }
 }
@@ -74,7 +82,8 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
     for assignment in &look.overrides {
         set_from_text(&mut launch.settings, assignment).map_err(Failure::Usage)?;
     }
-    let built_in = |path: &&Path| !path.exists() && BUILT_IN_SCENES.iter().any(|(name, _)| path.as_os_str() == *name);
+    let built_in =
+        |path: &&Path| !path.exists() && BUILT_IN_SCENES.iter().any(|(name, _)| path.as_os_str() == *name);
     let name = match look.scene.as_deref().filter(built_in) {
         Some(scene) => scene.to_str().map(str::to_owned),
         None => {
@@ -83,7 +92,9 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         }
     };
     match name {
-        Some(name) if name == "tuner" && look.stage => return Err(Failure::Usage("the tuner has no stage mode".into())),
+        Some(name) if name == "tuner" && look.stage => {
+            return Err(Failure::Usage("the tuner has no stage mode".into()));
+        }
         Some(name) if name == "tuner" => launch.screen = Screen::Tune,
         Some(name) => {
             if let Some(&view) = View::ALL.iter().find(|view| view.id() == name) {

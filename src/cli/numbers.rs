@@ -25,11 +25,15 @@ mod tests {
     fn it_agrees_with_the_standard_formatter() {
         let mut noise = tonescope_dsp::signals::Noise::new(1);
         for index in 0..20_000 {
-            let (value, decimals) = (f64::from(noise.sample()) * 7.3f64.powi(index % 11 - 4), index as usize % 7);
+            let (value, decimals) =
+                (f64::from(noise.sample()) * 7.3f64.powi(index % 11 - 4), index as usize % 7);
             let (mut row, expected) = (Vec::new(), format!("{value:.decimals$}"));
             push_fixed(&mut row, value, decimals);
             let zero = expected.parse::<f64>() == Ok(0.0);
-            assert_eq!(String::from_utf8(row).unwrap(), if zero { expected.replace('-', "") } else { expected });
+            assert_eq!(
+                String::from_utf8(row).unwrap(),
+                if zero { expected.replace('-', "") } else { expected }
+            );
         }
     }
 }

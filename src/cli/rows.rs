@@ -55,7 +55,8 @@ pub fn pitch(args: &PitchArgs) -> Outcome {
     let own = if args.tuning.starts_with(Tunings::OWN_PREFIX) { own_tunings() } else { Default::default() };
     let strings = Tunings::with_own(&own).find(&args.tuning).map_err(Failure::Usage)?.notes.clone();
     let targets = Targets { scale: Scale { a4_hz: args.a4, ..Scale::default() }, strings, locked: None };
-    let (config, header) = (Config { pitch: Some(targets), ..Config::NOTHING }, "time_s,hz,note,cents,confidence\n");
+    let (config, header) =
+        (Config { pitch: Some(targets), ..Config::NOTHING }, "time_s,hz,note,cents,confidence\n");
     Source::open(&args.source)?.print(&config, args.source.seconds, header.into(), |row, frame| {
         push_field(row, frame.pitch.map(|pitch| pitch.hz), 4);
         row.push(b',');
@@ -68,7 +69,8 @@ pub fn pitch(args: &PitchArgs) -> Outcome {
 }
 
 pub fn beats(args: &BeatsArgs) -> Outcome {
-    let (config, header) = (Config { tempo: Some(args.range), ..Config::NOTHING }, "time_s,bpm,confidence,beat\n");
+    let (config, header) =
+        (Config { tempo: Some(args.range), ..Config::NOTHING }, "time_s,bpm,confidence,beat\n");
     Source::open(&args.source)?.print(&config, args.source.seconds, header.into(), |row, frame| {
         push_field(row, frame.beat.bpm, 2);
         push_field(row, Some(frame.beat.confidence.into()), 2);

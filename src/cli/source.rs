@@ -31,7 +31,9 @@ pub fn choose_input(name: &str, channels: &[u16]) -> Outcome<(InputChoice, Strin
 impl<'a> Source<'a> {
     pub fn open(args: &'a SourceArgs) -> Outcome<Self> {
         let (sound, path) = match (&args.file, &args.input) {
-            (Some(path), _) => (decode::open(path).map_err(|error| Failure::in_file(path, error))?.0, path.as_path()),
+            (Some(path), _) => {
+                (decode::open(path).map_err(|error| Failure::in_file(path, error))?.0, path.as_path())
+            }
             (_, Some(name)) => return Ok(Self::Live(Listener::start(choose_input(name, &args.channels)?.0))),
             _ => (Box::new(DemoSound::new(args.seconds.or(Some(demo::LENGTH_S)))) as _, Path::new("demo")),
         };
@@ -39,8 +41,21 @@ impl<'a> Source<'a> {
     }
 
     /// Writes a row for every hop, after the header that is already in `rows`.
-    pub fn print(self, config: &Config, limit_s: Option<f64>, rows: Vec<u8>, row: impl FnMut(&mut Vec<u8>, &Frame)) -> Outcome {
-        let mut printer = Printer { config, analyser: None, earlier_s: 0.0, limit_s: limit_s.unwrap_or(f64::INFINITY), rows, row };
+    pub fn print(
+        self,
+        config: &Config,
+        limit_s: Option<f64>,
+        rows: Vec<u8>,
+        row: impl FnMut(&mut Vec<u8>, &Frame),
+    ) -> Outcome {
+        let mut printer = Printer {
+            config,
+            analyser: None,
+            earlier_s: 0.0,
+            limit_s: limit_s.unwrap_or(f64::INFINITY),
+            rows,
+            row,
+        };
         match self {
             Self::Recorded { mut reader, path } => {
                 let rate_hz = reader.sound.rate_hz();
@@ -65,7 +80,9 @@ fn listen(mut listener: Listener, printer: &mut Printer<impl FnMut(&mut Vec<u8>,
                 report(format!("waiting for the input: {cause}"));
                 away_since = Some(std::time::Instant::now());
             }
-            (LinkState::Waiting(cause), Some(since)) if printer.limit_s.is_finite() && since.elapsed() > PATIENCE => {
+            (LinkState::Waiting(cause), Some(since))
+                if printer.limit_s.is_finite() && since.elapsed() > PATIENCE =>
+            {
                 return Err(Failure::because(format!("the input did not come back: {cause}")));
             }
             (LinkState::Live(device), Some(_)) => {
@@ -98,8 +115,10 @@ impl<Row: FnMut(&mut Vec<u8>, &Frame)> Printer<'_, Row> {
         if let Some((_, old)) = self.analyser.take_if(|(old_hz, _)| *old_hz != rate_hz) {
             self.earlier_s += old.consumed_s();
         }
-        let (_, analyser) = self.analyser.get_or_insert_with(|| (rate_hz, Analyser::with_config(rate_hz, self.config)));
-        let allowed = ((self.limit_s - self.earlier_s - analyser.consumed_s()) * f64::from(rate_hz)).round() as usize;
+        let (_, analyser) =
+            self.analyser.get_or_insert_with(|| (rate_hz, Analyser::with_config(rate_hz, self.config)));
+        let allowed =
+            ((self.limit_s - self.earlier_s - analyser.consumed_s()) * f64::from(rate_hz)).round() as usize;
         analyser.process(&samples[..samples.len().min(allowed)], |frame| {
             super::numbers::push_fixed(&mut self.rows, self.earlier_s + frame.time_s, 4);
             (self.row)(&mut self.rows, frame);

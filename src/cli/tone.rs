@@ -30,7 +30,12 @@ pub fn run(args: &ToneArgs) -> Outcome {
 }
 
 fn write(args: &ToneArgs, mut synth: Synth) -> Result<(), hound::Error> {
-    let spec = hound::WavSpec { channels: 1, sample_rate: RATE_HZ, bits_per_sample: 24, sample_format: hound::SampleFormat::Int };
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: RATE_HZ,
+        bits_per_sample: 24,
+        sample_format: hound::SampleFormat::Int,
+    };
     let mut draft = Draft::new(&args.output)?;
     let mut writer = hound::WavWriter::new(BufWriter::new(&mut draft.file), spec)?;
     let samples_in = |time_s: f64| (time_s * f64::from(RATE_HZ)).round() as usize;

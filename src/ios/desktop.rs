@@ -30,7 +30,11 @@ fn pick_music(
 ) {
     for request in platform.requests.drain(..) {
         if let (Request::PickMusic { folder }, None) = (request, &*dialog) {
-            let picker = rfd::AsyncFileDialog::new().set_title(if folder { "Add a folder of music" } else { "Open music" });
+            let picker = rfd::AsyncFileDialog::new().set_title(if folder {
+                "Add a folder of music"
+            } else {
+                "Open music"
+            });
             let picked: std::pin::Pin<Box<dyn Future<Output = _> + Send>> =
                 if folder { Box::pin(picker.pick_folders()) } else { Box::pin(picker.pick_files()) };
             let (answer, answered) = mpsc::channel();

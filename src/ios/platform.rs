@@ -18,7 +18,9 @@ pub enum Request {
     OpenSettings,
     /// Takes the sound back after an interruption whose end was never announced.
     Resume,
-    PickMusic { folder: bool },
+    PickMusic {
+        folder: bool,
+    },
 }
 
 /// What iOS tells us.
@@ -128,9 +130,64 @@ impl Platform {
             // Music must not burst from the speaker when headphones are pulled out.
             Event::RouteChanged { small_speaker, device_left } => {
                 self.small_speaker = small_speaker;
-                Reaction { configure_session: false, rebuild_streams: true, pause_music: device_left && small_speaker }
+                Reaction {
+                    configure_session: false,
+                    rebuild_streams: true,
+                    pause_music: device_left && small_speaker,
+                }
             }
             Event::MediaServicesReset => restart,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RESTART: Reaction = Reaction { configure_session: true, rebuild_streams: true, pause_music: false };
+
+    #[test]
+    fn the_microphone_opens_only_once_it_is_allowed() {
+        let mut platform = Platform::new(None);
+        for (permission, listens) in
+            [(Permission::Asking, false), (Permission::Denied, false), (Permission::Granted, true)]
+        {
+            platform.apply(Event::Permission(permission));
+            assert_eq!((platform.may_listen(), platform.may_sound()), (listens, true));
+        }
+    }
+
+    #[test]
+    fn sound_restarts_after_a_call_even_if_its_end_is_never_announced() {
+        for ending in [Event::InterruptionEnded, Event::BecameActive] {
+            let mut platform = Platform::new(None);
+            platform.apply(Event::InterruptionBegan);
+            assert!(!platform.may_sound());
+            assert_eq!(platform.apply(ending), RESTART);
+            assert!(platform.may_listen());
+            assert_eq!(platform.apply(Event::BecameActive), Reaction::default());
+        }
+    }
+
+    #[test]
+    fn a_call_that_ends_in_the_background_does_not_open_the_microphone() {
+        let mut platform = Platform::new(None);
+        for event in [Event::InterruptionBegan, Event::EnteredBackground, Event::InterruptionEnded] {
+            assert!(!platform.apply(event).configure_session && !platform.may_listen());
+        }
+        assert_eq!(platform.apply(Event::BecameActive), RESTART);
+    }
+
+    #[test]
+    fn a_new_route_rebuilds_the_streams_and_pulled_headphones_pause() {
+        let mut platform = Platform::new(None);
+        let plugged = platform.apply(Event::RouteChanged { small_speaker: false, device_left: false });
+        assert!(plugged.rebuild_streams && !plugged.pause_music && !platform.small_speaker);
+        assert!(
+            platform.apply(Event::RouteChanged { small_speaker: true, device_left: true }).pause_music
+                && platform.small_speaker
+        );
+        assert_eq!(platform.apply(Event::MediaServicesReset), RESTART);
     }
 }

@@ -23,7 +23,9 @@ pub struct Preview {
 impl Preview {
     pub fn of(phone: Phone, landscape: bool) -> Self {
         let (size_pt, scale, upright, turned) = match phone {
-            Phone::Iphone15Pro => (Vec2::new(393.0, 852.0), 3.0, [59.0, 0.0, 34.0, 0.0], [0.0, 59.0, 21.0, 59.0]),
+            Phone::Iphone15Pro => {
+                (Vec2::new(393.0, 852.0), 3.0, [59.0, 0.0, 34.0, 0.0], [0.0, 59.0, 21.0, 59.0])
+            }
             Phone::IphoneSe => (Vec2::new(375.0, 667.0), 2.0, [20.0, 0.0, 0.0, 0.0], [0.0; 4]),
             Phone::Ipad => (Vec2::new(820.0, 1180.0), 2.0, [24.0, 0.0, 20.0, 0.0], [24.0, 0.0, 20.0, 0.0]),
         };
@@ -47,10 +49,20 @@ impl Preview {
         };
         if let Some((side, size)) = island {
             let rect = side.align_size_within_rect(size, screen.shrink(11.0));
-            painter.rect(rect, 19.0, Color32::BLACK, Stroke::new(1.0, Color32::from_gray(28)), StrokeKind::Inside);
+            painter.rect(
+                rect,
+                19.0,
+                Color32::BLACK,
+                Stroke::new(1.0, Color32::from_gray(28)),
+                StrokeKind::Inside,
+            );
         }
         if self.insets_pt[2] > 0.0 {
-            painter.rect_filled(Align2::CENTER_BOTTOM.align_size_within_rect(vec2(140.0, 5.0), screen.shrink(8.0)), 3.0, Color32::from_gray(220));
+            painter.rect_filled(
+                Align2::CENTER_BOTTOM.align_size_within_rect(vec2(140.0, 5.0), screen.shrink(8.0)),
+                3.0,
+                Color32::from_gray(220),
+            );
         }
     }
 }

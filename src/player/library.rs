@@ -38,7 +38,8 @@ impl Track {
     pub fn new(path: &Path, tags: &Tags) -> Self {
         let stem = || crate::failure::one_line(&path.file_stem().unwrap_or_default().to_string_lossy());
         let title = tags.title.clone().unwrap_or_else(stem);
-        let (artist, album) = (tags.artist.clone().unwrap_or_default(), tags.album.clone().unwrap_or_default());
+        let (artist, album) =
+            (tags.artist.clone().unwrap_or_default(), tags.album.clone().unwrap_or_default());
         // Tracks with no artist go last.
         let order = format!("{} {artist}\0{album}\0{:?}{}", artist.is_empty(), tags.number, path.display());
         let text = format!("{artist}\n{album}\n{title}").to_lowercase();
@@ -82,7 +83,15 @@ impl Default for Library {
     fn default() -> Self {
         let ((requests, inbox), (outbox, news)) = (mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || Scanner { outbox, tracks: Vec::new(), known: HashSet::new() }.run(inbox));
-        Self { requests, news: Mutex::new(news), pending: 0, tracks: Vec::new(), query: String::new(), rows: None, left_out: None }
+        Self {
+            requests,
+            news: Mutex::new(news),
+            pending: 0,
+            tracks: Vec::new(),
+            query: String::new(),
+            rows: None,
+            left_out: None,
+        }
     }
 }
 
@@ -140,7 +149,12 @@ impl Library {
     }
 }
 
-pub fn update(mut library: ResMut<Library>, mut music: ResMut<Music>, mut settings: ResMut<Settings>, mut notices: ResMut<Notices>) {
+pub fn update(
+    mut library: ResMut<Library>,
+    mut music: ResMut<Music>,
+    mut settings: ResMut<Settings>,
+    mut notices: ResMut<Notices>,
+) {
     let library = &mut *library;
     for news in library.news.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter() {
         match news {
@@ -193,7 +207,9 @@ impl Scanner {
     fn take(&mut self, request: Request) -> Vec<PathBuf> {
         match request {
             Request::Add(tracks) => {
-                self.tracks.extend(tracks.into_iter().filter(|track| self.known.insert(track.path.clone())).map(Arc::new));
+                self.tracks.extend(
+                    tracks.into_iter().filter(|track| self.known.insert(track.path.clone())).map(Arc::new),
+                );
                 Vec::new()
             }
             Request::Forget(root) => {
@@ -203,8 +219,10 @@ impl Scanner {
             }
             Request::Scan { roots, play } => {
                 let mut complain = |complaint| _ = self.tell(News::Complaint(complaint));
-                let roots = roots.iter().map(|root| std::path::absolute(root).unwrap_or_else(|_| root.clone()));
-                let mut files: Vec<PathBuf> = roots.flat_map(|root| audio_files(&root, &mut complain)).collect();
+                let roots =
+                    roots.iter().map(|root| std::path::absolute(root).unwrap_or_else(|_| root.clone()));
+                let mut files: Vec<PathBuf> =
+                    roots.flat_map(|root| audio_files(&root, &mut complain)).collect();
                 if play {
                     self.tell(News::Queue(files.clone()));
                 }
@@ -229,13 +247,23 @@ mod tests {
     #[test]
     fn rows_group_by_artist_in_album_order_and_follow_the_search() {
         let track = |name: &str, artist: Option<&str>, number| {
-            Track::new(Path::new(name), &Tags { artist: artist.map(Into::into), number: (1, number), ..Tags::default() })
+            Track::new(
+                Path::new(name),
+                &Tags { artist: artist.map(Into::into), number: (1, number), ..Tags::default() },
+            )
         };
-        let mut tracks = [track("loose.wav", None, 0), track("ten.mp3", Some("Ночь"), 10), track("two.mp3", Some("ночь"), 2)];
+        let mut tracks = [
+            track("loose.wav", None, 0),
+            track("ten.mp3", Some("Ночь"), 10),
+            track("two.mp3", Some("ночь"), 2),
+        ];
         tracks.sort_by(|a, b| a.order.cmp(&b.order));
         assert_eq!(tracks.each_ref().map(|track| track.title.as_str()), ["two", "ten", "loose"]);
         let mut library = Library { tracks: tracks.map(Arc::new).into(), ..Library::default() };
-        assert_eq!(library.rows().0, [Row::Artist(0), Row::Track(0), Row::Track(1), Row::Artist(2), Row::Track(2)]);
+        assert_eq!(
+            library.rows().0,
+            [Row::Artist(0), Row::Track(0), Row::Track(1), Row::Artist(2), Row::Track(2)]
+        );
         library.query = "TEN НОЧ".into();
         assert_eq!(library.rows().0, [Row::Artist(1), Row::Track(1)]);
     }

@@ -49,13 +49,16 @@ pub fn file_for(folder: &Path, track: &Path) -> PathBuf {
     };
     let bytes = sample().unwrap_or_else(|_| track.as_os_str().as_encoded_bytes().into());
     // FNV-1a, written out because stored names depend on it never changing.
-    let hash = bytes.iter().fold(0xcbf2_9ce4_8422_2325u64, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let hash = bytes
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325u64, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
     folder.join("tracks").join(format!("{hash:016x}.toml"))
 }
 
 impl TrackMemory {
     pub fn load(file: &Path) -> Self {
-        let mut memory: Self = read_text(file, 1 << 16).ok().and_then(|text| toml::from_str(&text).ok()).unwrap_or_default();
+        let mut memory: Self =
+            read_text(file, 1 << 16).ok().and_then(|text| toml::from_str(&text).ok()).unwrap_or_default();
         for grid in [&mut memory.found, &mut memory.corrected] {
             grid.take_if(|grid| !BPM_LIMITS.contains(&grid.bpm) || !grid.first_beat_s.is_finite());
         }
@@ -86,7 +89,10 @@ mod tests {
         std::fs::create_dir(root.join("tracks")).unwrap();
         std::fs::write(&file, include_str!("../../tests/data/track-v1.toml")).unwrap();
         let memory = TrackMemory::load(&file);
-        assert_eq!((memory.found.unwrap().bpm, memory.grid()), (174.0, Some(Grid { bpm: 87.0, first_beat_s: 0.25 })));
+        assert_eq!(
+            (memory.found.unwrap().bpm, memory.grid()),
+            (174.0, Some(Grid { bpm: 87.0, first_beat_s: 0.25 }))
+        );
         memory.save(&file).unwrap();
         assert_eq!(TrackMemory::load(&file), memory);
     }

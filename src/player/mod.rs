@@ -30,3 +30,15 @@ pub fn open_sound(
 ) -> Result<(Box<dyn tonescope_audio::Sound>, tonescope_audio::decode::Tags), tonescope_audio::Error> {
     crate::ios::open_library_item(path).unwrap_or_else(|| tonescope_audio::decode::open(path))
 }
+
+/// A header for 16-bit mono at 8 kHz. Whatever is appended to it is its sound.
+#[cfg(test)]
+pub fn write_empty_wave(path: &std::path::Path) {
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: 8000,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    hound::WavWriter::create(path, spec).unwrap().finalize().unwrap();
+}

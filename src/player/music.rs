@@ -63,7 +63,8 @@ impl Loaded {
 
     /// A track surveyed here and now, for rendering.
     pub fn surveyed(path: &Path, tags: &Tags, survey: Survey) -> Self {
-        let mut loaded = Self { cover: tags.cover.as_deref().and_then(decode_cover), ..Self::new(path, tags, None) };
+        let mut loaded =
+            Self { cover: tags.cover.as_deref().and_then(decode_cover), ..Self::new(path, tags, None) };
         loaded.adopt(survey);
         loaded
     }
@@ -73,7 +74,8 @@ impl Loaded {
     }
 
     fn adopt(&mut self, survey: Survey) {
-        (self.overview, self.duration_s, self.memory.found) = (survey.overview, Some(survey.duration_s), survey.grid);
+        (self.overview, self.duration_s, self.memory.found) =
+            (survey.overview, Some(survey.duration_s), survey.grid);
     }
 
     fn start_survey(&mut self, range: TempoRange) {
@@ -163,7 +165,8 @@ impl Music {
         match open_sound(&path) {
             Ok((sound, tags)) => {
                 let mut loaded = Loaded::new(&path, &tags, sound.duration_s());
-                loaded.memory_file = crate::settings::folder().filter(|_| remembers).map(|folder| file_for(&folder, &path));
+                loaded.memory_file =
+                    crate::settings::folder().filter(|_| remembers).map(|folder| file_for(&folder, &path));
                 loaded.memory = loaded.memory_file.as_deref().map(TrackMemory::load).unwrap_or_default();
                 (self.loaded, self.position_s) = (Some(loaded), 0.0);
                 self.load(engine, sound);

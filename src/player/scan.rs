@@ -9,7 +9,8 @@ use tonescope_audio::decode;
 use walkdir::{DirEntry, WalkDir};
 
 /// A file named like this is meant as audio, so a fault in it is worth reporting.
-const AUDIO_EXTENSIONS: &str = "aac aif aifc aiff alac ape bwf caf flac m4a m4b m4p mka mp2 mp3 oga ogg opus rf64 wav wave weba wma wv";
+const AUDIO_EXTENSIONS: &str =
+    "aac aif aifc aiff alac ape bwf caf flac m4a m4b m4p mka mp2 mp3 oga ogg opus rf64 wav wave weba wma wv";
 
 fn is_audio(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
@@ -42,13 +43,16 @@ pub fn audio_files(root: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBu
     let wanted = |entry: &DirEntry| {
         let hidden = entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
         // Links can lead to one folder by many ways.
-        !hidden && (!entry.file_type().is_dir() || seen.insert(entry.path().canonicalize().unwrap_or_default()))
+        !hidden
+            && (!entry.file_type().is_dir() || seen.insert(entry.path().canonicalize().unwrap_or_default()))
     };
     let walk = WalkDir::new(root).follow_links(true).sort_by_file_name();
     let mut files = Vec::new();
     for entry in walk.into_iter().filter_entry(wanted) {
         match entry {
-            Ok(entry) if entry.file_type().is_file() && is_audio(entry.path()) => files.push(entry.into_path()),
+            Ok(entry) if entry.file_type().is_file() && is_audio(entry.path()) => {
+                files.push(entry.into_path())
+            }
             Err(error) if error.loop_ancestor().is_none() => {
                 let path = error.path().unwrap_or(root).display().to_string();
                 complain(format!("{path}: {}", tonescope_audio::Error::from(std::io::Error::from(error))));
@@ -56,7 +60,9 @@ pub fn audio_files(root: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBu
             _ => {}
         }
     }
-    files.sort_by_cached_key(|path| path.iter().map(|part| natural_key(&part.to_string_lossy())).collect::<Vec<_>>());
+    files.sort_by_cached_key(|path| {
+        path.iter().map(|part| natural_key(&part.to_string_lossy())).collect::<Vec<_>>()
+    });
     files
 }
 
@@ -71,8 +77,7 @@ mod tests {
         for name in ["10 ten.mp3", "2 two.FLAC", "._2 two.flac", "cover.jpg", "notes.txt"] {
             std::fs::write(root.join(name), "not sound").unwrap();
         }
-        let spec = hound::WavSpec { channels: 1, sample_rate: 8000, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
-        hound::WavWriter::create(root.join("unnamed"), spec).unwrap().finalize().unwrap();
+        crate::player::write_empty_wave(&root.join("unnamed"));
         std::os::unix::fs::symlink(root, root.join("loop")).unwrap();
         std::os::unix::fs::symlink(root.join("gone"), root.join("dead")).unwrap();
         let mut complaints = Vec::new();

@@ -24,12 +24,24 @@ pub fn show(ui: &mut Ui, area: Rect, parts: &mut Parts) {
     let mut page = widgets::narrowed(area, 1100.0);
     let mut header = cut_top(&mut page, theme::TARGET, theme::GAP);
     if cfg!(target_os = "ios") {
-        if widgets::icon_button(ui, cut_right(&mut header, theme::TARGET, 4.0), icon::ARROW_CLOCKWISE, "Look for music", false).clicked() {
+        if widgets::icon_button(
+            ui,
+            cut_right(&mut header, theme::TARGET, 4.0),
+            icon::ARROW_CLOCKWISE,
+            "Look for music",
+            false,
+        )
+        .clicked()
+        {
             pick(parts, true);
         }
     } else {
-        for (glyph, name, folder) in [(icon::FOLDER_PLUS, "Add a folder", true), (icon::FILE_PLUS, "Open files", false)] {
-            if widgets::icon_button(ui, cut_right(&mut header, theme::TARGET, 4.0), glyph, name, false).clicked() {
+        for (glyph, name, folder) in
+            [(icon::FOLDER_PLUS, "Add a folder", true), (icon::FILE_PLUS, "Open files", false)]
+        {
+            if widgets::icon_button(ui, cut_right(&mut header, theme::TARGET, 4.0), glyph, name, false)
+                .clicked()
+            {
                 pick(parts, folder);
             }
         }
@@ -39,10 +51,28 @@ pub fn show(ui: &mut Ui, area: Rect, parts: &mut Parts) {
         true => cut_right(&mut header, 0.45 * page.width(), theme::GAP),
         false => cut_top(&mut page, theme::TARGET, theme::GAP),
     };
-    let title = ui.painter().text(header.left_center(), Align2::LEFT_CENTER, "Music", theme::semibold(26.0), theme::TEXT);
+    let title = ui.painter().text(
+        header.left_center(),
+        Align2::LEFT_CENTER,
+        "Music",
+        theme::semibold(26.0),
+        theme::TEXT,
+    );
     let count = parts.library.tracks.len();
-    let count = format!("{count} {}{}", if count == 1 { "track" } else { "tracks" }, if parts.library.is_scanning() { " so far…" } else { "" });
-    text::fitted(ui.painter(), title.right_center() + vec2(12.0, 4.0), Align2::LEFT_CENTER, &count, theme::regular(13.0), theme::MUTED, header.right() - title.right() - 12.0);
+    let count = format!(
+        "{count} {}{}",
+        if count == 1 { "track" } else { "tracks" },
+        if parts.library.is_scanning() { " so far…" } else { "" }
+    );
+    text::fitted(
+        ui.painter(),
+        title.right_center() + vec2(12.0, 4.0),
+        Align2::LEFT_CENTER,
+        &count,
+        theme::regular(13.0),
+        theme::MUTED,
+        header.right() - title.right() - 12.0,
+    );
     form::text_box(ui, search, "Search", &mut parts.library.query, "Search titles, artists and albums");
     if parts.music.loaded.is_some() {
         let height = transport::height(page.width(), page.height() < 340.0);
@@ -55,7 +85,13 @@ pub fn show(ui: &mut Ui, area: Rect, parts: &mut Parts) {
         return empty(ui, page, parts);
     }
     if parts.library.rows().0.is_empty() {
-        if widgets::message(ui, page, "Nothing matches", "No title, artist or album has all of those words.", "Clear the search") {
+        if widgets::message(
+            ui,
+            page,
+            "Nothing matches",
+            "No title, artist or album has all of those words.",
+            "Clear the search",
+        ) {
             parts.library.query.clear();
         }
         return;
@@ -65,7 +101,10 @@ pub fn show(ui: &mut Ui, area: Rect, parts: &mut Parts) {
 
 fn empty(ui: &mut Ui, area: Rect, parts: &mut Parts) {
     let (detail, action) = match cfg!(target_os = "ios") {
-        true => ("Play songs from your music library, or files that you put in Tonescope's folder in the Files app.", "Look for music"),
+        true => (
+            "Play songs from your music library, or files that you put in Tonescope's folder in the Files app.",
+            "Look for music",
+        ),
         false => ("Add a folder, open some files, or drop them on this window.", "Choose a folder"),
     };
     if !parts.library.is_scanning() && widgets::message(ui, area, "No music yet", detail, action) {
@@ -84,14 +123,26 @@ fn list(ui: &mut Ui, parts: &mut Parts) {
             let rect = form::row(ui, ROW_PT);
             match rows[place] {
                 Row::Artist(index) => {
-                    let artist = Some(tracks[index].artist.as_str()).filter(|artist| !artist.is_empty()).unwrap_or("Unknown artist");
+                    let artist = Some(tracks[index].artist.as_str())
+                        .filter(|artist| !artist.is_empty())
+                        .unwrap_or("Unknown artist");
                     let at = rect.left_bottom() + vec2(12.0, -10.0);
-                    text::fitted(ui.painter(), at, Align2::LEFT_BOTTOM, artist, theme::semibold(14.0), theme::MUTED, rect.width() - 24.0);
+                    text::fitted(
+                        ui.painter(),
+                        at,
+                        Align2::LEFT_BOTTOM,
+                        artist,
+                        theme::semibold(14.0),
+                        theme::MUTED,
+                        rect.width() - 24.0,
+                    );
                     ui.painter().hline(rect.shrink(12.0).x_range(), rect.bottom() - 3.0, theme::outline());
                 }
                 Row::Track(index) => {
                     let track = &tracks[index];
-                    if form::list_item(ui, rect, &track.title, &track.album, playing == Some(&track.path)).clicked() {
+                    if form::list_item(ui, rect, &track.title, &track.album, playing == Some(&track.path))
+                        .clicked()
+                    {
                         chosen = Some(place);
                     }
                 }
@@ -99,8 +150,12 @@ fn list(ui: &mut Ui, parts: &mut Parts) {
         }
     });
     if let Some(place) = chosen {
-        let path = |row: &Row| if let Row::Track(index) = row { Some(tracks[*index].path.clone()) } else { None };
-        parts.music.play_queue(rows.iter().filter_map(path).collect(), rows[..place].iter().filter_map(path).count());
+        let path =
+            |row: &Row| if let Row::Track(index) = row { Some(tracks[*index].path.clone()) } else { None };
+        parts.music.play_queue(
+            rows.iter().filter_map(path).collect(),
+            rows[..place].iter().filter_map(path).count(),
+        );
         (parts.settings.source.kind, parts.tuner.powered) = (SourceKind::Music, true);
     }
 }

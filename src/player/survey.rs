@@ -70,15 +70,39 @@ mod tests {
 
     #[test]
     fn a_survey_has_a_bounded_overview_and_the_grid() {
-        let survey = Survey::of(Box::new(DemoSound::new(Some(25.0))), TempoRange::default(), || true).unwrap();
+        let survey =
+            Survey::of(Box::new(DemoSound::new(Some(25.0))), TempoRange::default(), || true).unwrap();
         assert!((OVERVIEW_POINTS..=2 * OVERVIEW_POINTS).contains(&survey.overview.len()));
         assert_eq!((survey.duration_s, survey.grid.unwrap().bpm), (25.0, 124.0));
     }
 
     #[test]
+    fn thirty_minutes_need_little_more_memory_than_three() {
+        let folder = tempfile::tempdir().unwrap();
+        let peak_bytes = |minutes: u64| {
+            let path = folder.path().join("long.wav");
+            crate::player::write_empty_wave(&path);
+            std::fs::File::options()
+                .write(true)
+                .open(&path)
+                .unwrap()
+                .set_len(44 + minutes * 60 * 16_000)
+                .unwrap();
+            let survey = || {
+                Survey::of(tonescope_audio::decode::open(&path).unwrap().0, TempoRange::default(), || true)
+            };
+            allocation_counter::measure(|| assert_eq!(survey().unwrap().duration_s, 60.0 * minutes as f64))
+                .bytes_max
+        };
+        assert!(peak_bytes(30) < peak_bytes(3) + 5_000_000);
+    }
+
+    #[test]
     fn a_cover_past_the_limit_is_left_out() {
         let mut jpeg = Vec::new();
-        image::RgbImage::new(300, 200).write_to(&mut Cursor::new(&mut jpeg), image::ImageFormat::Jpeg).unwrap();
+        image::RgbImage::new(300, 200)
+            .write_to(&mut Cursor::new(&mut jpeg), image::ImageFormat::Jpeg)
+            .unwrap();
         assert_eq!(decode_cover(&jpeg).unwrap().size, [192, 192]);
         let size_at = jpeg.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap() + 5;
         jpeg[size_at..size_at + 4].copy_from_slice(&[8001u16.to_be_bytes(), 8000u16.to_be_bytes()].concat());

@@ -1,6 +1,8 @@
 //! The card with the playing track, its buttons and its overview.
 
-use bevy_egui::egui::{Align2, Color32, Image, Painter, Rect, Sense, Shape, Stroke, TextureOptions, Ui, Vec2, lerp, pos2, vec2};
+use bevy_egui::egui::{
+    Align2, Color32, Image, Painter, Rect, Sense, Shape, Stroke, TextureOptions, Ui, Vec2, lerp, pos2, vec2,
+};
 use tonescope_audio::device::LinkState;
 
 use super::Loaded;
@@ -47,7 +49,13 @@ pub fn show(ui: &mut Ui, card: Rect, parts: &mut Parts) {
         if card.width() > 900.0 {
             let mut volume = cut_right(&mut row, 128.0, theme::GAP);
             let speaker = cut_left(&mut volume, 24.0, 0.0).center();
-            ui.painter().text(speaker, Align2::CENTER_CENTER, egui_phosphor::regular::SPEAKER_HIGH, theme::icons(17.0), theme::MUTED);
+            ui.painter().text(
+                speaker,
+                Align2::CENTER_CENTER,
+                egui_phosphor::regular::SPEAKER_HIGH,
+                theme::icons(17.0),
+                theme::MUTED,
+            );
             form::slider_in(ui, volume, "Volume", &mut parts.settings.music.volume, 0.0..=1.0, 0.02);
         }
         timeline = Some(row);
@@ -76,10 +84,27 @@ fn show_about(ui: &mut Ui, mut rect: Rect, loaded: &mut Loaded, silent: bool) {
         Some(texture) => Image::new(texture).corner_radius(8).paint_at(ui, cover),
         None => paint_blank_cover(ui.painter(), cover),
     }
-    let (detail, colour) = if silent { ("No output device", theme::NEAR) } else { (loaded.track.artist.as_str(), theme::MUTED) };
+    let (detail, colour) =
+        if silent { ("No output device", theme::NEAR) } else { (loaded.track.artist.as_str(), theme::MUTED) };
     let at = |offset: f32| rect.left_center() + vec2(0.0, if detail.is_empty() { 0.0 } else { offset });
-    text::fitted(ui.painter(), at(-9.0), Align2::LEFT_CENTER, &loaded.track.title, theme::semibold(14.0), theme::TEXT, rect.width());
-    text::fitted(ui.painter(), at(10.0), Align2::LEFT_CENTER, detail, theme::regular(13.0), colour, rect.width());
+    text::fitted(
+        ui.painter(),
+        at(-9.0),
+        Align2::LEFT_CENTER,
+        &loaded.track.title,
+        theme::semibold(14.0),
+        theme::TEXT,
+        rect.width(),
+    );
+    text::fitted(
+        ui.painter(),
+        at(10.0),
+        Align2::LEFT_CENTER,
+        detail,
+        theme::regular(13.0),
+        colour,
+        rect.width(),
+    );
 }
 
 fn paint_blank_cover(painter: &Painter, rect: Rect) {
@@ -87,14 +112,23 @@ fn paint_blank_cover(painter: &Painter, rect: Rect) {
     let bars = widgets::columns(rect.shrink(0.2 * rect.width()), 5, 2.0);
     for ((bar, stop), height) in bars.zip(Palette::Spectrum.stops()).zip([0.45, 0.8, 1.0, 0.6, 0.35]) {
         let [red, green, blue, _] = stop.to_array().map(|part| (255.0 * part) as u8);
-        painter.rect_filled(bar.shrink2(vec2(0.0, 0.5 * (1.0 - height) * bar.height())), 2.0, Color32::from_rgb(red, green, blue));
+        painter.rect_filled(
+            bar.shrink2(vec2(0.0, 0.5 * (1.0 - height) * bar.height())),
+            2.0,
+            Color32::from_rgb(red, green, blue),
+        );
     }
 }
 
 fn show_buttons(ui: &mut Ui, rect: Rect, parts: &mut Parts) {
     let triangle = |painter: &Painter, centre: bevy_egui::egui::Pos2, direction: f32, size: f32, colour| {
-        let corners = [vec2(direction, 0.0), vec2(-0.7 * direction, direction), vec2(-0.7 * direction, -direction)];
-        painter.add(Shape::convex_polygon(corners.map(|corner| centre + corner * size).into(), colour, Stroke::NONE));
+        let corners =
+            [vec2(direction, 0.0), vec2(-0.7 * direction, direction), vec2(-0.7 * direction, -direction)];
+        painter.add(Shape::convex_polygon(
+            corners.map(|corner| centre + corner * size).into(),
+            colour,
+            Stroke::NONE,
+        ));
     };
     let playing = is_playing(parts);
     let names = ["Previous", if playing { "Pause" } else { "Play" }, "Next"];
@@ -105,16 +139,30 @@ fn show_buttons(ui: &mut Ui, rect: Rect, parts: &mut Parts) {
             painter.circle_filled(centre, 19.0, theme::TEXT);
             if playing {
                 for side in [-4.0, 4.0] {
-                    painter.rect_filled(Rect::from_center_size(centre + vec2(side, 0.0), vec2(4.5, 15.0)), 1.0, theme::BACKGROUND);
+                    painter.rect_filled(
+                        Rect::from_center_size(centre + vec2(side, 0.0), vec2(4.5, 15.0)),
+                        1.0,
+                        theme::BACKGROUND,
+                    );
                 }
             } else {
                 triangle(painter, centre + Vec2::X, 1.0, 8.0, theme::BACKGROUND);
             }
         } else {
             let usable = direction < 0 || parts.music.has_next();
-            let colour = if !usable { theme::FAINT } else if response.hovered() { theme::TEXT } else { theme::MUTED };
+            let colour = if !usable {
+                theme::FAINT
+            } else if response.hovered() {
+                theme::TEXT
+            } else {
+                theme::MUTED
+            };
             triangle(painter, centre, direction as f32, 6.5, colour);
-            painter.rect_filled(Rect::from_center_size(centre + vec2(7.0 * direction as f32, 0.0), vec2(2.0, 13.0)), 1.0, colour);
+            painter.rect_filled(
+                Rect::from_center_size(centre + vec2(7.0 * direction as f32, 0.0), vec2(2.0, 13.0)),
+                1.0,
+                colour,
+            );
         }
         match direction {
             _ if !response.clicked() => {}
@@ -138,10 +186,19 @@ fn show_timeline(ui: &mut Ui, mut rect: Rect, loaded: &Loaded, position_s: f64) 
     let label_pt = if duration_s < 3600.0 { 40.0 } else { 56.0 };
     let labels = [cut_left(&mut rect, label_pt, 4.0), cut_right(&mut rect, label_pt, 4.0)];
     let response = widgets::control(ui, rect, "Position", Sense::click_and_drag());
-    let pointed_s = response.interact_pointer_pos().map(|at| duration_s * f64::from(((at.x - rect.left()) / rect.width()).clamp(0.0, 1.0)));
+    let pointed_s = response
+        .interact_pointer_pos()
+        .map(|at| duration_s * f64::from(((at.x - rect.left()) / rect.width()).clamp(0.0, 1.0)));
     let (painter, shown_s) = (ui.painter(), pointed_s.unwrap_or(position_s));
     for (label, time_s) in labels.into_iter().zip([shown_s, duration_s]) {
-        text::digits(painter, label.center(), Align2::CENTER_CENTER, &clock(time_s), theme::regular(12.0), theme::MUTED);
+        text::digits(
+            painter,
+            label.center(),
+            Align2::CENTER_CENTER,
+            &clock(time_s),
+            theme::regular(12.0),
+            theme::MUTED,
+        );
     }
     let x_at = |time_s: f64| lerp(rect.x_range(), (time_s / duration_s) as f32);
     let (count, overview) = ((rect.width() / BAR_PITCH_PT) as usize, &loaded.overview);
@@ -160,7 +217,11 @@ fn show_timeline(ui: &mut Ui, mut rect: Rect, loaded: &Loaded, position_s: f64) 
         }
         let beats_s = (0..).map(|beat| grid.first_beat_s + f64::from(beat) * every_s);
         for beat_s in beats_s.take_while(|&beat_s| beat_s < duration_s).take(count) {
-            painter.vline(x_at(beat_s), rect.center().y + 18.0..=rect.center().y + 21.0, Stroke::new(1.0, theme::MUTED));
+            painter.vline(
+                x_at(beat_s),
+                rect.center().y + 18.0..=rect.center().y + 21.0,
+                Stroke::new(1.0, theme::MUTED),
+            );
         }
     }
     match form::arrow_steps(ui, &response) {

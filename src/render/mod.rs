@@ -32,8 +32,13 @@ impl Job {
     }
 
     fn start_output(&self) -> Outcome<Draft> {
-        if self.file.as_ref().is_some_and(|file| file.canonicalize().ok() == Some(self.output.canonicalize().unwrap_or_default())) {
-            return Err(Failure::in_file(&self.output, "the output would replace the sound that it is made from"));
+        if self.file.as_ref().is_some_and(|file| {
+            file.canonicalize().ok() == Some(self.output.canonicalize().unwrap_or_default())
+        }) {
+            return Err(Failure::in_file(
+                &self.output,
+                "the output would replace the sound that it is made from",
+            ));
         }
         Draft::new(&self.output).map_err(|error| Failure::in_file(&self.output, error))
     }
@@ -44,8 +49,11 @@ pub fn still(job: Job, at_s: f64) -> Outcome {
     let mut studio = Studio::at(job, at_s, false)?;
     studio.shoot(at_s)?;
     let (rgba, [width, height]) = (studio.finish()?.pop().unwrap_or_default(), studio.size_px);
-    let rgb = image::DynamicImage::from(image::RgbaImage::from_raw(width, height, rgba).unwrap_or_default()).into_rgb8();
+    let rgb = image::DynamicImage::from(image::RgbaImage::from_raw(width, height, rgba).unwrap_or_default())
+        .into_rgb8();
     let encoder = PngEncoder::new(std::io::BufWriter::new(&mut draft.file));
-    encoder.write_image(&rgb, rgb.width(), rgb.height(), ExtendedColorType::Rgb8).map_err(|error| Failure::in_file(&output, error))?;
+    encoder
+        .write_image(&rgb, rgb.width(), rgb.height(), ExtendedColorType::Rgb8)
+        .map_err(|error| Failure::in_file(&output, error))?;
     draft.finish().map_err(|error| Failure::in_file(&output, error))
 }

@@ -67,7 +67,8 @@ struct Feeder {
 
 impl Feeder {
     fn hops_until(&mut self, time_s: f64) -> Outcome<Hops> {
-        let wanted = ((time_s - self.analyser.consumed_s()) * f64::from(self.reader.sound.rate_hz())).round() as usize;
+        let wanted =
+            ((time_s - self.analyser.consumed_s()) * f64::from(self.reader.sound.rate_hz())).round() as usize;
         while self.waiting.len() < wanted {
             match self.reader.next_block().map_err(|error| Failure::in_file(&self.path, error))? {
                 Some(block) => self.waiting.extend_from_slice(block),
@@ -91,7 +92,10 @@ impl Studio {
         };
         let duration_s = survey.as_ref().map(|survey| survey.duration_s);
         if let Some(duration_s) = duration_s.filter(|&duration_s| start_s > duration_s + 0.001) {
-            return Err(Failure::in_file(&path, format!("--at {start_s} is past its end, at {duration_s:.2} s")));
+            return Err(Failure::in_file(
+                &path,
+                format!("--at {start_s} is past its end, at {duration_s:.2} s"),
+            ));
         }
         let screen = if job.launch.screen == Screen::Tune { Screen::Tune } else { Screen::Visualise };
         let columns = job.launch.on_stage || settings.view.name == views::View::Spectrogram;
@@ -101,11 +105,16 @@ impl Studio {
         let (preview, snappy) = (job.launch.preview, settings.view.snappy);
         let size_px = job.launch.size_px.or(preview.map(|preview| preview.size_px())).unwrap_or([1280, 720]);
         // A very large picture is the same layout in finer pixels.
-        let scale_factor = preview.map_or((size_px[0].min(size_px[1]) as f32 / 1080.0).max(1.0), |preview| preview.scale);
+        let scale_factor =
+            preview.map_or((size_px[0].min(size_px[1]) as f32 / 1080.0).max(1.0), |preview| preview.scale);
 
-        let window = WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+        let window =
+            WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
         let mut app = app::build(app::engine_plugins(window).disable::<WinitPlugin>(), job.launch)?;
-        app.add_systems(Rehearsal, (capture::update_readings, tuner::update, stage::direct, views::update_feed).chain());
+        app.add_systems(
+            Rehearsal,
+            (capture::update_readings, tuner::update, stage::direct, views::update_feed).chain(),
+        );
         app.finish();
         app.cleanup();
         let world = app.world_mut();
@@ -114,7 +123,10 @@ impl Studio {
             return Err(Failure::because(format!("this GPU draws at most {limit_px} pixels a side")));
         }
         let image = Image::new_target_texture(size_px[0], size_px[1], TextureFormat::Rgba8UnormSrgb, None);
-        let target = RenderTarget::Image(ImageRenderTarget { handle: world.resource_mut::<Assets<Image>>().add(image), scale_factor });
+        let target = RenderTarget::Image(ImageRenderTarget {
+            handle: world.resource_mut::<Assets<Image>>().add(image),
+            scale_factor,
+        });
         world.spawn(app::camera(target.clone()));
         world.resource_mut::<Shell>().bare = bare;
         world.resource_mut::<Wishes>().snappy = snappy;
@@ -123,8 +135,19 @@ impl Studio {
             let mut music = world.resource_mut::<Music>();
             (music.loaded, music.playing) = (Some(Loaded::surveyed(&path, &tags, survey)), true);
         }
-        let sound = Feeder { reader: MonoReader::new(sound), path, analyser, waiting: Vec::new(), time_s: 0.0 };
-        let mut studio = Self { app, target, size_px, duration_s, sound, shots: mpsc::channel(), asked: 0, given: 0, early: default() };
+        let sound =
+            Feeder { reader: MonoReader::new(sound), path, analyser, waiting: Vec::new(), time_s: 0.0 };
+        let mut studio = Self {
+            app,
+            target,
+            size_px,
+            duration_s,
+            sound,
+            shots: mpsc::channel(),
+            asked: 0,
+            given: 0,
+            early: default(),
+        };
         studio.rehearse_until(start_s)?;
         Ok(studio)
     }
@@ -160,9 +183,11 @@ impl Studio {
     pub fn shoot(&mut self, time_s: f64) -> Outcome {
         let (sender, number) = (self.shots.0.clone(), self.asked);
         self.asked += 1;
-        self.app.world_mut().spawn(Screenshot(self.target.clone())).observe(move |mut shot: On<ScreenshotCaptured>| {
-            _ = sender.send((number, shot.image.data.take().unwrap_or_default()));
-        });
+        self.app.world_mut().spawn(Screenshot(self.target.clone())).observe(
+            move |mut shot: On<ScreenshotCaptured>| {
+                _ = sender.send((number, shot.image.data.take().unwrap_or_default()));
+            },
+        );
         self.draw(time_s)
     }
 

@@ -39,7 +39,10 @@ pub fn video(job: Job, start_s: f64, length_s: Option<f64>, fps: u32, progress: 
     let sound_file = write_sound(sound.as_mut(), start_s, frames as f64 / f64::from(fps))?;
     let (mut log, [width, height]) = (tempfile::tempfile()?, studio.size_px);
     let mut ffmpeg = Command::new("ffmpeg")
-        .args(format!("-v error -y -f rawvideo -pix_fmt rgba -s {width}x{height} -r {fps} -i pipe:0").split(' '))
+        .args(
+            format!("-v error -y -f rawvideo -pix_fmt rgba -s {width}x{height} -r {fps} -i pipe:0")
+                .split(' '),
+        )
         .args(format!("-f f32le -ar {} -ac 2 -i", sound.rate_hz()).split(' '))
         .arg(as_file_url(sound_file.path())?)
         // H.264 wants even sides, and players want to be told the colour space.
@@ -66,7 +69,10 @@ pub fn video(job: Job, start_s: f64, length_s: Option<f64>, fps: u32, progress: 
     if !status.success() || filmed == Err(Failure::PipeClosed) {
         let mut complaint = String::new();
         _ = log.rewind().and_then(|()| log.read_to_string(&mut complaint));
-        return Err(Failure::because(format!("ffmpeg failed: {}", complaint.lines().next().unwrap_or(&status.to_string()))));
+        return Err(Failure::because(format!(
+            "ffmpeg failed: {}",
+            complaint.lines().next().unwrap_or(&status.to_string())
+        )));
     }
     filmed?;
     draft.finish().map_err(|error| Failure::in_file(&output, error))
@@ -74,7 +80,8 @@ pub fn video(job: Job, start_s: f64, length_s: Option<f64>, fps: u32, progress: 
 
 /// The stretch as raw stereo floats from our own decoder, so that it lines up with the picture to the sample.
 fn write_sound(sound: &mut dyn Sound, start_s: f64, length_s: f64) -> Outcome<NamedTempFile> {
-    let [mut early, mut wanted] = [start_s, length_s].map(|time_s| (time_s * f64::from(sound.rate_hz())).round() as usize);
+    let [mut early, mut wanted] =
+        [start_s, length_s].map(|time_s| (time_s * f64::from(sound.rate_hz())).round() as usize);
     let (file, mut block) = (NamedTempFile::new()?, Vec::new());
     let mut writer = BufWriter::new(file.as_file());
     while wanted > 0 && sound.read(&mut block)? {

@@ -16,7 +16,8 @@ pub(super) fn entries(table: &Table) -> impl Iterator<Item = (&str, &str, &Value
 
 /// Whether the value can be used, tried alone among the defaults.
 fn vet(section: &str, key: &str, value: &Value) -> Result<(), String> {
-    let alone = Table::from_iter([(section.to_owned(), Table::from_iter([(key.to_owned(), value.clone())]).into())]);
+    let alone =
+        Table::from_iter([(section.to_owned(), Table::from_iter([(key.to_owned(), value.clone())]).into())]);
     alone.try_into::<Settings>().map_err(|error| error.message().to_owned())?.check()
 }
 
@@ -43,8 +44,10 @@ pub(super) fn from_table(mut table: Table) -> (Settings, Vec<String>) {
 
 /// Applies `section.key=value`, as typed on a command line.
 pub fn set_from_text(settings: &mut Settings, assignment: &str) -> Result<(), String> {
-    let parts = assignment.split_once('=').and_then(|(name, text)| Some((name.trim().split_once('.')?, text.trim())));
-    let ((section, key), text) = parts.ok_or_else(|| format!("write section.key=value, not \"{assignment}\""))?;
+    let parts =
+        assignment.split_once('=').and_then(|(name, text)| Some((name.trim().split_once('.')?, text.trim())));
+    let ((section, key), text) =
+        parts.ok_or_else(|| format!("write section.key=value, not \"{assignment}\""))?;
     let mut table = to_table(settings);
     let slot = table.get_mut(section).and_then(|section| section.get_mut(key));
     let slot = slot.ok_or_else(|| format!("there is no setting called {section}.{key}"))?;

@@ -23,7 +23,9 @@ pub fn plugin(app: &mut App) {
 /// Where settings, track grids and scenes live.
 pub fn folder() -> Option<PathBuf> {
     let moved = std::env::var_os("TONESCOPE_CONFIG_DIR").filter(|folder| !folder.is_empty());
-    moved.map(PathBuf::from).or_else(|| Some(directories::ProjectDirs::from("", "", "Tonescope")?.config_dir().into()))
+    moved
+        .map(PathBuf::from)
+        .or_else(|| Some(directories::ProjectDirs::from("", "", "Tonescope")?.config_dir().into()))
 }
 
 fn save(

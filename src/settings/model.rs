@@ -47,7 +47,7 @@ choices! {
 
 /// Declares a section of the file, each key with its default.
 macro_rules! section {
-    ($name:ident { $($(#[$doc:meta])* $key:ident: $type:ty = $default:expr,)+ }) => {
+    ($name:ident { $($(#[$doc:meta])* $key:ident: $type:ty = $default:expr),+ $(,)? }) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(default)]
         pub struct $name { $($(#[$doc])* pub $key: $type,)+ }
@@ -112,7 +112,7 @@ section!(SpectrogramSettings {
     sharp: bool = false,
     waterfall: bool = false,
     colours: ColourMap = ColourMap::Heat,
-    range_db: f64 = 60.0,
+    range_db: f64 = 50.0,
 });
 
 section!(TunerSettings {
@@ -131,7 +131,7 @@ section!(TunerSettings {
     chime: bool = true,
 });
 
-section!(TempoSettings { range: TempoRange = TempoRange::default(), });
+section!(TempoSettings { range: TempoRange = TempoRange::default() });
 
 section!(MusicSettings {
     /// The files and folders that make up the library.
@@ -152,18 +152,16 @@ section!(StageSettings {
     title: String = String::new(),
 });
 
-section!(OscSettings {
-    enabled: bool = false,
-    address: String = "127.0.0.1:9000".into(),
-});
+section!(OscSettings { enabled: bool = false, address: String = "127.0.0.1:9000".into() });
 
-section!(WindowSettings {
-    width: u32 = 1280,
-    height: u32 = 720,
-});
+section!(WindowSettings { width: u32 = 1280, height: u32 = 720 });
 
 fn within<T: PartialOrd + Display>(value: T, range: RangeInclusive<T>) -> Result<(), String> {
-    if range.contains(&value) { Ok(()) } else { Err(format!("it must be from {} to {}", range.start(), range.end())) }
+    if range.contains(&value) {
+        Ok(())
+    } else {
+        Err(format!("it must be from {} to {}", range.start(), range.end()))
+    }
 }
 
 impl Settings {

@@ -32,7 +32,11 @@ fn read(path: &Path) -> io::Result<String> {
         other => other?,
     };
     text.parse::<Table>().map_err(|error| {
-        let line = 1 + text.bytes().take(error.span().unwrap_or_default().start).filter(|&byte| byte == b'\n').count();
+        let line = 1 + text
+            .bytes()
+            .take(error.span().unwrap_or_default().start)
+            .filter(|&byte| byte == b'\n')
+            .count();
         io::Error::new(ErrorKind::InvalidData, format!("line {line}: {}", error.message()))
     })?;
     Ok(text)
@@ -44,7 +48,10 @@ impl Store {
         let path = folder.join("settings.toml");
         let (settings, complaints) = match read(&path) {
             Ok(text) => from_table(text.parse().unwrap_or_default()),
-            Err(error) => (Settings::default(), vec![format!("{error}; using the defaults, and keeping the file as a backup")]),
+            Err(error) => (
+                Settings::default(),
+                vec![format!("{error}; using the defaults, and keeping the file as a backup")],
+            ),
         };
         let complaints = complaints.iter().map(|complaint| format!("settings.toml: {complaint}")).collect();
         (Self { path, baseline: settings.clone() }, settings, complaints)
@@ -61,7 +68,8 @@ impl Store {
 
     pub fn save(&mut self, settings: &Settings) -> io::Result<()> {
         // Moved on first, so that a full disk is reported once and not on every frame.
-        let (before, after) = (to_table(&std::mem::replace(&mut self.baseline, settings.clone())), to_table(settings));
+        let (before, after) =
+            (to_table(&std::mem::replace(&mut self.baseline, settings.clone())), to_table(settings));
         std::fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
         let text = match read(&self.path) {
             Err(error) if matches!(error.kind(), ErrorKind::InvalidData | ErrorKind::FileTooLarge) => {
@@ -135,9 +143,13 @@ mod tests {
 
     #[test]
     fn a_bad_value_falls_back_alone_and_is_named() {
-        let (_folder, _, settings, complaints) =
-            opened("tempo = 3\n[view]\nbands = 9000\nname = 'curve'\n[tuner]\na4_hz = 432\ncapo = 'x'\n[tunings]\nok = 'E2'\nbad = 'Q2'");
-        assert_eq!((settings.view.bands, settings.view.name, settings.tuner.a4_hz), (128, View::Curve, 432.0));
+        let (_folder, _, settings, complaints) = opened(
+            "tempo = 3\n[view]\nbands = 9000\nname = 'curve'\n[tuner]\na4_hz = 432\ncapo = 'x'\n[tunings]\nok = 'E2'\nbad = 'Q2'",
+        );
+        assert_eq!(
+            (settings.view.bands, settings.view.name, settings.tuner.a4_hz),
+            (128, View::Curve, 432.0)
+        );
         assert_eq!(settings.tunings.keys().collect::<Vec<_>>(), ["ok"]);
         assert_eq!(complaints.len(), 4);
         for name in ["tempo is", "view.bands", "tuner.capo", "tunings.bad"] {
@@ -147,8 +159,9 @@ mod tests {
 
     #[test]
     fn a_save_keeps_comments_newer_keys_and_what_flags_overrode() {
-        let (folder, mut store, mut settings, _) =
-            opened("version = 7\n[view]\n# mine\nbands = 75 # preset\nname = 'curve'\nsparkle = 2\n[lasers]\non = true\n[tunings]\nold = 'E2'");
+        let (folder, mut store, mut settings, _) = opened(
+            "version = 7\n[view]\n# mine\nbands = 75 # preset\nname = 'curve'\nsparkle = 2\n[lasers]\non = true\n[tunings]\nold = 'E2'",
+        );
         settings.view.name = View::Ridges;
         store.start_from(&settings);
         settings.view.bands = 64;
@@ -166,11 +179,16 @@ mod tests {
     fn an_unreadable_file_is_kept_as_a_backup() {
         for broken in ["[view]\nbands = = 3".to_owned(), "#".repeat(5 << 20)] {
             let (folder, mut store, mut settings, complaints) = opened(&broken);
-            assert!(complaints[0].contains("line 2") || complaints[0].contains("limit of 4 MB"), "{complaints:?}");
+            assert!(
+                complaints[0].contains("line 2") || complaints[0].contains("limit of 4 MB"),
+                "{complaints:?}"
+            );
             std::fs::write(folder.path().join("settings.toml.backup-1"), "earlier").unwrap();
             settings.view.bands = 16;
             store.save(&settings).unwrap();
-            let backup = |number| std::fs::read_to_string(folder.path().join(format!("settings.toml.backup-{number}"))).unwrap();
+            let backup = |number| {
+                std::fs::read_to_string(folder.path().join(format!("settings.toml.backup-{number}"))).unwrap()
+            };
             assert!(backup(1) == "earlier" && backup(2) == broken);
             assert_eq!(Store::open(folder.path()).1, settings);
         }

@@ -12,7 +12,12 @@ use crate::{settings::Settings, ui::Notices};
 fn find_monitor(names: &[String], wanted: &str) -> Option<usize> {
     let numbered = || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
     let partly = || names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase()));
-    names.iter().position(|name| name == wanted).or_else(numbered).or_else(partly).filter(|_| !wanted.is_empty())
+    names
+        .iter()
+        .position(|name| name == wanted)
+        .or_else(numbered)
+        .or_else(partly)
+        .filter(|_| !wanted.is_empty())
 }
 
 pub fn update(
@@ -25,7 +30,10 @@ pub fn update(
 ) {
     let mut monitors: Vec<_> = monitors.iter().collect();
     monitors.sort_by_key(|(_, monitor, _)| monitor.physical_position.to_array());
-    stage.monitors = monitors.iter().map(|(_, monitor, _)| monitor.name.clone().unwrap_or_else(|| "Display".into())).collect();
+    stage.monitors = monitors
+        .iter()
+        .map(|(_, monitor, _)| monitor.name.clone().unwrap_or_else(|| "Display".into()))
+        .collect();
     let chosen = find_monitor(&stage.monitors, &settings.stage.monitor).map(|index| &monitors[index]);
     let monitor = chosen.or(monitors.iter().find(|(_, _, primary)| *primary)).or(monitors.first());
     let mode = match monitor {
@@ -36,7 +44,10 @@ pub fn update(
     if window.mode != mode && !cfg!(target_os = "ios") {
         window.mode = mode;
         if stage.on && chosen.is_none() && !settings.stage.monitor.is_empty() {
-            notices.warn(format!("There is no monitor \"{}\", so the stage is on the main one", settings.stage.monitor));
+            notices.warn(format!(
+                "There is no monitor \"{}\", so the stage is on the main one",
+                settings.stage.monitor
+            ));
         }
     }
     if cursor.visible == stage.on {
@@ -50,9 +61,16 @@ fn keep_awake() -> std::sync::mpsc::Sender<()> {
     let (held, dropped) = std::sync::mpsc::channel();
     std::thread::spawn(move || {
         #[cfg(not(target_os = "ios"))]
-        let _awake = keepawake::Builder::default().display(true).app_name("Tonescope").reason("On stage").create().map_err(|error| {
-            crate::failure::report(format!("the display may sleep during the show, so turn off its screen saver: {error}"));
-        });
+        let _awake = keepawake::Builder::default()
+            .display(true)
+            .app_name("Tonescope")
+            .reason("On stage")
+            .create()
+            .map_err(|error| {
+                crate::failure::report(format!(
+                    "the display may sleep during the show, so turn off its screen saver: {error}"
+                ));
+            });
         dropped.recv()
     });
     held

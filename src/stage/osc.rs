@@ -53,7 +53,8 @@ impl OscSender {
         let (address, slot) = (address.to_owned(), Arc::downgrade(&connection));
         std::thread::spawn(move || {
             loop {
-                let outcome = connect(&address).map_err(|error| format!("OSC cannot reach {address}: {error}"));
+                let outcome =
+                    connect(&address).map_err(|error| format!("OSC cannot reach {address}: {error}"));
                 let (connected, Some(slot)) = (outcome.is_ok(), slot.upgrade()) else { return };
                 *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
                 if connected {
@@ -90,13 +91,20 @@ impl OscSender {
         send("phase", floats(&[hop.beat.phase]));
         send("level", floats(&[(1.0 + hop.level_dbfs / LEVEL_RANGE_DB).clamp(0.0, 1.0)]));
         send("bands", floats(&zone_levels(&hop.heights)));
-        send("spectrum", floats(&std::array::from_fn::<_, SPECTRUM_VALUES, _>(|index| tallest_in_slice(&hop.heights, index))));
-        let (name, hz, cents) = hop.pitch.map(|pitch| (pitch.note.to_string(), pitch.hz, pitch.cents)).unwrap_or_default();
+        send(
+            "spectrum",
+            floats(&std::array::from_fn::<_, SPECTRUM_VALUES, _>(|index| {
+                tallest_in_slice(&hop.heights, index)
+            })),
+        );
+        let (name, hz, cents) =
+            hop.pitch.map(|pitch| (pitch.note.to_string(), pitch.hz, pitch.cents)).unwrap_or_default();
         send("note", vec![OscType::String(name), OscType::Float(hz as f32), OscType::Float(cents as f32)]);
     }
 }
 
 fn tallest_in_slice(heights: &[f32], index: usize) -> f32 {
-    let (first, end) = (index * heights.len() / SPECTRUM_VALUES, ((index + 1) * heights.len()).div_ceil(SPECTRUM_VALUES));
+    let (first, end) =
+        (index * heights.len() / SPECTRUM_VALUES, ((index + 1) * heights.len()).div_ceil(SPECTRUM_VALUES));
     heights[first..end].iter().copied().fold(0.0, f32::max)
 }

@@ -79,9 +79,15 @@ pub fn update(
         let mut image = Image::new_target_texture(size_px.x, size_px.y, TextureFormat::Rgba8UnormSrgb, None);
         image.sampler = bevy::image::ImageSampler::linear();
         let image = images.add(image);
-        let view = (Camera2d, Camera { order: -1, ..default() }, RenderTarget::from(image.clone()), RenderLayers::layer(1));
+        let view = (
+            Camera2d,
+            Camera { order: -1, ..default() },
+            RenderTarget::from(image.clone()),
+            RenderLayers::layer(1),
+        );
         stage.scaled_picture = Some(egui_textures.add_image(EguiTextureHandle::Strong(image.clone())));
-        *offscreen = Some(Offscreen { camera: commands.spawn((view, Msaa::Off, PictureCamera)).id(), image, size_px });
+        *offscreen =
+            Some(Offscreen { camera: commands.spawn((view, Msaa::Off, PictureCamera)).id(), image, size_px });
     }
 }
 

@@ -27,13 +27,25 @@ pub fn show(ui: &mut Ui, parts: &mut Parts) {
     if !line.trim().is_empty() {
         let at = pos2(screen.center().x, screen.bottom() - 6.0 * unit);
         let font = theme::semibold(3.6 * unit);
-        text::fitted(painter, at + vec2(0.0, 0.2 * unit), Align2::CENTER_CENTER, &line, font.clone(), Color32::from_black_alpha(200), area.width());
+        text::fitted(
+            painter,
+            at + vec2(0.0, 0.2 * unit),
+            Align2::CENTER_CENTER,
+            &line,
+            font.clone(),
+            Color32::from_black_alpha(200),
+            area.width(),
+        );
         text::fitted(painter, at, Align2::CENTER_CENTER, &line, font, theme::TEXT, area.width());
     }
     if parts.stage.darkness > 0.0 {
         // Blending is in linear light, where most of what the eye sees happens near black.
         let cover = 1.0 - (1.0 - parts.stage.darkness).powf(2.2);
-        painter.rect_filled(screen.expand(2.0), 0.0, Color32::from_black_alpha((255.0 * cover).round() as u8));
+        painter.rect_filled(
+            screen.expand(2.0),
+            0.0,
+            Color32::from_black_alpha((255.0 * cover).round() as u8),
+        );
     }
     // With no keyboard, two quick taps leave; one stray touch does not.
     if ui.input(|input| input.pointer.button_double_clicked(bevy_egui::egui::PointerButton::Primary)) {

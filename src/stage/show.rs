@@ -64,13 +64,15 @@ pub fn direct(
     }
     if !std::mem::replace(&mut stage.running, true) {
         if stage.picture.is_empty() {
-            stage.picture = catalogue.get(&settings.stage.picture).map_or(IDLE_PICTURE, |picture| &picture.id).into();
+            stage.picture =
+                catalogue.get(&settings.stage.picture).map_or(IDLE_PICTURE, |picture| &picture.id).into();
         }
         showing.cut_to(&stage.picture);
         (showing.frozen, stage.changed_at_beat) = (false, beat.count);
     }
     canvas.glow = 2.5 * settings.stage.glow as f32;
-    stage.darkness = (stage.darkness + if stage.blackout { step_s } else { -step_s } / BLACKOUT_FADE_S).clamp(0.0, 1.0);
+    stage.darkness =
+        (stage.darkness + if stage.blackout { step_s } else { -step_s } / BLACKOUT_FADE_S).clamp(0.0, 1.0);
     if showing.frozen {
         return;
     }

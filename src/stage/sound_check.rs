@@ -18,7 +18,10 @@ pub fn show(ui: &mut Ui, parts: &mut Parts) {
     if form::primary_button(ui, "Start the show").clicked() {
         (parts.stage.on, parts.shell.sheet) = (true, None);
     }
-    form::note(ui, "Escape or a double tap leaves the stage. Arrows change the picture, B blacks out, F freezes and T taps the tempo.");
+    form::note(
+        ui,
+        "Escape or a double tap leaves the stage. Arrows change the picture, B blacks out, F freezes and T taps the tempo.",
+    );
     form::heading(ui, "Sound");
     source_rows(ui, parts);
     input_rows(ui, parts);
@@ -29,13 +32,19 @@ pub fn show(ui: &mut Ui, parts: &mut Parts) {
     let pictures = parts.catalogue.pictures.iter().map(|picture| (picture.id.clone(), picture.label.clone()));
     form::chips(ui, "Start with", &mut stage.picture, pictures);
     parts.scenes.faults.values().for_each(|fault| form::warning(ui, fault));
-    let every = CHANGE_EVERY_BEATS.map(|beats| (beats, if beats == 0 { "Never".into() } else { beats.to_string() }));
+    let every =
+        CHANGE_EVERY_BEATS.map(|beats| (beats, if beats == 0 { "Never".into() } else { beats.to_string() }));
     form::chips(ui, "Change every so many beats", &mut stage.change_every_beats, every);
     form::slider(ui, "Glow", &mut stage.glow, 0.0..=1.0, 0.05, |glow| format!("{:.0}%", 100.0 * glow));
     form::text_field(ui, "Title line", &mut stage.title, "None. {artist} and {title} follow the music.");
     if parts.stage.monitors.len() > 1 {
         let monitors = parts.stage.monitors.iter().map(|name| (name.clone(), name.clone()));
-        form::chips(ui, "Monitor", &mut stage.monitor, [(String::new(), "Main".into())].into_iter().chain(monitors));
+        form::chips(
+            ui,
+            "Monitor",
+            &mut stage.monitor,
+            [(String::new(), "Main".into())].into_iter().chain(monitors),
+        );
     }
     form::choice(ui, "Palette", &mut parts.settings.view.palette);
     form::heading(ui, "OSC");
@@ -49,11 +58,14 @@ pub fn input_rows(ui: &mut Ui, parts: &mut Parts) {
     }
     let source = &mut parts.settings.source;
     if let Some(LinkState::Live(device)) = &parts.status.input {
-        let meters = meters(ui, &parts.status.channel_peaks, usize::from(device.channels), source.trim_db as f32);
+        let meters =
+            meters(ui, &parts.status.channel_peaks, usize::from(device.channels), source.trim_db as f32);
         form::label(ui, "Channels");
         for (pair, first) in meters.chunks(2).zip((1..).step_by(2)) {
             let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), theme::TARGET), Sense::hover());
-            for ((&meter, channel), cell) in pair.iter().zip(first..).zip(widgets::columns(row, 2, theme::GAP)) {
+            for ((&meter, channel), cell) in
+                pair.iter().zip(first..).zip(widgets::columns(row, 2, theme::GAP))
+            {
                 let chosen = source.channels.is_empty() || source.channels.contains(&channel);
                 if channel_button(ui, cell, channel, chosen, meter) {
                     toggle_channel(&mut source.channels, channel, device.channels);
@@ -93,11 +105,27 @@ fn meters(ui: &Ui, peaks: &[f32], count: usize, trim_db: f32) -> Vec<(f32, f32)>
     })
 }
 
-fn channel_button(ui: &mut Ui, rect: Rect, channel: u16, chosen: bool, (level_dbfs, clip_s): (f32, f32)) -> bool {
+fn channel_button(
+    ui: &mut Ui,
+    rect: Rect,
+    channel: u16,
+    chosen: bool,
+    (level_dbfs, clip_s): (f32, f32),
+) -> bool {
     let response = widgets::chip_background(ui, rect, &format!("Channel {channel}"), chosen);
     let colour = if chosen { theme::TEXT } else { theme::MUTED };
-    text::digits(ui.painter(), rect.left_center() + vec2(22.0, 0.0), Align2::CENTER_CENTER, &channel.to_string(), theme::semibold(14.0), colour);
-    let bar = Rect::from_min_max(pos2(rect.left() + 42.0, rect.center().y - 3.0), pos2(rect.right() - 14.0, rect.center().y + 3.0));
+    text::digits(
+        ui.painter(),
+        rect.left_center() + vec2(22.0, 0.0),
+        Align2::CENTER_CENTER,
+        &channel.to_string(),
+        theme::semibold(14.0),
+        colour,
+    );
+    let bar = Rect::from_min_max(
+        pos2(rect.left() + 42.0, rect.center().y - 3.0),
+        pos2(rect.right() - 14.0, rect.center().y + 3.0),
+    );
     widgets::level_meter(ui.painter(), bar, level_dbfs, clip_s > 0.0);
     response.clicked()
 }

@@ -1,8 +1,8 @@
 //! The tube and the chassis. One arch, shifted up or down, shapes everything on the face.
 
 use bevy_egui::egui::{
-    Color32, ColorImage, Context, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureId, TextureOptions,
-    epaint::Vertex, pos2, vec2,
+    Color32, ColorImage, Context, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureId,
+    TextureOptions, epaint::Vertex, pos2, vec2,
 };
 use tonescope_dsp::signals::Noise;
 
@@ -56,8 +56,13 @@ impl Crt {
     fn outline(self) -> Vec<Pos2> {
         let mut points = self.arch(-0.97, 0.97, 0.0);
         let mut round = |corner: Pos2, from: Pos2, to: Pos2, radius: f32| {
-            let [start, end] = [from, to].map(|toward| corner + (toward - corner).normalized() * radius * self.width());
-            points.extend((0..=8).map(|step| step as f32 / 8.0).map(|t| start.lerp(corner, t).lerp(corner.lerp(end, t), t)));
+            let [start, end] =
+                [from, to].map(|toward| corner + (toward - corner).normalized() * radius * self.width());
+            points.extend(
+                (0..=8)
+                    .map(|step| step as f32 / 8.0)
+                    .map(|t| start.lerp(corner, t).lerp(corner.lerp(end, t), t)),
+            );
         };
         let [top_right, top_left] = [1.0, -1.0].map(|across| self.at(across, 0.0));
         let [bottom_right, bottom_left] = [1.0, -1.0].map(|side| self.flat(side * (0.5 - LEAN), HEIGHT));
@@ -88,14 +93,20 @@ pub fn paint_glass(painter: &Painter, outline: Vec<Pos2>, centre: Pos2, light: f
         }
     }
     painter.add(mesh);
-    painter.add(Shape::closed_line(outline.clone(), Stroke::new(2.2 * bezel_pt, Color32::from_rgb(6, 8, 11))));
+    painter
+        .add(Shape::closed_line(outline.clone(), Stroke::new(2.2 * bezel_pt, Color32::from_rgb(6, 8, 11))));
     painter.add(Shape::closed_line(outline, Stroke::new(bezel_pt, BEZEL)));
 }
 
 pub fn paint_chassis(painter: &Painter, screen: Rect) {
     let (top, bottom) = (Color32::from_rgb(0x25, 0x29, 0x35), Color32::from_rgb(0x11, 0x13, 0x1a));
     let mut mesh = Mesh::with_texture(grain(painter.ctx()));
-    let corners = [(screen.left_top(), top), (screen.right_top(), top), (screen.left_bottom(), bottom), (screen.right_bottom(), bottom)];
+    let corners = [
+        (screen.left_top(), top),
+        (screen.right_top(), top),
+        (screen.left_bottom(), bottom),
+        (screen.right_bottom(), bottom),
+    ];
     mesh.vertices.extend(corners.map(|(at, colour)| grainy(painter, at, colour)));
     mesh.indices.extend([0, 1, 2, 1, 3, 2]);
     painter.add(mesh);
@@ -112,7 +123,11 @@ fn grain(context: &Context) -> TextureId {
     let texture = kept.unwrap_or_else(|| {
         let mut noise = Noise::new(3);
         let greys: Vec<u8> = (0..GRAIN_PX * GRAIN_PX).map(|_| (246.0 + 9.0 * noise.sample()) as u8).collect();
-        let texture = context.load_texture("grain", ColorImage::from_gray([GRAIN_PX; 2], &greys), TextureOptions::NEAREST_REPEAT);
+        let texture = context.load_texture(
+            "grain",
+            ColorImage::from_gray([GRAIN_PX; 2], &greys),
+            TextureOptions::NEAREST_REPEAT,
+        );
         context.data_mut(|data| data.insert_temp("grain".into(), texture.clone()));
         texture
     });

@@ -1,6 +1,9 @@
 //! The four main faces.
 
-use bevy_egui::egui::{Align2, Color32, Mesh, Painter, Rect, Shape, Stroke, Vec2, emath::Rot2, epaint::TextShape, lerp, pos2, vec2};
+use bevy_egui::egui::{
+    Align2, Color32, Mesh, Painter, Rect, Shape, Stroke, Vec2, emath::Rot2, epaint::TextShape, lerp, pos2,
+    vec2,
+};
 use tonescope_dsp::{Note, Reading, choices, math::smoothstep, pitch::StrobeBand};
 
 use super::{
@@ -42,7 +45,8 @@ impl Shown<'_> {
     }
 
     pub fn cents_colour(&self) -> Color32 {
-        self.reading.map_or(PHOSPHOR_OFF, |reading| theme::cents_colour(reading.cents, self.settings.tolerance_cents))
+        self.reading
+            .map_or(PHOSPHOR_OFF, |reading| theme::cents_colour(reading.cents, self.settings.tolerance_cents))
     }
 
     pub fn cents_text(&self) -> String {
@@ -62,9 +66,21 @@ impl Shown<'_> {
             self.painter.text(at, Align2::CENTER_CENTER, "– –", theme::semibold(0.8 * size), PHOSPHOR_OFF);
             return;
         };
-        widgets::glow(self.painter, at, Vec2::splat(1.15 * size), PHOSPHOR.gamma_multiply(if self.in_tune() { 0.34 } else { 0.22 }));
+        widgets::glow(
+            self.painter,
+            at,
+            Vec2::splat(1.15 * size),
+            PHOSPHOR.gamma_multiply(if self.in_tune() { 0.34 } else { 0.22 }),
+        );
         let spelt = text::spelt(reading.note, self.settings);
-        text::note(self.painter, at + vec2(0.1 * size, 0.0), Align2::CENTER_CENTER, spelt, size, [WHITE_HOT, PHOSPHOR]);
+        text::note(
+            self.painter,
+            at + vec2(0.1 * size, 0.0),
+            Align2::CENTER_CENTER,
+            spelt,
+            size,
+            [WHITE_HOT, PHOSPHOR],
+        );
     }
 
     /// A pointer with its tip at `tip`, pointing down for a positive `size`. It is solid white in tune.
@@ -80,20 +96,46 @@ impl Shown<'_> {
 
     fn figures(&self, crt: Crt, y: f32, size: f32) {
         let (painter, width) = (self.painter, crt.width());
-        text::digits(painter, crt.flat(0.0, y), Align2::CENTER_CENTER, &self.cents_text(), theme::semibold(size * width), self.cents_colour());
+        text::digits(
+            painter,
+            crt.flat(0.0, y),
+            Align2::CENTER_CENTER,
+            &self.cents_text(),
+            theme::semibold(size * width),
+            self.cents_colour(),
+        );
         let font = theme::regular((0.04 * width).max(11.0));
-        text::digits(painter, crt.flat(0.0, y + 0.025 + 0.7 * size), Align2::CENTER_CENTER, &self.hz_text(), font, self.phosphor());
+        text::digits(
+            painter,
+            crt.flat(0.0, y + 0.025 + 0.7 * size),
+            Align2::CENTER_CENTER,
+            &self.hz_text(),
+            font,
+            self.phosphor(),
+        );
     }
 
     /// The flat and sharp signs; the one on the side of the error is lit.
     fn signs(&self, crt: Crt, x: f32, y: f32) {
         for (sign, side) in [("♭", -1.0), ("♯", 1.0)] {
-            let lit = !self.in_tune() && self.reading.is_some_and(|reading| reading.cents * f64::from(side) > 0.0);
+            let lit =
+                !self.in_tune() && self.reading.is_some_and(|reading| reading.cents * f64::from(side) > 0.0);
             let at = crt.flat(side * x, y);
             if lit {
-                widgets::glow(self.painter, at, Vec2::splat(0.09 * crt.width()), theme::OFF.gamma_multiply(0.4));
+                widgets::glow(
+                    self.painter,
+                    at,
+                    Vec2::splat(0.09 * crt.width()),
+                    theme::OFF.gamma_multiply(0.4),
+                );
             }
-            self.painter.text(at, Align2::CENTER_CENTER, sign, theme::regular(0.1 * crt.width()), if lit { theme::OFF } else { PHOSPHOR_OFF });
+            self.painter.text(
+                at,
+                Align2::CENTER_CENTER,
+                sign,
+                theme::regular(0.1 * crt.width()),
+                if lit { theme::OFF } else { PHOSPHOR_OFF },
+            );
         }
     }
 }
@@ -109,7 +151,8 @@ pub fn paint(face: MainFace, crt: Crt, shown: &Shown) {
 
 /// How many red lights an error earns. The first few are finer, where tuning is done.
 fn lit_leds(cents: f64, tolerance_cents: u32) -> i32 {
-    let over = (cents.abs() - f64::from(tolerance_cents)).max(0.0) / (LEDS_FULL_CENTS - f64::from(tolerance_cents));
+    let over =
+        (cents.abs() - f64::from(tolerance_cents)).max(0.0) / (LEDS_FULL_CENTS - f64::from(tolerance_cents));
     ((over.powf(0.8) * f64::from(LEDS)).ceil() as i32).min(LEDS) * cents.signum() as i32
 }
 
@@ -125,10 +168,16 @@ fn leds(crt: Crt, shown: &Shown) {
             _ => (Color32::from_rgb(0x3c, 0x15, 0x18), Color32::TRANSPARENT),
         };
         let [left, right] = [across - 0.43 * pitch, across + 0.43 * pitch];
-        let corners = vec![crt.at(left, top), crt.at(right, top), crt.at(right, bottom), crt.at(left, bottom)];
+        let corners =
+            vec![crt.at(left, top), crt.at(right, top), crt.at(right, bottom), crt.at(left, bottom)];
         shown.painter.add(Shape::convex_polygon(corners, colour, Stroke::NONE));
         if halo != Color32::TRANSPARENT {
-            widgets::glow(shown.painter, crt.at(across, top.midpoint(bottom)), vec2(0.08, 0.11) * crt.width(), halo);
+            widgets::glow(
+                shown.painter,
+                crt.at(across, top.midpoint(bottom)),
+                vec2(0.08, 0.11) * crt.width(),
+                halo,
+            );
         }
     }
     shown.note(crt.flat(0.0, 0.4), 0.25 * crt.width());
@@ -148,19 +197,30 @@ fn wheel(crt: Crt, shown: &Shown) {
         let (fade, is_note) = (smoothstep(0.92, 0.8, across.abs()), tick % TICKS_PER_NOTE == 0);
         let colour = if is_note && shown.reading.is_some() { PHOSPHOR } else { shown.phosphor() };
         let stroke = Stroke::new(width * if is_note { 0.006 } else { 0.0035 }, colour.gamma_multiply(fade));
-        painter.line_segment([crt.at(across, 0.215), crt.at(across, if is_note { 0.295 } else { 0.255 })], stroke);
+        painter.line_segment(
+            [crt.at(across, 0.215), crt.at(across, if is_note { 0.295 } else { 0.255 })],
+            stroke,
+        );
         if is_note {
             let note = Note(tick / TICKS_PER_NOTE);
-            let (at, target) = (crt.at(across, 0.15), shown.reading.is_some_and(|reading| reading.note == note));
+            let (at, target) =
+                (crt.at(across, 0.15), shown.reading.is_some_and(|reading| reading.note == note));
             let (size, colour) = if target { (0.078, WHITE_HOT) } else { (0.056, shown.phosphor()) };
             let name = text::spelt(note, shown.settings).0;
             let size = size * if name.chars().count() > 2 { 0.7 } else { 1.0 };
-            let galley = painter.layout_no_wrap(name.into(), theme::semibold(size * width), colour.gamma_multiply(fade));
+            let galley = painter.layout_no_wrap(
+                name.into(),
+                theme::semibold(size * width),
+                colour.gamma_multiply(fade),
+            );
             let angle = (crt.at(across + 0.01, 0.15) - at).angle();
             if target {
                 widgets::glow(painter, at, Vec2::splat(0.09 * width), PHOSPHOR.gamma_multiply(0.3 * fade));
             }
-            painter.add(TextShape::new(at - Rot2::from_angle(angle) * (0.5 * galley.size()), galley, colour).with_angle(angle));
+            painter.add(
+                TextShape::new(at - Rot2::from_angle(angle) * (0.5 * galley.size()), galley, colour)
+                    .with_angle(angle),
+            );
         }
     }
     shown.pointer(crt.at(0.0, 0.088), 0.045 * width);
@@ -180,15 +240,23 @@ fn stripe(band: StrobeBand, partial: usize, across: f32) -> f32 {
 fn strobe(crt: Crt, shown: &Shown) {
     const STEPS: u32 = 360;
     let feather = 1.0 / (crt.width() * shown.painter.pixels_per_point());
-    for (partial, band) in shown.reading.map(|reading| reading.strobe).unwrap_or_default().into_iter().enumerate() {
+    for (partial, band) in
+        shown.reading.map(|reading| reading.strobe).unwrap_or_default().into_iter().enumerate()
+    {
         let top = 0.06 + 0.092 * partial as f32;
         let (mut mesh, strength) = (Mesh::default(), band.strength.sqrt());
         for step in 0..=STEPS {
             let across = lerp(-0.88..=0.88, step as f32 / STEPS as f32);
-            let colour = PHOSPHOR.gamma_multiply(0.09 + 0.91 * strength * stripe(band, partial, across)).additive();
+            let colour =
+                PHOSPHOR.gamma_multiply(0.09 + 0.91 * strength * stripe(band, partial, across)).additive();
             let colour = colour.gamma_multiply(smoothstep(0.88, 0.8, across.abs()));
             // A clear row above and below smooths the edges.
-            let rows = [(top - feather, Color32::TRANSPARENT), (top, colour), (top + 0.078, colour), (top + 0.078 + feather, Color32::TRANSPARENT)];
+            let rows = [
+                (top - feather, Color32::TRANSPARENT),
+                (top, colour),
+                (top + 0.078, colour),
+                (top + 0.078 + feather, Color32::TRANSPARENT),
+            ];
             rows.into_iter().for_each(|(depth, colour)| mesh.colored_vertex(crt.at(across, depth), colour));
             for here in (4 * step..4 * step + 3).filter(|_| step > 0) {
                 mesh.indices.extend([here, here + 1, here - 4, here + 1, here - 3, here - 4]);
@@ -199,7 +267,14 @@ fn strobe(crt: Crt, shown: &Shown) {
     shown.note(crt.flat(0.0, 0.55), 0.16 * crt.width());
     shown.signs(crt, 0.25, 0.6);
     let font = theme::semibold(0.05 * crt.width());
-    text::digits(shown.painter, crt.flat(0.0, 0.68), Align2::CENTER_CENTER, &shown.cents_text(), font, shown.cents_colour());
+    text::digits(
+        shown.painter,
+        crt.flat(0.0, 0.68),
+        Align2::CENTER_CENTER,
+        &shown.cents_text(),
+        font,
+        shown.cents_colour(),
+    );
 }
 
 fn trace(crt: Crt, shown: &Shown) {
@@ -208,17 +283,32 @@ fn trace(crt: Crt, shown: &Shown) {
     let plot = Rect::from_min_max(crt.flat(-0.29, 0.25), crt.flat(0.34, 0.69));
     let y_at = |cents: f32| plot.center().y - 0.5 * plot.height() * (cents / RANGE_CENTS).clamp(-1.0, 1.0);
     let tolerance = shown.settings.tolerance_cents as f32;
-    painter.rect_filled(plot.with_min_y(y_at(tolerance)).with_max_y(y_at(-tolerance)), 0.0, PHOSPHOR.gamma_multiply(0.16).additive());
+    painter.rect_filled(
+        plot.with_min_y(y_at(tolerance)).with_max_y(y_at(-tolerance)),
+        0.0,
+        PHOSPHOR.gamma_multiply(0.16).additive(),
+    );
     for (cents, label) in [(50.0, "+50"), (25.0, "+25"), (0.0, "0"), (-25.0, "-25"), (-50.0, "-50")] {
         painter.hline(plot.x_range(), y_at(cents), Stroke::new(1.0, PHOSPHOR_OFF));
         let font = theme::regular((0.028 * width).max(9.0));
-        text::digits(painter, pos2(plot.left() - 4.0, y_at(cents)), Align2::RIGHT_CENTER, label, font, PHOSPHOR_DIM);
+        text::digits(
+            painter,
+            pos2(plot.left() - 4.0, y_at(cents)),
+            Align2::RIGHT_CENTER,
+            label,
+            font,
+            PHOSPHOR_DIM,
+        );
     }
     let mut run = Vec::new();
     for (age, cents) in shown.tuner.trace_cents.iter().rev().chain([&None]).enumerate() {
-        let point = cents.map(|cents| pos2(plot.right() - plot.width() * age as f32 / TRACE_HOPS as f32, y_at(cents)));
+        let point = cents
+            .map(|cents| pos2(plot.right() - plot.width() * age as f32 / TRACE_HOPS as f32, y_at(cents)));
         // A gap or a change of note breaks the line.
-        if point.zip(run.last()).is_none_or(|(point, last): (_, &bevy_egui::egui::Pos2)| (point.y - last.y).abs() > 0.25 * plot.height()) && run.len() > 1 {
+        if point.zip(run.last()).is_none_or(|(point, last): (_, &bevy_egui::egui::Pos2)| {
+            (point.y - last.y).abs() > 0.25 * plot.height()
+        }) && run.len() > 1
+        {
             painter.line(std::mem::take(&mut run), Stroke::new((0.005 * width).max(1.5), PHOSPHOR));
         }
         match point {
@@ -231,7 +321,14 @@ fn trace(crt: Crt, shown: &Shown) {
         painter.circle_filled(pos2(plot.right(), y_at(reading.cents as f32)), 0.011 * width, WHITE_HOT);
     }
     shown.note(crt.flat(-0.13, 0.15), 0.12 * width);
-    text::digits(painter, crt.flat(0.0, 0.158), Align2::LEFT_CENTER, &shown.cents_text(), theme::semibold(0.06 * width), shown.cents_colour());
+    text::digits(
+        painter,
+        crt.flat(0.0, 0.158),
+        Align2::LEFT_CENTER,
+        &shown.cents_text(),
+        theme::semibold(0.06 * width),
+        shown.cents_colour(),
+    );
 }
 
 #[cfg(test)]
@@ -240,13 +337,17 @@ mod tests {
 
     #[test]
     fn more_lights_come_on_toward_the_side_of_the_error() {
-        assert_eq!([-80.0, -14.2, -5.0, 0.0, 5.1, 50.0].map(|cents| lit_leds(cents, 5)), [-9, -3, 0, 0, 1, 9]);
+        assert_eq!(
+            [-80.0, -14.2, -5.0, 0.0, 5.1, 50.0].map(|cents| lit_leds(cents, 5)),
+            [-9, -3, 0, 0, 1, 9]
+        );
     }
 
     #[test]
     fn stripes_move_right_as_the_phase_rises_and_fade_when_too_fast() {
         let band = |turns, drift_hz| StrobeBand { strength: 1.0, turns, drift_hz };
-        let edge_at = |turns| (0..200).position(|step| stripe(band(turns, 0.5), 0, step as f32 / 1000.0) < 0.5);
+        let edge_at =
+            |turns| (0..200).position(|step| stripe(band(turns, 0.5), 0, step as f32 / 1000.0) < 0.5);
         assert!(edge_at(0.1) > edge_at(0.0) && edge_at(-0.1) < edge_at(0.0));
         assert!((0..100).all(|step| stripe(band(0.0, -3.0), 1, step as f32 / 100.0) == 0.4));
     }

@@ -38,10 +38,20 @@ pub fn tuning_list(ui: &mut Ui, parts: &mut Parts) {
     let mut row = form::row(ui, theme::TARGET);
     let add = widgets::cut_right(&mut row, theme::TARGET, 4.0);
     form::text_box(ui, row, "Search", &mut parts.tuner.query, "Search, like banjo or dadgad");
-    let mut draft = widgets::icon_button(ui, add, icon::PLUS, "Add your own", false).clicked().then(Draft::default);
+    let mut draft =
+        widgets::icon_button(ui, add, icon::PLUS, "Add your own", false).clicked().then(Draft::default);
     let (tunings, query, settings) = (&parts.tuner.tunings, &parts.tuner.query, &parts.settings);
-    let recent = settings.tuner.recent.iter().filter(|_| query.is_empty()).filter_map(|id| tunings.get(id)).map(|tuning| ("Recent", tuning));
-    let found = tunings.all().filter(|tuning| query.is_empty() || tuning.matches(query)).map(|tuning| (tuning.group.as_str(), tuning));
+    let recent = settings
+        .tuner
+        .recent
+        .iter()
+        .filter(|_| query.is_empty())
+        .filter_map(|id| tunings.get(id))
+        .map(|tuning| ("Recent", tuning));
+    let found = tunings
+        .all()
+        .filter(|tuning| query.is_empty() || tuning.matches(query))
+        .map(|tuning| (tuning.group.as_str(), tuning));
     let (mut group, mut chosen) = ("", None);
     ui.spacing_mut().item_spacing.y = 2.0;
     for (heading, tuning) in recent.chain(found) {
@@ -49,14 +59,29 @@ pub fn tuning_list(ui: &mut Ui, parts: &mut Parts) {
             form::heading(ui, heading);
         }
         let mut row = form::row(ui, 48.0);
-        if let Some(notes) = settings.tunings.get(&tuning.name).filter(|_| tuning.id.starts_with(Tunings::OWN_PREFIX)) {
+        if let Some(notes) =
+            settings.tunings.get(&tuning.name).filter(|_| tuning.id.starts_with(Tunings::OWN_PREFIX))
+        {
             let edit = widgets::cut_right(&mut row, 48.0, 0.0);
-            if widgets::icon_button(ui, edit, icon::PENCIL_SIMPLE, &format!("Edit {}", tuning.name), false).clicked() {
-                draft = Some(Draft { editing: Some(tuning.name.clone()), name: tuning.name.clone(), notes: notes.clone(), fault: None });
+            if widgets::icon_button(ui, edit, icon::PENCIL_SIMPLE, &format!("Edit {}", tuning.name), false)
+                .clicked()
+            {
+                draft = Some(Draft {
+                    editing: Some(tuning.name.clone()),
+                    name: tuning.name.clone(),
+                    notes: notes.clone(),
+                    fault: None,
+                });
             }
         }
-        let title = if heading == tuning.group { tuning.name.clone() } else { format!("{} · {}", tuning.group, tuning.name) };
-        if form::list_item(ui, row, &title, &spelt_out(tuning, settings), tuning.id == settings.tuner.tuning).clicked() {
+        let title = if heading == tuning.group {
+            tuning.name.clone()
+        } else {
+            format!("{} · {}", tuning.group, tuning.name)
+        };
+        if form::list_item(ui, row, &title, &spelt_out(tuning, settings), tuning.id == settings.tuner.tuning)
+            .clicked()
+        {
             chosen = Some(tuning.id.clone());
         }
     }
@@ -84,7 +109,11 @@ impl Draft {
         if name.is_empty() {
             return Err("Give the tuning a name".into());
         }
-        if settings.tunings.keys().any(|other| Tunings::own_id(other) == id && Some(other) != self.editing.as_ref()) {
+        if settings
+            .tunings
+            .keys()
+            .any(|other| Tunings::own_id(other) == id && Some(other) != self.editing.as_ref())
+        {
             return Err(format!("You already have a tuning called \"{name}\""));
         }
         self.delete(settings);
@@ -119,12 +148,20 @@ pub fn reference_rows(ui: &mut Ui, parts: &mut Parts) {
     form::chips(ui, "A4 in Hz", &mut tuner.a4_hz, A4_PRESETS_HZ.map(|hz| (hz, hz.to_string())));
     form::slider(ui, "Any other A4", &mut tuner.a4_hz, A4_RANGE_HZ, 0.1, |hz| format!("{hz:.1} Hz"));
     if let Some(index) = form::buttons(ui, &["−0.1 Hz", "+0.1 Hz"]) {
-        tuner.a4_hz = (((tuner.a4_hz * 10.0).round() + [-1.0, 1.0][index]) / 10.0).clamp(*A4_RANGE_HZ.start(), *A4_RANGE_HZ.end());
+        tuner.a4_hz = (((tuner.a4_hz * 10.0).round() + [-1.0, 1.0][index]) / 10.0)
+            .clamp(*A4_RANGE_HZ.start(), *A4_RANGE_HZ.end());
     }
-    form::chips(ui, "In tune within", &mut tuner.tolerance_cents, TOLERANCES_CENTS.map(|cents| (cents, format!("{cents} ¢"))));
+    form::chips(
+        ui,
+        "In tune within",
+        &mut tuner.tolerance_cents,
+        TOLERANCES_CENTS.map(|cents| (cents, format!("{cents} ¢"))),
+    );
     let mut capo = f64::from(tuner.capo);
     let frets = f64::from(*CAPO_FRETS.start())..=f64::from(*CAPO_FRETS.end());
-    form::slider(ui, "Capo", &mut capo, frets, 1.0, |fret| if fret == 0.0 { "None".into() } else { format!("Fret {fret}") });
+    form::slider(ui, "Capo", &mut capo, frets, 1.0, |fret| {
+        if fret == 0.0 { "None".into() } else { format!("Fret {fret}") }
+    });
     tuner.capo = capo as i32;
     form::choice(ui, "Written for an instrument in", &mut tuner.written_for);
     form::choice(ui, "Note names", &mut tuner.note_names);

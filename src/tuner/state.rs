@@ -91,7 +91,11 @@ impl Tuner {
 
     /// The reference tones that should sound, as (key, Hz).
     pub fn tones(&self) -> Vec<(u32, f64)> {
-        self.ribbon.sounding().iter().map(|&key| (key as u32, self.targets.scale.hz(self.key_note(key)))).collect()
+        self.ribbon
+            .sounding()
+            .iter()
+            .map(|&key| (key as u32, self.targets.scale.hz(self.key_note(key))))
+            .collect()
     }
 
     /// Locks onto the string last heard, or lets go.
@@ -101,17 +105,24 @@ impl Tuner {
     }
 
     fn follow_settings(&mut self, settings: &Settings) {
-        if self.made_from.as_ref().is_some_and(|(tuner, own)| *tuner == settings.tuner && *own == settings.tunings) {
+        if self
+            .made_from
+            .as_ref()
+            .is_some_and(|(tuner, own)| *tuner == settings.tuner && *own == settings.tunings)
+        {
             return;
         }
         let before = self.made_from.replace((settings.tuner.clone(), settings.tunings.clone()));
         let targets = targets_for(settings);
         self.tunings = Tunings::with_own(&settings.tunings);
-        if before.is_some_and(|(tuner, _)| tuner.tuning == settings.tuner.tuning) && targets.strings.len() == self.targets.strings.len() {
+        if before.is_some_and(|(tuner, _)| tuner.tuning == settings.tuner.tuning)
+            && targets.strings.len() == self.targets.strings.len()
+        {
             self.targets = Targets { locked: self.targets.locked, ..targets };
         } else {
             // A keyboard opens near A4.
-            self.first_key = if targets.strings.is_empty() { (Note::A4.0 - 4 - Note::LOWEST.0) as usize } else { 0 };
+            self.first_key =
+                if targets.strings.is_empty() { (Note::A4.0 - 4 - Note::LOWEST.0) as usize } else { 0 };
             (self.targets, self.ribbon, self.last_string) = (targets, Ribbon::default(), 0);
         }
     }

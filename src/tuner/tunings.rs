@@ -36,7 +36,8 @@ impl Tuning {
     /// Whether every word of `query` is in its id, group, name or note letters.
     pub fn matches(&self, query: &str) -> bool {
         let letters: String = self.notes.iter().map(|tuned| tuned.note.name(Default::default())).collect();
-        let text = format!("{} {} {} {letters}", self.id, self.group, self.name).to_lowercase().replace('♯', "#");
+        let text =
+            format!("{} {} {} {letters}", self.id, self.group, self.name).to_lowercase().replace('♯', "#");
         query.to_lowercase().split_whitespace().all(|word| text.contains(word))
     }
 }
@@ -51,13 +52,22 @@ impl Tunings {
 
     pub fn with_own(typed: &BTreeMap<String, String>) -> Self {
         let tuning = |(name, notes): (&String, &String)| {
-            Some(Tuning { id: Self::own_id(name), group: "My tunings".into(), name: name.clone(), notes: own_notes(notes).ok()? })
+            Some(Tuning {
+                id: Self::own_id(name),
+                group: "My tunings".into(),
+                name: name.clone(),
+                notes: own_notes(notes).ok()?,
+            })
         };
         Self { own: typed.iter().filter_map(tuning).collect() }
     }
 
     pub fn own_id(name: &str) -> String {
-        format!("{}{}", Self::OWN_PREFIX, name.to_lowercase().split_whitespace().collect::<Vec<_>>().join("-"))
+        format!(
+            "{}{}",
+            Self::OWN_PREFIX,
+            name.to_lowercase().split_whitespace().collect::<Vec<_>>().join("-")
+        )
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Tuning> {
@@ -79,13 +89,17 @@ impl Tunings {
         self.get(id).or_else(|| self.get(&wanted)).ok_or_else(|| {
             let likeness = |tuning: &&Tuning| {
                 let whole = strsim::normalized_damerau_levenshtein(&wanted, &tuning.id);
-                let parts = tuning.id.split('/').map(|part| strsim::normalized_damerau_levenshtein(&wanted, part));
+                let parts =
+                    tuning.id.split('/').map(|part| strsim::normalized_damerau_levenshtein(&wanted, part));
                 parts.fold(whole, f64::max)
             };
             let mut nearest: Vec<&Tuning> = self.all().collect();
             nearest.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
             let ids: Vec<&str> = nearest.iter().take(3).map(|tuning| tuning.id.as_str()).collect();
-            format!("there is no tuning \"{id}\"; the nearest are {}. `tonescope tunings` lists them all", ids.join(", "))
+            format!(
+                "there is no tuning \"{id}\"; the nearest are {}. `tonescope tunings` lists them all",
+                ids.join(", ")
+            )
         })
     }
 }
@@ -100,13 +114,18 @@ mod tests {
     fn there_are_over_100_distinct_tunings_in_15_groups() {
         let ids: BTreeSet<_> = BUILT_IN.iter().map(|tuning| &tuning.id).collect();
         let groups: BTreeSet<_> = BUILT_IN.iter().map(|tuning| &tuning.group).collect();
-        assert_eq!((ids.len(), groups.len()), (include_str!("../../assets/tunings.csv").lines().count() - 1, 15));
+        assert_eq!(
+            (ids.len(), groups.len()),
+            (include_str!("../../assets/tunings.csv").lines().count() - 1, 15)
+        );
         assert!(ids.len() > 100 && BUILT_IN[1..].iter().all(|tuning| !tuning.notes.is_empty()));
     }
 
     #[test]
     fn re_entrant_strings_keep_their_octaves() {
-        let midi = |id| Tunings::default().find(id).unwrap().notes.iter().map(|tuned| tuned.note.0).collect::<Vec<_>>();
+        let midi = |id| {
+            Tunings::default().find(id).unwrap().notes.iter().map(|tuned| tuned.note.0).collect::<Vec<_>>()
+        };
         assert_eq!(midi("ukulele/soprano"), [67, 60, 64, 69]);
         assert_eq!(midi("banjo/open-g"), [67, 50, 55, 59, 62]);
         assert_eq!(midi("bass/5-string"), [23, 28, 33, 38, 43]);

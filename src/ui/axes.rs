@@ -42,9 +42,14 @@ pub fn show(painter: &Painter, mut area: Rect, view: View, pointer: Option<Pos2>
         View::Spectrogram => (settings.column_config(), !settings.spectrogram.waterfall),
         View::Circular => {
             // The spectrum runs up both sides of the ring.
-            let around = |point: Pos2| (point.x - area.center().x).abs().atan2(point.y - area.center().y) / std::f32::consts::PI;
-            let on_ring = pointer.filter(|point| point.distance(area.center()) < 0.5 * area.size().min_elem());
-            on_ring.into_iter().for_each(|point| read_out(painter, area, point, log.hz_at(around(point)), parts));
+            let around = |point: Pos2| {
+                (point.x - area.center().x).abs().atan2(point.y - area.center().y) / std::f32::consts::PI
+            };
+            let on_ring =
+                pointer.filter(|point| point.distance(area.center()) < 0.5 * area.size().min_elem());
+            on_ring
+                .into_iter()
+                .for_each(|point| read_out(painter, area, point, log.hz_at(around(point)), parts));
             return area;
         }
         _ => {
@@ -56,6 +61,9 @@ pub fn show(painter: &Painter, mut area: Rect, view: View, pointer: Option<Pos2>
     if upright || level_axis {
         cut_left(&mut area, SIDE_PT, 0.0);
     }
+    if level_axis {
+        area.min.y += theme::GAP;
+    }
     if !upright {
         cut_bottom(&mut area, 24.0, 0.0);
     }
@@ -66,7 +74,11 @@ pub fn show(painter: &Painter, mut area: Rect, view: View, pointer: Option<Pos2>
     }
     if let Some(point) = pointer.filter(|&point| area.contains(point)) {
         let line = Stroke::new(1.0, theme::TEXT.gamma_multiply(0.45));
-        _ = if upright { painter.hline(area.x_range(), point.y, line) } else { painter.vline(point.x, area.y_range(), line) };
+        _ = if upright {
+            painter.hline(area.x_range(), point.y, line)
+        } else {
+            painter.vline(point.x, area.y_range(), line)
+        };
         read_out(painter, area, point, scale.hz_at(axis.position_at(point)), parts);
     }
     area
@@ -95,8 +107,14 @@ fn frequency_labels(painter: &Painter, axis: Axis, parts: &Parts) {
     for (hz, label) in marks {
         let position = axis.scale.position_of(hz);
         let (at, anchor, clearance_pt) = match axis.upright {
-            true => (pos2(area.left() - theme::GAP, lerp(area.bottom()..=area.top(), position)), Align2::RIGHT_CENTER, 28.0),
-            false => (pos2(lerp(area.x_range(), position), area.bottom() + 14.0), Align2::CENTER_CENTER, 42.0),
+            true => (
+                pos2(area.left() - theme::GAP, lerp(area.bottom()..=area.top(), position)),
+                Align2::RIGHT_CENTER,
+                28.0,
+            ),
+            false => {
+                (pos2(lerp(area.x_range(), position), area.bottom() + 14.0), Align2::CENTER_CENTER, 42.0)
+            }
         };
         if (0.02..0.98).contains(&position) && placed.iter().all(|other| other.distance(at) > clearance_pt) {
             painter.text(at, anchor, label, theme::regular(11.0), theme::MUTED);
@@ -111,14 +129,30 @@ fn faint_line() -> Stroke {
 }
 
 fn level_lines(painter: &Painter, area: Rect, top_dbfs: f32, range_db: f32) {
-    let step_db = [5.0, 10.0, 20.0].into_iter().find(|step_db| step_db / range_db * area.height() > 44.0).unwrap_or(40.0);
+    let step_db = [5.0, 10.0, 20.0]
+        .into_iter()
+        .find(|step_db| step_db / range_db * area.height() > 44.0)
+        .unwrap_or(40.0);
     let levels_dbfs = (0..).map(|step| (top_dbfs / step_db).floor() * step_db - step as f32 * step_db);
     for level_dbfs in levels_dbfs.take_while(|&level_dbfs| level_dbfs >= top_dbfs - range_db) {
         let y = lerp(area.y_range(), (top_dbfs - level_dbfs) / range_db);
         painter.hline(area.x_range(), y, faint_line());
-        text::digits(painter, pos2(area.left() - 6.0, y), Align2::RIGHT_CENTER, &format!("{level_dbfs:.0}"), theme::regular(11.0), theme::MUTED);
+        text::digits(
+            painter,
+            pos2(area.left() - 6.0, y),
+            Align2::RIGHT_CENTER,
+            &format!("{level_dbfs:.0}"),
+            theme::regular(11.0),
+            theme::MUTED,
+        );
     }
-    painter.text(area.left_top() + vec2(4.0, 4.0), Align2::LEFT_TOP, "dBFS", theme::regular(11.0), theme::MUTED);
+    painter.text(
+        area.left_top() + vec2(4.0, 4.0),
+        Align2::LEFT_TOP,
+        "dBFS",
+        theme::regular(11.0),
+        theme::MUTED,
+    );
 }
 
 fn graticule(painter: &Painter, area: Rect) {
@@ -133,7 +167,8 @@ fn graticule(painter: &Painter, area: Rect) {
 fn read_out(painter: &Painter, area: Rect, point: Pos2, hz: f32, parts: &Parts) {
     let (hz, bands_dbfs) = (hz.max(20.0), &parts.showing.bands_dbfs);
     let band = (tonescope_dsp::spectrum::log_axis_position(hz) * bands_dbfs.len() as f32) as usize;
-    let level = bands_dbfs.get(band).or(bands_dbfs.last()).map_or(String::new(), |dbfs| format!("   {dbfs:.1} dBFS"));
+    let level =
+        bands_dbfs.get(band).or(bands_dbfs.last()).map_or(String::new(), |dbfs| format!("   {dbfs:.1} dBFS"));
     let frequency = if hz < 1000.0 { format!("{hz:.1} Hz") } else { format!("{:.2} kHz", hz / 1000.0) };
     let label = format!("{frequency}   {}{level}", note_label(scale(parts).note_near(hz.into()), parts));
     let galley = painter.layout_no_wrap(text::tabular(&label), theme::regular(13.0), theme::TEXT);

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{
-    Align, Align2, EventFilter, Frame, Key, Label, Margin, Rect, Response, RichText, Sense, Stroke, StrokeKind,
-    TextEdit, Ui, WidgetInfo, lerp, pos2, vec2,
+    Align, Align2, EventFilter, Frame, Key, Label, Margin, Rect, Response, RichText, Sense, Stroke,
+    StrokeKind, TextEdit, Ui, WidgetInfo, lerp, pos2, vec2,
 };
 use tonescope_dsp::Choice;
 
@@ -16,12 +16,25 @@ pub fn row(ui: &mut Ui, height: f32) -> Rect {
 
 pub fn heading(ui: &mut Ui, title: &str) {
     let rect = row(ui, 36.0);
-    text::spaced(ui.painter(), rect.left_bottom(), Align2::LEFT_BOTTOM, &title.to_uppercase(), 11.5, theme::ACCENT);
+    text::spaced(
+        ui.painter(),
+        rect.left_bottom(),
+        Align2::LEFT_BOTTOM,
+        &title.to_uppercase(),
+        11.5,
+        theme::ACCENT,
+    );
 }
 
 pub fn label(ui: &mut Ui, label: &str) {
     let rect = row(ui, 22.0);
-    ui.painter().text(rect.left_bottom() + vec2(0.0, 3.0), Align2::LEFT_BOTTOM, label, theme::regular(15.0), theme::TEXT);
+    ui.painter().text(
+        rect.left_bottom() + vec2(0.0, 3.0),
+        Align2::LEFT_BOTTOM,
+        label,
+        theme::regular(15.0),
+        theme::TEXT,
+    );
 }
 
 pub fn note(ui: &mut Ui, note: &str) {
@@ -44,17 +57,27 @@ pub fn primary_button(ui: &mut Ui, label: &str) -> Response {
 /// Buttons side by side. Gives the place of the one that was pressed.
 pub fn buttons(ui: &mut Ui, labels: &[&str]) -> Option<usize> {
     let cells = widgets::columns(row(ui, theme::TARGET), labels.len(), 4.0);
-    let pressed: Vec<bool> = labels.iter().zip(cells).map(|(label, cell)| widgets::pill(ui, cell, label, false).clicked()).collect();
+    let pressed: Vec<bool> = labels
+        .iter()
+        .zip(cells)
+        .map(|(label, cell)| widgets::pill(ui, cell, label, false).clicked())
+        .collect();
     pressed.iter().position(|&pressed| pressed)
 }
 
 /// A choice among labelled values, wrapping onto as many lines as it needs.
-pub fn chips<T: PartialEq>(ui: &mut Ui, title: &str, value: &mut T, options: impl IntoIterator<Item = (T, String)>) {
+pub fn chips<T: PartialEq>(
+    ui: &mut Ui,
+    title: &str,
+    value: &mut T,
+    options: impl IntoIterator<Item = (T, String)>,
+) {
     label(ui, title);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(2.0, 0.0);
         for (option, label) in options {
-            let width = (text::width(ui.painter(), &label, theme::regular(14.0)) + 32.0).clamp(theme::TARGET + 4.0, 280.0);
+            let width = (text::width(ui.painter(), &label, theme::regular(14.0)) + 32.0)
+                .clamp(theme::TARGET + 4.0, 280.0);
             let (_, rect) = ui.allocate_space(vec2(width, theme::TARGET));
             if widgets::pill(ui, rect, &label, option == *value).clicked() {
                 *value = option;
@@ -70,28 +93,75 @@ pub fn choice<C: Choice>(ui: &mut Ui, title: &str, value: &mut C) {
 pub fn toggle(ui: &mut Ui, title: &str, on: &mut bool) {
     let rect = row(ui, theme::TARGET);
     *on ^= widgets::control(ui, rect, title, Sense::click()).clicked();
-    let (painter, switch) = (ui.painter(), Align2::RIGHT_CENTER.align_size_within_rect(vec2(46.0, 28.0), rect));
-    text::fitted(painter, rect.left_center(), Align2::LEFT_CENTER, title, theme::regular(15.0), theme::TEXT, rect.width() - 56.0);
-    painter.rect_filled(switch, 14.0, if *on { theme::ACCENT.lerp_to_gamma(theme::PANEL, 0.2) } else { theme::RAISED });
-    painter.circle_filled(switch.center() + vec2(if *on { 9.0 } else { -9.0 }, 0.0), 11.0, if *on { theme::TEXT } else { theme::MUTED });
+    let (painter, switch) =
+        (ui.painter(), Align2::RIGHT_CENTER.align_size_within_rect(vec2(46.0, 28.0), rect));
+    text::fitted(
+        painter,
+        rect.left_center(),
+        Align2::LEFT_CENTER,
+        title,
+        theme::regular(15.0),
+        theme::TEXT,
+        rect.width() - 56.0,
+    );
+    painter.rect_filled(
+        switch,
+        14.0,
+        if *on { theme::ACCENT.lerp_to_gamma(theme::PANEL, 0.2) } else { theme::RAISED },
+    );
+    painter.circle_filled(
+        switch.center() + vec2(if *on { 9.0 } else { -9.0 }, 0.0),
+        11.0,
+        if *on { theme::TEXT } else { theme::MUTED },
+    );
 }
 
 /// A slider in steps of `step`, which the arrow keys also move.
-pub fn slider(ui: &mut Ui, title: &str, value: &mut f64, range: RangeInclusive<f64>, step: f64, show: impl Fn(f64) -> String) {
+pub fn slider(
+    ui: &mut Ui,
+    title: &str,
+    value: &mut f64,
+    range: RangeInclusive<f64>,
+    step: f64,
+    show: impl Fn(f64) -> String,
+) {
     let mut rect = row(ui, 18.0 + theme::TARGET);
     let top = widgets::cut_top(&mut rect, 18.0, 0.0).translate(vec2(0.0, 6.0));
     slider_in(ui, rect, title, value, range, step);
     ui.painter().text(top.left_center(), Align2::LEFT_CENTER, title, theme::regular(15.0), theme::TEXT);
-    text::digits(ui.painter(), top.right_center(), Align2::RIGHT_CENTER, &show(*value), theme::regular(14.0), theme::MUTED);
+    text::digits(
+        ui.painter(),
+        top.right_center(),
+        Align2::RIGHT_CENTER,
+        &show(*value),
+        theme::regular(14.0),
+        theme::MUTED,
+    );
 }
 
-pub fn slider_in(ui: &mut Ui, rect: Rect, name: &str, value: &mut f64, range: RangeInclusive<f64>, step: f64) {
-    let (track, (low, high)) = (Rect::from_center_size(rect.center(), vec2(rect.width() - 18.0, 4.0)), range.clone().into_inner());
+pub fn slider_in(
+    ui: &mut Ui,
+    rect: Rect,
+    name: &str,
+    value: &mut f64,
+    range: RangeInclusive<f64>,
+    step: f64,
+) {
+    let (track, (low, high)) =
+        (Rect::from_center_size(rect.center(), vec2(rect.width() - 18.0, 4.0)), range.clone().into_inner());
     let knob_x = |value: f64| lerp(track.x_range(), ((value - low) / (high - low)) as f32);
     // A finger takes hold only near the knob, so that a swipe across the rest scrolls the page.
-    let grabs = ui.input(|input| !input.has_touch_screen() || input.pointer.latest_pos().is_none_or(|at| (at.x - knob_x(*value)).abs() < theme::TARGET));
+    let grabs = ui.input(|input| {
+        !input.has_touch_screen()
+            || input.pointer.latest_pos().is_none_or(|at| (at.x - knob_x(*value)).abs() < theme::TARGET)
+    });
     let held = ui.ctx().is_being_dragged(ui.next_auto_id());
-    let response = widgets::control(ui, rect, name, if grabs || held { Sense::click_and_drag() } else { Sense::click() });
+    let response = widgets::control(
+        ui,
+        rect,
+        name,
+        if grabs || held { Sense::click_and_drag() } else { Sense::click() },
+    );
     response.widget_info(|| WidgetInfo::slider(true, *value, name));
     let pointed = response.interact_pointer_pos().filter(|_| response.dragged() || response.clicked());
     let mut wanted = pointed.map(|at| lerp(range, f64::from((at.x - track.left()) / track.width())));
@@ -113,14 +183,19 @@ pub fn arrow_steps(ui: &Ui, response: &Response) -> i32 {
     if !response.has_focus() {
         return 0;
     }
-    ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, EventFilter { horizontal_arrows: true, ..Default::default() }));
+    ui.memory_mut(|memory| {
+        memory
+            .set_focus_lock_filter(response.id, EventFilter { horizontal_arrows: true, ..Default::default() })
+    });
     ui.input(|input| input.num_presses(Key::ArrowRight) as i32 - input.num_presses(Key::ArrowLeft) as i32)
 }
 
 /// The same slider for a whole number.
 pub fn count_slider(ui: &mut Ui, title: &str, value: &mut usize, range: RangeInclusive<usize>) {
     let mut number = *value as f64;
-    slider(ui, title, &mut number, *range.start() as f64..=*range.end() as f64, 1.0, |number| number.to_string());
+    slider(ui, title, &mut number, *range.start() as f64..=*range.end() as f64, 1.0, |number| {
+        number.to_string()
+    });
     *value = number as usize;
 }
 
@@ -162,11 +237,25 @@ pub fn list_item(ui: &mut Ui, rect: Rect, title: &str, detail: &str, chosen: boo
         painter.rect_filled(rect, 12.0, theme::HOVER);
     }
     let at = |offset: f32| rect.left_center() + vec2(12.0, if detail.is_empty() { 0.0 } else { offset });
-    text::fitted(painter, at(-8.0), Align2::LEFT_CENTER, title, theme::regular(15.0), if chosen { theme::ACCENT } else { theme::TEXT }, room);
+    text::fitted(
+        painter,
+        at(-8.0),
+        Align2::LEFT_CENTER,
+        title,
+        theme::regular(15.0),
+        if chosen { theme::ACCENT } else { theme::TEXT },
+        room,
+    );
     text::fitted(painter, at(10.0), Align2::LEFT_CENTER, detail, theme::regular(12.0), theme::MUTED, room);
     if chosen {
         let mark = egui_phosphor::regular::CHECK;
-        painter.text(rect.right_center() - vec2(22.0, 0.0), Align2::CENTER_CENTER, mark, theme::icons(18.0), theme::ACCENT);
+        painter.text(
+            rect.right_center() - vec2(22.0, 0.0),
+            Align2::CENTER_CENTER,
+            mark,
+            theme::icons(18.0),
+            theme::ACCENT,
+        );
     }
     response
 }

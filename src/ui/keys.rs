@@ -4,20 +4,46 @@ use bevy_egui::egui::{Align2, Context, Event, Key, Ui, vec2};
 use tonescope_dsp::Choice;
 
 use super::{Parts, Screen, Sheet, form, shell::go_to, tempo_panel, theme, visualise::choose_view};
-use crate::{player, settings::SourceKind, views::{Orbit, View}};
+use crate::{
+    player,
+    settings::SourceKind,
+    views::{Orbit, View},
+};
 
 const LIST: [(&str, &[(&str, &str)]); 5] = [
-    ("Everywhere", &[
-        ("V  U  L  ,", "Visualise, Tune, Music, Settings"),
-        ("I", "Choose the source"),
-        ("S", "Stage; with Shift, the sound check"),
-        ("T", "Tap tempo; with Shift, the tempo panel"),
-        ("P", "Power"),
-        ("Tab  Enter", "Move to a control, and press it"),
-        ("Esc", "Close, or leave the stage"),
-    ]),
-    ("Picture", &[("1 to 7  ←  →", "Change the view"), ("F", "Freeze"), ("C", "Next palette"), ("O", "View options"), ("Shift+arrows", "Orbit the landscape"), ("+  −  0", "Zoom it, or reset it")]),
-    ("Music", &[("Space", "Play or pause"), ("J  K", "Previous and next track"), ("[  ]", "Back and on 10 seconds"), ("↑  ↓", "Volume"), ("Ctrl+O", "Open files")]),
+    (
+        "Everywhere",
+        &[
+            ("V  U  L  ,", "Visualise, Tune, Music, Settings"),
+            ("I", "Choose the source"),
+            ("S", "Stage; with Shift, the sound check"),
+            ("T", "Tap tempo; with Shift, the tempo panel"),
+            ("P", "Power"),
+            ("Tab  Enter", "Move to a control, and press it"),
+            ("Esc", "Close, or leave the stage"),
+        ],
+    ),
+    (
+        "Picture",
+        &[
+            ("1 to 7  ←  →", "Change the view"),
+            ("F", "Freeze"),
+            ("C", "Next palette"),
+            ("O", "View options"),
+            ("Shift+arrows", "Orbit the landscape"),
+            ("+  −  0", "Zoom it, or reset it"),
+        ],
+    ),
+    (
+        "Music",
+        &[
+            ("Space", "Play or pause"),
+            ("J  K", "Previous and next track"),
+            ("[  ]", "Back and on 10 seconds"),
+            ("↑  ↓", "Volume"),
+            ("Ctrl+O", "Open files"),
+        ],
+    ),
     ("Tuner", &[("1 to 0", "Sound a key; with Shift, latch it"), ("M", "Mode"), ("X", "Lock the string")]),
     ("Stage", &[("←  →", "Change the picture"), ("B", "Blackout")]),
 ];
@@ -28,8 +54,20 @@ pub fn rows(ui: &mut Ui) {
         form::heading(ui, heading);
         for (key, action) in keys {
             let row = form::row(ui, 24.0);
-            ui.painter().text(row.left_center(), Align2::LEFT_CENTER, key, theme::semibold(13.0), theme::TEXT);
-            ui.painter().text(row.left_center() + vec2(104.0, 0.0), Align2::LEFT_CENTER, action, theme::regular(13.0), theme::MUTED);
+            ui.painter().text(
+                row.left_center(),
+                Align2::LEFT_CENTER,
+                key,
+                theme::semibold(13.0),
+                theme::TEXT,
+            );
+            ui.painter().text(
+                row.left_center() + vec2(104.0, 0.0),
+                Align2::LEFT_CENTER,
+                action,
+                theme::regular(13.0),
+                theme::MUTED,
+            );
         }
     }
 }
@@ -47,14 +85,33 @@ pub fn handle(context: &Context, parts: &mut Parts) {
     // A control with the keyboard keeps the keys that work it.
     let focused = context.memory(|memory| memory.focused().is_some());
     let (events, time_s) = context.input(|input| (input.events.clone(), input.time));
-    for event in events {
+    // A slow frame can hold Shift's press and its release, but the capital that it typed remains.
+    let typed_capital = |key: Key| {
+        key.name().len() == 1
+            && !key.name().starts_with(|c: char| c.is_ascii_digit())
+            && events.contains(&Event::Text(key.name().into()))
+    };
+    for event in events.iter().cloned() {
         match event {
             Event::Text(text) if text == "?" && !parts.stage.on => parts.shell.sheet = Some(Sheet::Keys),
-            Event::Key { key: Key::Space | Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown, .. } if focused => {}
-            Event::Key { key: Key::O, pressed: true, modifiers, .. } if modifiers.command && !parts.stage.on => player::pick(parts, false),
-            Event::Key { key, pressed: true, repeat, modifiers, .. } if !modifiers.command && !modifiers.alt => {
-                if !(adjust(key, modifiers.shift, parts) || repeat || everywhere(key, modifiers.shift, time_s, parts)) {
-                    if parts.stage.on { on_stage(key, parts) } else { off_stage(key, modifiers.shift, parts) }
+            Event::Key {
+                key: Key::Space | Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown,
+                ..
+            } if focused => {}
+            Event::Key { key: Key::O, pressed: true, modifiers, .. }
+                if modifiers.command && !parts.stage.on =>
+            {
+                player::pick(parts, false)
+            }
+            Event::Key { key, pressed: true, repeat, modifiers, .. }
+                if !modifiers.command && !modifiers.alt =>
+            {
+                let shift = modifiers.shift || typed_capital(key);
+                let taken = adjust(key, shift, parts) || repeat || everywhere(key, shift, time_s, parts);
+                match (taken, parts.stage.on) {
+                    (true, _) => {}
+                    (_, true) => on_stage(key, parts),
+                    _ => off_stage(key, shift, parts),
                 }
             }
             _ => {}
@@ -135,6 +192,9 @@ fn off_stage(key: Key, shift: bool, parts: &mut Parts) {
         Key::ArrowLeft => choose_view(parts, view.stepped(-1)),
         Key::ArrowRight => choose_view(parts, view.stepped(1)),
         Key::Num0 => *parts.orbit = Orbit::default(),
-        _ => number(key).and_then(|index| View::ALL.get(index)).into_iter().for_each(|&view| choose_view(parts, view)),
+        _ => number(key)
+            .and_then(|index| View::ALL.get(index))
+            .into_iter()
+            .for_each(|&view| choose_view(parts, view)),
     }
 }

@@ -33,17 +33,25 @@ use crate::app::Step;
 pub fn plugin(app: &mut App) {
     app.add_plugins(EguiPlugin { bindless_mode_array_size: None })
         .insert_resource(EguiGlobalSettings { auto_create_primary_context: false, ..default() })
-        .add_systems(PreUpdate, prepare.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
+        .add_systems(
+            PreUpdate,
+            prepare.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+        )
         .add_systems(Update, draw.in_set(Step::Interface));
 }
 
-fn prepare(context: Single<(&mut EguiContext, &mut EguiInput)>, mut modifiers: Local<Option<egui::Modifiers>>) {
+fn prepare(
+    context: Single<(&mut EguiContext, &mut EguiInput)>,
+    mut modifiers: Local<Option<egui::Modifiers>>,
+) {
     let (mut context, mut input) = context.into_inner();
     if modifiers.is_none() {
         theme::install(context.get_mut());
     }
     // bevy_egui repeats this event on every frame, and any event makes egui ask for another frame.
-    input.events.retain(|event| !matches!(event, egui::Event::ModifiersChanged(now) if modifiers.replace(*now) == Some(*now)));
+    input.events.retain(
+        |event| !matches!(event, egui::Event::ModifiersChanged(now) if modifiers.replace(*now) == Some(*now)),
+    );
     modifiers.get_or_insert_default();
 }
 

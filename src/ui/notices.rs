@@ -28,9 +28,15 @@ impl Notices {
         let painter = context.layer_painter(LayerId::new(Order::Tooltip, "notices".into()));
         for (message, _) in self.0.iter().rev() {
             super::fallback_fonts::want(context, message);
-            let galley = painter.layout(message.clone(), theme::regular(14.0), theme::TEXT, (area.width() - 32.0).clamp(1.0, 520.0));
+            let galley = painter.layout(
+                message.clone(),
+                theme::regular(14.0),
+                theme::TEXT,
+                (area.width() - 32.0).clamp(1.0, 520.0),
+            );
             let size = galley.size() + vec2(32.0, 24.0);
-            let rect = Align2::CENTER_CENTER.align_size_within_rect(size, widgets::cut_bottom(&mut area, size.y, theme::GAP));
+            let rect = Align2::CENTER_CENTER
+                .align_size_within_rect(size, widgets::cut_bottom(&mut area, size.y, theme::GAP));
             widgets::card(&painter, rect, 16.0, theme::RAISED);
             painter.galley(rect.min + vec2(16.0, 12.0), galley, theme::TEXT);
             context.request_repaint();

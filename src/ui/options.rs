@@ -39,12 +39,15 @@ pub fn rows(ui: &mut Ui, parts: &mut Parts, view: Option<View>) {
     }
     form::heading(ui, "Levels");
     form::choice(ui, "Mode", &mut options.mode);
-    form::note(ui, match options.mode {
-        LevelMode::Auto => "A window in dB under a ceiling that follows the music.",
-        LevelMode::Accurate => "A fixed window in dBFS, for measuring.",
-        LevelMode::Adaptive => "One gain for all bands, which keeps their balance.",
-        LevelMode::Dynamic => "A gain each for bass, mids and treble, so that all three move.",
-    });
+    form::note(
+        ui,
+        match options.mode {
+            LevelMode::Auto => "A window in dB under a ceiling that follows the music.",
+            LevelMode::Accurate => "A fixed window in dBFS, for measuring.",
+            LevelMode::Adaptive => "One gain for all bands, which keeps their balance.",
+            LevelMode::Dynamic => "A gain each for bass, mids and treble, so that all three move.",
+        },
+    );
     if options.mode == LevelMode::Accurate {
         form::slider(ui, "Top", &mut options.top_dbfs, TOP_DBFS, 1.0, |dbfs| format!("{dbfs:.0} dBFS"));
         form::slider(ui, "Height", &mut options.range_db, RANGE_DB, 5.0, decibels);

@@ -13,7 +13,13 @@ pub fn show(ui: &mut Ui, area: Rect, parts: &mut Parts) {
     widgets::within(ui, page, "page", |ui| {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let title = form::row(ui, theme::TARGET);
-            ui.painter().text(title.left_center(), Align2::LEFT_CENTER, "Settings", theme::semibold(26.0), theme::TEXT);
+            ui.painter().text(
+                title.left_center(),
+                Align2::LEFT_CENTER,
+                "Settings",
+                theme::semibold(26.0),
+                theme::TEXT,
+            );
             if !two_columns {
                 sound(ui, parts);
                 return picture(ui, parts);
@@ -31,7 +37,9 @@ fn sound(ui: &mut Ui, parts: &mut Parts) {
     form::heading(ui, "Source");
     source::rows(ui, parts);
     stage::input_rows(ui, parts);
-    form::slider(ui, "Music volume", &mut parts.settings.music.volume, 0.0..=1.0, 0.02, |volume| format!("{:.0}%", 100.0 * volume));
+    form::slider(ui, "Music volume", &mut parts.settings.music.volume, 0.0..=1.0, 0.02, |volume| {
+        format!("{:.0}%", 100.0 * volume)
+    });
     form::heading(ui, "Tuner");
     tuner::reference_rows(ui, parts);
     form::toggle(ui, "Chime when a phone launches", &mut parts.settings.tuner.chime);
@@ -53,7 +61,15 @@ fn picture(ui: &mut Ui, parts: &mut Parts) {
         parts.settings.music.library.retain(|root| {
             let mut row = form::row(ui, theme::TARGET);
             let button = widgets::cut_right(&mut row, 96.0, theme::GAP);
-            super::text::fitted(ui.painter(), row.left_center(), Align2::LEFT_CENTER, root, theme::regular(14.0), theme::TEXT, row.width());
+            super::text::fitted(
+                ui.painter(),
+                row.left_center(),
+                Align2::LEFT_CENTER,
+                root,
+                theme::regular(14.0),
+                theme::TEXT,
+                row.width(),
+            );
             let removed = widgets::pill(ui, button, "Take out", false).clicked();
             if removed {
                 parts.library.forget(root.into());

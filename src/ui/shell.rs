@@ -76,12 +76,17 @@ pub fn show(context: &Context, parts: &mut Parts) {
     let screen = context.viewport_rect();
     parts.canvas.size_pt = [screen.width(), screen.height()].into();
     (parts.canvas.pixels_per_point, parts.canvas.area) = (context.pixels_per_point(), None);
-    let dropped: Vec<_> = context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+    let dropped: Vec<_> =
+        context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
     if !dropped.is_empty() {
         parts.library.open(dropped, &mut parts.settings);
     }
     keys::handle(context, parts);
-    let ui = &mut Ui::new(context.clone(), "shell".into(), UiBuilder::new().layer_id(LayerId::background()).max_rect(screen));
+    let ui = &mut Ui::new(
+        context.clone(),
+        "shell".into(),
+        UiBuilder::new().layer_id(LayerId::background()).max_rect(screen),
+    );
     if parts.stage.on {
         return stage::stage_screen(ui, parts);
     }
@@ -139,7 +144,9 @@ fn top_bar(ui: &mut Ui, bar: Rect, parts: &mut Parts) {
     toggle(parts, Screen::Tune, 76.0, ui);
     toggle(parts, Screen::Music, 76.0, ui);
     toggle(parts, Screen::Settings, theme::TARGET, ui);
-    if widgets::icon_button(ui, cut_left(&mut buttons, theme::TARGET, 4.0), icon::QUESTION, "Keys", false).clicked() {
+    if widgets::icon_button(ui, cut_left(&mut buttons, theme::TARGET, 4.0), icon::QUESTION, "Keys", false)
+        .clicked()
+    {
         parts.shell.sheet = Some(Sheet::Keys);
     }
     if widgets::pill(ui, buttons, "Stage", false).clicked() {
@@ -152,12 +159,18 @@ fn tab_bar(ui: &mut Ui, screen: Rect, area: &mut Rect, parts: &mut Parts) {
     let rail = area.height() < WIDE_FROM_PT[1] && area.width() > area.height();
     let bar = if rail { cut_left(area, RAIL_PT, 0.0) } else { cut_bottom(area, TAB_BAR_PT, 0.0) };
     let (backing, edge) = match rail {
-        true => (screen.with_max_x(bar.right()), [[bar.right(), screen.top()], [bar.right(), screen.bottom()]]),
+        true => {
+            (screen.with_max_x(bar.right()), [[bar.right(), screen.top()], [bar.right(), screen.bottom()]])
+        }
         false => (screen.with_min_y(bar.top()), [[screen.left(), bar.top()], [screen.right(), bar.top()]]),
     };
     ui.painter().rect_filled(backing, 0.0, theme::BACKGROUND);
     ui.painter().line_segment(edge.map(Into::into), theme::outline());
-    let size = if rail { vec2(bar.width(), bar.height() / 4.0) } else { vec2(bar.width().min(560.0) / 4.0, bar.height()) };
+    let size = if rail {
+        vec2(bar.width(), bar.height() / 4.0)
+    } else {
+        vec2(bar.width().min(560.0) / 4.0, bar.height())
+    };
     for (index, &tab) in Screen::ALL.iter().enumerate() {
         let along = if rail { vec2(0.0, size.y) } else { vec2(size.x, 0.0) };
         let cell = Rect::from_center_size(bar.center() + along * (index as f32 - 1.5), size);
@@ -165,8 +178,20 @@ fn tab_bar(ui: &mut Ui, screen: Rect, area: &mut Rect, parts: &mut Parts) {
             go_to(parts, tab);
         }
         let colour = if parts.shell.screen == tab { theme::ACCENT } else { theme::MUTED };
-        ui.painter().text(cell.center() - vec2(0.0, 8.0), Align2::CENTER_CENTER, tab.icon(), theme::icons(23.0), colour);
-        ui.painter().text(cell.center() + vec2(0.0, 14.0), Align2::CENTER_CENTER, tab.label(), theme::regular(11.0), colour);
+        ui.painter().text(
+            cell.center() - vec2(0.0, 8.0),
+            Align2::CENTER_CENTER,
+            tab.icon(),
+            theme::icons(23.0),
+            colour,
+        );
+        ui.painter().text(
+            cell.center() + vec2(0.0, 14.0),
+            Align2::CENTER_CENTER,
+            tab.label(),
+            theme::regular(11.0),
+            colour,
+        );
     }
 }
 

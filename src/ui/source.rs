@@ -25,12 +25,18 @@ pub struct InputList {
 
 impl InputList {
     fn get(&mut self) -> Vec<DeviceInfo> {
-        if self.asked.is_none_or(|asked| asked.elapsed() > RELIST_EVERY) && Arc::strong_count(&self.found) == 1 {
+        if self.asked.is_none_or(|asked| asked.elapsed() > RELIST_EVERY)
+            && Arc::strong_count(&self.found) == 1
+        {
             self.asked = Some(Instant::now());
             let found = self.found.clone();
             std::thread::spawn(move || {
                 let inputs = list(Direction::Input).unwrap_or_default();
-                if std::mem::replace(&mut *found.lock().unwrap_or_else(PoisonError::into_inner), inputs.clone()) != inputs {
+                if std::mem::replace(
+                    &mut *found.lock().unwrap_or_else(PoisonError::into_inner),
+                    inputs.clone(),
+                ) != inputs
+                {
                     crate::app::wake();
                 }
             });
@@ -48,25 +54,50 @@ pub struct Trouble {
 }
 
 pub fn trouble(parts: &Parts) -> Option<Trouble> {
-    let trouble = |headline: &str, detail: &str, action, act| Some(Trouble { headline: headline.into(), detail: detail.into(), action, act });
+    let trouble = |headline: &str, detail: &str, action, act| {
+        Some(Trouble { headline: headline.into(), detail: detail.into(), action, act })
+    };
     let choose: fn(&mut Parts) = |parts| parts.shell.sheet = Some(Sheet::Source);
     let source = &parts.settings.source;
     match (source.kind, &parts.status.input) {
-        _ if !parts.tuner.powered => trouble("The power is off", "Nothing is listening or playing.", "Switch on", |parts| parts.tuner.powered = true),
-        (SourceKind::Music, _) if parts.music.loaded.is_none() && !parts.music.playing && !parts.library.is_scanning() => {
-            trouble("No track is playing", "Pick one from your music.", "Open Music", |parts| parts.shell.screen = Screen::Music)
+        _ if !parts.tuner.powered => {
+            trouble("The power is off", "Nothing is listening or playing.", "Switch on", |parts| {
+                parts.tuner.powered = true
+            })
+        }
+        (SourceKind::Music, _)
+            if parts.music.loaded.is_none() && !parts.music.playing && !parts.library.is_scanning() =>
+        {
+            trouble("No track is playing", "Pick one from your music.", "Open Music", |parts| {
+                parts.shell.screen = Screen::Music
+            })
         }
         (SourceKind::Music | SourceKind::Demo, _) => None,
         _ if parts.platform.microphone == Permission::Denied => {
-            let detail = "Allow it for Tonescope in Settings. Sound is analysed on this device and never recorded.";
-            trouble("The microphone is not allowed", detail, "Open Settings", |parts| parts.platform.request(Request::OpenSettings))
+            let detail =
+                "Allow it for Tonescope in Settings. Sound is analysed on this device and never recorded.";
+            trouble("The microphone is not allowed", detail, "Open Settings", |parts| {
+                parts.platform.request(Request::OpenSettings)
+            })
         }
-        _ if parts.platform.interrupted => {
-            trouble("Another app has the sound", "Listening resumes when it has finished.", "Resume now", |parts| parts.platform.request(Request::Resume))
-        }
+        _ if parts.platform.interrupted => trouble(
+            "Another app has the sound",
+            "Listening resumes when it has finished.",
+            "Resume now",
+            |parts| parts.platform.request(Request::Resume),
+        ),
         (_, Some(LinkState::Waiting(cause))) => {
-            let name = if source.device.is_empty() || source.device_name.is_empty() { "an input" } else { &source.device_name };
-            trouble(&format!("Waiting for {name}"), &format!("Listening resumes by itself. For now, {cause}."), "Choose a source", choose)
+            let name = if source.device.is_empty() || source.device_name.is_empty() {
+                "an input"
+            } else {
+                &source.device_name
+            };
+            trouble(
+                &format!("Waiting for {name}"),
+                &format!("Listening resumes by itself. For now, {cause}."),
+                "Choose a source",
+                choose,
+            )
         }
         (_, Some(LinkState::Live(device))) if parts.status.input_seems_muted => {
             let detail = match device.is_system_sound {
@@ -94,7 +125,9 @@ pub fn pill(ui: &mut Ui, room: Rect, parts: &mut Parts) {
         Some(_) => theme::NEAR,
         None => theme::IN_TUNE,
     };
-    let width = (text::width(ui.painter(), label, theme::regular(14.0)) + widgets::MENU_PILL_PADDING).min(room.width()).min(300.0);
+    let width = (text::width(ui.painter(), label, theme::regular(14.0)) + widgets::MENU_PILL_PADDING)
+        .min(room.width())
+        .min(300.0);
     if widgets::menu_pill(ui, room.with_max_x(room.left() + width), "Source", label, light).clicked() {
         parts.shell.sheet = Some(Sheet::Source);
     }
@@ -106,11 +139,22 @@ pub fn rows(ui: &mut Ui, parts: &mut Parts) {
         let kind = if input.is_system_sound { "What this computer plays · " } else { "" };
         format!("{kind}{} ch · {} kHz", input.channels, f64::from(input.rate_hz) / 1000.0)
     };
-    let default_name = inputs.iter().find(|input| input.is_default).map_or("Follows the system's choice", |input| &input.name);
-    let mut entries = vec![(SourceKind::Input, String::new(), "Default input".to_owned(), default_name.to_owned())];
-    entries.extend(inputs.iter().map(|input| (SourceKind::Input, input.id.clone(), input.name.clone(), describe(input))));
+    let default_name = inputs
+        .iter()
+        .find(|input| input.is_default)
+        .map_or("Follows the system's choice", |input| &input.name);
+    let mut entries =
+        vec![(SourceKind::Input, String::new(), "Default input".to_owned(), default_name.to_owned())];
+    entries.extend(
+        inputs.iter().map(|input| (SourceKind::Input, input.id.clone(), input.name.clone(), describe(input))),
+    );
     if entries.iter().all(|(_, id, ..)| *id != source.device) {
-        entries.push((SourceKind::Input, source.device.clone(), source.device_name.clone(), "Not connected".into()));
+        entries.push((
+            SourceKind::Input,
+            source.device.clone(),
+            source.device_name.clone(),
+            "Not connected".into(),
+        ));
     }
     entries.push((SourceKind::Music, String::new(), "Music".into(), "Your own files".into()));
     entries.push((SourceKind::Demo, String::new(), "Demo".into(), "A built-in groove".into()));
@@ -118,7 +162,15 @@ pub fn rows(ui: &mut Ui, parts: &mut Parts) {
         ui.spacing_mut().item_spacing.y = 0.0;
         for (kind, id, name, detail) in entries {
             let (rect, is_input) = (form::row(ui, 52.0), kind == SourceKind::Input);
-            if form::list_item(ui, rect, &name, &detail, source.kind == kind && (!is_input || source.device == id)).clicked() {
+            if form::list_item(
+                ui,
+                rect,
+                &name,
+                &detail,
+                source.kind == kind && (!is_input || source.device == id),
+            )
+            .clicked()
+            {
                 if is_input && source.device != id {
                     (source.device, source.device_name, source.channels) = (id, name, Vec::new());
                 }
@@ -129,6 +181,9 @@ pub fn rows(ui: &mut Ui, parts: &mut Parts) {
     });
     if cfg!(target_os = "ios") {
         form::toggle(ui, "Raw microphone", &mut source.raw_microphone);
-        form::note(ui, "Turns off the phone's own processing, which measures better and makes all sound quieter.");
+        form::note(
+            ui,
+            "Turns off the phone's own processing, which measures better and makes all sound quieter.",
+        );
     }
 }

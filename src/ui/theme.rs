@@ -24,6 +24,8 @@ pub const GAP: f32 = 8.0;
 pub const MARGIN: f32 = 16.0;
 /// The smallest thing that a finger is asked to hit.
 pub const TARGET: f32 = 44.0;
+/// Room kept clear for a scroll bar.
+pub const SCROLL_BAR: f32 = 10.0;
 /// Within this many cents a note is near, if not yet in tune.
 pub const NEAR_CENTS: f64 = 25.0;
 
@@ -86,7 +88,8 @@ pub fn install(context: &Context) {
     context.all_styles_mut(|style| {
         style.text_styles.insert(TextStyle::Body, regular(15.0));
         style.spacing.item_spacing = vec2(GAP, GAP);
-        style.spacing.scroll = ScrollStyle { bar_width: 6.0, ..ScrollStyle::floating() };
+        style.spacing.scroll =
+            ScrollStyle { bar_width: 6.0, floating_allocated_width: SCROLL_BAR, ..ScrollStyle::floating() };
         style.interaction.selectable_labels = false;
         style.animation_time = 0.0;
         style.visuals.override_text_color = Some(TEXT);

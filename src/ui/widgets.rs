@@ -1,8 +1,8 @@
 //! The controls that screens are laid out with. Each takes its place as a rectangle.
 
 use bevy_egui::egui::{
-    Align2, Color32, CursorIcon, Mesh, Painter, Pos2, Rect, Response, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2,
-    WidgetInfo, WidgetType, pos2, vec2,
+    Align2, Color32, CursorIcon, Mesh, Painter, Pos2, Rect, Response, Sense, Stroke, StrokeKind, Ui,
+    UiBuilder, Vec2, WidgetInfo, WidgetType, pos2, vec2,
 };
 use egui_phosphor::regular as icon;
 
@@ -35,7 +35,9 @@ pub fn cut_right(rect: &mut Rect, width: f32, gap: f32) -> Rect {
 
 pub fn columns(rect: Rect, count: usize, gap: f32) -> impl Iterator<Item = Rect> {
     let pitch = (rect.width() + gap) / count as f32;
-    (0..count).map(move |index| Rect::from_min_size(rect.min + vec2(index as f32 * pitch, 0.0), vec2(pitch - gap, rect.height())))
+    (0..count).map(move |index| {
+        Rect::from_min_size(rect.min + vec2(index as f32 * pitch, 0.0), vec2(pitch - gap, rect.height()))
+    })
 }
 
 /// The middle of `rect`, no wider than `width`.
@@ -45,7 +47,8 @@ pub fn narrowed(rect: Rect, width: f32) -> Rect {
 
 /// Runs `add` in a column of its own that fills `rect`.
 pub fn within<R>(ui: &mut Ui, rect: Rect, name: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
-    add(&mut ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect.with_max_y(rect.bottom().max(rect.top())))))
+    add(&mut ui
+        .new_child(UiBuilder::new().id_salt(name).max_rect(rect.with_max_y(rect.bottom().max(rect.top())))))
 }
 
 /// Makes `rect` a control that takes clicks and keyboard focus, under the name that a screen reader says.
@@ -80,14 +83,26 @@ pub fn chip_background(ui: &mut Ui, rect: Rect, name: &str, chosen: bool) -> Res
         (_, true) => theme::HOVER,
         _ => theme::PANEL,
     };
-    let edge = if chosen { Stroke::new(1.0, theme::RAISED.lerp_to_gamma(theme::ACCENT, 0.45)) } else { theme::outline() };
+    let edge = if chosen {
+        Stroke::new(1.0, theme::RAISED.lerp_to_gamma(theme::ACCENT, 0.45))
+    } else {
+        theme::outline()
+    };
     ui.painter().rect(pill_shape(rect), rect.height() / 2.0, fill, edge, StrokeKind::Inside);
     response
 }
 
 pub fn pill(ui: &mut Ui, rect: Rect, label: &str, chosen: bool) -> Response {
     let response = chip_background(ui, rect, label, chosen);
-    text::fitted(ui.painter(), rect.center(), Align2::CENTER_CENTER, label, theme::regular(14.0), theme::TEXT, rect.width() - 12.0);
+    text::fitted(
+        ui.painter(),
+        rect.center(),
+        Align2::CENTER_CENTER,
+        label,
+        theme::regular(14.0),
+        theme::TEXT,
+        rect.width() - 12.0,
+    );
     response
 }
 
@@ -107,8 +122,22 @@ pub fn menu_pill(ui: &mut Ui, rect: Rect, name: &str, label: &str, light: Color3
     let painter = ui.painter();
     painter.circle_filled(rect.left_center() + vec2(20.0, 0.0), 4.0, light);
     let room = rect.width() - MENU_PILL_PADDING + 4.0;
-    text::fitted(painter, rect.left_center() + vec2(33.0, 0.0), Align2::LEFT_CENTER, label, theme::regular(14.0), theme::TEXT, room);
-    painter.text(rect.right_center() - vec2(22.0, 0.0), Align2::CENTER_CENTER, icon::CARET_DOWN, theme::icons(14.0), theme::MUTED);
+    text::fitted(
+        painter,
+        rect.left_center() + vec2(33.0, 0.0),
+        Align2::LEFT_CENTER,
+        label,
+        theme::regular(14.0),
+        theme::TEXT,
+        room,
+    );
+    painter.text(
+        rect.right_center() - vec2(22.0, 0.0),
+        Align2::CENTER_CENTER,
+        icon::CARET_DOWN,
+        theme::icons(14.0),
+        theme::MUTED,
+    );
     response
 }
 
@@ -130,7 +159,10 @@ pub fn glow(painter: &Painter, centre: Pos2, radius: Vec2, colour: Color32) {
     let mut mesh = Mesh::default();
     for (ring, spoke) in (0..=RINGS).flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke))) {
         let (out, angle) = (ring as f32 / RINGS as f32, std::f32::consts::TAU * spoke as f32 / SPOKES as f32);
-        mesh.colored_vertex(centre + radius * out * Vec2::angled(angle), colour.gamma_multiply((1.0 - out * out).powi(3)).additive());
+        mesh.colored_vertex(
+            centre + radius * out * Vec2::angled(angle),
+            colour.gamma_multiply((1.0 - out * out).powi(3)).additive(),
+        );
         if ring > 0 {
             let (here, next) = (ring * SPOKES + spoke, ring * SPOKES + (spoke + 1) % SPOKES);
             mesh.add_triangle(here, next, here - SPOKES);
@@ -143,15 +175,31 @@ pub fn glow(painter: &Painter, centre: Pos2, radius: Vec2, colour: Color32) {
 /// What a screen says when it has nothing to show. True if its button was pressed.
 pub fn message(ui: &mut Ui, area: Rect, headline: &str, detail: &str, action: &str) -> bool {
     let width = area.width().clamp(1.0, 400.0);
-    let mut job = bevy_egui::egui::text::LayoutJob::simple(detail.into(), theme::regular(14.0), theme::MUTED, (width - 40.0).max(1.0));
+    let mut job = bevy_egui::egui::text::LayoutJob::simple(
+        detail.into(),
+        theme::regular(14.0),
+        theme::MUTED,
+        (width - 40.0).max(1.0),
+    );
     job.halign = bevy_egui::egui::Align::Center;
     let detail = ui.painter().layout_job(job);
     let mut rect = Rect::from_center_size(area.center(), vec2(width, 120.0 + detail.size().y));
     card(ui.painter(), rect, 20.0, theme::PANEL);
     rect = rect.shrink(theme::MARGIN);
     let top = cut_top(&mut rect, 28.0, 4.0);
-    text::fitted(ui.painter(), top.center(), Align2::CENTER_CENTER, headline, theme::semibold(17.0), theme::TEXT, top.width());
+    text::fitted(
+        ui.painter(),
+        top.center(),
+        Align2::CENTER_CENTER,
+        headline,
+        theme::semibold(17.0),
+        theme::TEXT,
+        top.width(),
+    );
     ui.painter().galley(rect.center_top(), detail, theme::MUTED);
-    let button = narrowed(cut_bottom(&mut rect, theme::TARGET, 0.0), text::width(ui.painter(), action, theme::regular(14.0)) + 56.0);
+    let button = narrowed(
+        cut_bottom(&mut rect, theme::TARGET, 0.0),
+        text::width(ui.painter(), action, theme::regular(14.0)) + 56.0,
+    );
     pill(ui, button, action, true).clicked()
 }

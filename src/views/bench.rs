@@ -22,7 +22,8 @@ pub struct ViewBench {
 
 impl ViewBench {
     pub fn new(view_name: &str) -> Self {
-        let mut bench = Self { view: View::ALL.iter().copied().find(|view| view.id() == view_name), ..Self::default() };
+        let mut bench =
+            Self { view: View::ALL.iter().copied().find(|view| view.id() == view_name), ..Self::default() };
         let columns = (bench.view == Some(View::Spectrogram)).then(|| bench.settings.column_config());
         let mut samples = vec![0.0; 6 * demo::RATE_HZ as usize];
         demo::fill(0, &mut samples);
@@ -36,7 +37,14 @@ impl ViewBench {
         self.frame = (self.frame + 2) % self.hops.len();
         let (hops, step_s) = (&self.hops[self.frame..][..2], 0.02);
         self.motion.advance(&hops[1].heights, step_s, false);
-        let moment = Moment { hops, motion: &self.motion, beat: hops[1].beat, pitch: hops[1].pitch, step_s, calm: false };
+        let moment = Moment {
+            hops,
+            motion: &self.motion,
+            beat: hops[1].beat,
+            pitch: hops[1].pitch,
+            step_s,
+            calm: false,
+        };
         self.feed.advance(&moment, self.view, &self.settings, &mut self.uploads);
         self.uploads.clear();
     }

@@ -58,7 +58,14 @@ impl Picture {
     fn view(view: View) -> Self {
         let (shape, own) = view.drawing();
         let source = [own, shape.helpers(), INTERFACE].join("\n");
-        Self { id: view.id().into(), label: view.label().into(), view: Some(view), shape, source, revision: 0 }
+        Self {
+            id: view.id().into(),
+            label: view.label().into(),
+            view: Some(view),
+            shape,
+            source,
+            revision: 0,
+        }
     }
 
     pub fn scene(id: &str, own: &str) -> Self {
@@ -143,7 +150,8 @@ mod tests {
                 .validate(&module)
                 .unwrap_or_else(|error| panic!("{}: {}", picture.id, error.emit_to_string(&picture.source)));
             let options = naga::back::msl::Options { lang_version: (2, 4), ..Default::default() };
-            let (metal, translated) = naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+            let (metal, translated) =
+                naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
             assert!(metal.contains("metal::") && translated.entry_point_names.len() == 2, "{}", picture.id);
             assert!(translated.entry_point_names.iter().all(Result::is_ok), "{}", picture.id);
         }

@@ -59,7 +59,13 @@ impl Feed {
         self.heights.len()
     }
 
-    pub fn advance(&mut self, moment: &Moment, view: Option<View>, settings: &Settings, uploads: &mut Uploads) {
+    pub fn advance(
+        &mut self,
+        moment: &Moment,
+        view: Option<View>,
+        settings: &Settings,
+        uploads: &mut Uploads,
+    ) {
         self.heights.clone_from(&moment.motion.heights);
         self.heights.resize(settings.view.bands, 0.0);
         self.guard.limit(&mut self.heights, moment.step_s);
@@ -99,6 +105,13 @@ pub fn update(
         feed.scope.clear();
     }
     let calm = settings.view.reduce_motion || platform.reduce_motion;
-    let moment = Moment { hops: &hops.0, motion: &spectrum.motion, beat: **beat, pitch: **pitch, step_s: time.delta_secs(), calm };
+    let moment = Moment {
+        hops: &hops.0,
+        motion: &spectrum.motion,
+        beat: **beat,
+        pitch: **pitch,
+        step_s: time.delta_secs(),
+        calm,
+    };
     feed.advance(&moment, showing.view(), &settings, &mut uploads);
 }

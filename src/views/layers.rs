@@ -63,7 +63,10 @@ impl Canvas {
 
     fn in_pixels(&self, rect: Rect) -> Rect {
         let scale = self.pixels_per_point * self.render_scale;
-        Rect::from_corners((rect.min * scale).round(), (rect.max * scale).round().max((rect.min * scale).round() + 1.0))
+        Rect::from_corners(
+            (rect.min * scale).round(),
+            (rect.max * scale).round().max((rect.min * scale).round() + 1.0),
+        )
     }
 }
 
@@ -81,7 +84,11 @@ const STRIP: &str = "";
 
 pub fn update(
     mut commands: Commands,
-    (mut materials, mut meshes, mut shaders): (ResMut<Assets<ViewMaterial>>, ResMut<Assets<Mesh>>, ResMut<Assets<Shader>>),
+    (mut materials, mut meshes, mut shaders): (
+        ResMut<Assets<ViewMaterial>>,
+        ResMut<Assets<Mesh>>,
+        ResMut<Assets<Shader>>,
+    ),
     (catalogue, canvas, feed, orbit): (Res<Catalogue>, Res<Canvas>, Res<Feed>, Res<Orbit>),
     (settings, textures, time): (Res<Settings>, Res<Textures>, Res<Time<Real>>),
     mut showing: ResMut<Showing>,
@@ -92,7 +99,8 @@ pub fn update(
         *left_s -= time.delta_secs();
         *left_s <= 0.0
     });
-    let (wanted, render_layer) = (wanted_layers(&showing, &catalogue, &canvas), usize::from(canvas.render_scale < 1.0));
+    let (wanted, render_layer) =
+        (wanted_layers(&showing, &catalogue, &canvas), usize::from(canvas.render_scale < 1.0));
     for (key, layer) in layers.iter_mut() {
         if wanted.iter().all(|wanted| wanted.0 != key) && layer.shown_on.take().is_some() {
             commands.entity(layer.entity).insert(Visibility::Hidden);
@@ -110,11 +118,17 @@ pub fn update(
             layers.remove(key);
         }
         let layer = layers.entry_ref(key).or_insert_with(|| {
-            let shader = shaders.add(Shader::from_wgsl(picture.source.clone(), format!("picture-{}.wgsl", picture.id)));
+            let shader = shaders
+                .add(Shader::from_wgsl(picture.source.clone(), format!("picture-{}.wgsl", picture.id)));
             let pipeline = Pipeline { shader, solid: picture.view.is_some_and(View::is_landscape) };
             let Textures { live, history, columns, colour_maps } = textures.clone();
-            let material = materials.add(ViewMaterial { sound, drawing, live, history, columns, colour_maps, pipeline });
-            let parts = (Mesh2d(meshes.add(picture.shape.mesh())), MeshMaterial2d(material.clone()), NoFrustumCulling);
+            let material =
+                materials.add(ViewMaterial { sound, drawing, live, history, columns, colour_maps, pipeline });
+            let parts = (
+                Mesh2d(meshes.add(picture.shape.mesh())),
+                MeshMaterial2d(material.clone()),
+                NoFrustumCulling,
+            );
             Layer { entity: commands.spawn(parts).id(), material, revision: picture.revision, shown_on: None }
         });
         if layer.shown_on.replace(render_layer) != Some(render_layer) {
@@ -133,15 +147,21 @@ pub fn update(
 }
 
 /// Each layer to draw now: its key, its picture and its opacity.
-fn wanted_layers<'a>(showing: &Showing, catalogue: &'a Catalogue, canvas: &Canvas) -> Vec<(&'a str, &'a Picture, f32)> {
+fn wanted_layers<'a>(
+    showing: &Showing,
+    catalogue: &'a Catalogue,
+    canvas: &Canvas,
+) -> Vec<(&'a str, &'a Picture, f32)> {
     if canvas.area.is_none() {
         return Vec::new();
     }
     let current = catalogue.get(&showing.id).unwrap_or(&catalogue.pictures[0]);
     let landscape = |picture: &Picture| picture.view.is_some_and(View::is_landscape);
-    let leaving = showing.leaving.as_ref().and_then(|(id, left_s, all_s)| Some((catalogue.get(id)?, left_s / all_s)));
+    let leaving =
+        showing.leaving.as_ref().and_then(|(id, left_s, all_s)| Some((catalogue.get(id)?, left_s / all_s)));
     // Two landscapes would hide one another, so between those it is a cut.
-    let leaving = leaving.filter(|(picture, _)| picture.id != current.id && !(landscape(picture) && landscape(current)));
+    let leaving = leaving
+        .filter(|(picture, _)| picture.id != current.id && !(landscape(picture) && landscape(current)));
     let arrived = leaving.map_or(1.0, |(_, left)| smoothstep(0.0, 0.7, 1.0 - left));
     let mut wanted = vec![(current.id.as_str(), current, arrived)];
     wanted.extend(leaving.map(|(picture, left)| (picture.id.as_str(), picture, smoothstep(0.0, 0.7, left))));
@@ -149,7 +169,13 @@ fn wanted_layers<'a>(showing: &Showing, catalogue: &'a Catalogue, canvas: &Canva
     wanted
 }
 
-fn drawing(view: Option<View>, canvas: &Canvas, feed: &Feed, orbit: Orbit, settings: &Settings) -> DrawingUniform {
+fn drawing(
+    view: Option<View>,
+    canvas: &Canvas,
+    feed: &Feed,
+    orbit: Orbit,
+    settings: &Settings,
+) -> DrawingUniform {
     let packed = |rect: Rect| Vec4::new(rect.min.x, rect.min.y, rect.width(), rect.height());
     let area = canvas.in_pixels(canvas.area.unwrap_or_default());
     let mut drawing = DrawingUniform {
@@ -167,13 +193,15 @@ fn drawing(view: Option<View>, canvas: &Canvas, feed: &Feed, orbit: Orbit, setti
         Some(View::Spectrogram) => {
             let map = ColourMap::ALL.iter().position(|&map| map == settings.spectrogram.colours).unwrap_or(0);
             let map_row = (map as f32 + 0.5) / ColourMap::ALL.len() as f32;
-            drawing.strip = Vec4::new(map_row, f32::from(settings.spectrogram.waterfall), canvas.corner_pt, 0.0);
+            drawing.strip =
+                Vec4::new(map_row, f32::from(settings.spectrogram.waterfall), canvas.corner_pt, 0.0);
             drawing.options = feed.spectrogram.options(settings);
         }
         Some(view) if view.is_landscape() => {
             let (camera, height_scale) = orbit.camera(area, canvas.resolution());
             drawing.camera = camera;
-            drawing.options = feed.history.head().extend(height_scale).extend(f32::from(view == View::Ridges));
+            drawing.options =
+                feed.history.head().extend(height_scale).extend(f32::from(view == View::Ridges));
         }
         _ => {}
     }

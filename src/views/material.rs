@@ -92,7 +92,11 @@ impl Material2d for ViewMaterial {
         if let Some(fragment) = &mut descriptor.fragment {
             fragment.shader = shader;
             // Taking the lighter colour joins line segments without seams, and cross-fades for free.
-            let lighter = BlendComponent { src_factor: BlendFactor::One, dst_factor: BlendFactor::One, operation: BlendOperation::Max };
+            let lighter = BlendComponent {
+                src_factor: BlendFactor::One,
+                dst_factor: BlendFactor::One,
+                operation: BlendOperation::Max,
+            };
             for target in fragment.targets.iter_mut().flatten() {
                 target.blend = (!solid).then_some(BlendState { color: lighter, alpha: lighter });
             }

@@ -34,7 +34,8 @@ impl Shape {
                 vertices.push(vertex(column as f32, row as f32));
                 if row > 0 && column > 0 {
                     let here = first + row * columns + column;
-                    let corners = [here - columns - 1, here - columns, here - 1, here - 1, here - columns, here];
+                    let corners =
+                        [here - columns - 1, here - columns, here - 1, here - 1, here - columns, here];
                     indices.extend(corners.map(|corner| corner as u32));
                 }
             }
@@ -42,13 +43,17 @@ impl Shape {
         match self {
             Self::Quad => add_grid(2, 2, &|x, y| [x, y, 0.0]),
             Self::Lines(count) => {
-                for (line, segment) in (0..count).flat_map(|line| (0..LIVE_WIDTH - 1).map(move |segment| (line, segment))) {
+                for (line, segment) in
+                    (0..count).flat_map(|line| (0..LIVE_WIDTH - 1).map(move |segment| (line, segment)))
+                {
                     add_grid(2, 2, &|end, side| [segment as f32, end, side + 2.0 * f32::from(line)]);
                 }
             }
             Self::Ground => {
                 let last_column = (surface::COLUMNS - 1) as f32;
-                add_grid(surface::COLUMNS, surface::ROWS + 2, &|column, row| [column / last_column, row - 1.0, 0.0]);
+                add_grid(surface::COLUMNS, surface::ROWS + 2, &|column, row| {
+                    [column / last_column, row - 1.0, 0.0]
+                });
             }
         }
         Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())

@@ -27,7 +27,10 @@ use crate::app::Step;
 
 /// What the interface and the stage steer, with no GPU involved.
 pub fn state_plugin(app: &mut App) {
-    app.init_resource::<Catalogue>().init_resource::<Showing>().init_resource::<Canvas>().init_resource::<Orbit>();
+    app.init_resource::<Catalogue>()
+        .init_resource::<Showing>()
+        .init_resource::<Canvas>()
+        .init_resource::<Orbit>();
 }
 
 pub fn plugin(app: &mut App) {

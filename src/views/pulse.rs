@@ -29,7 +29,14 @@ pub struct Pulse {
 }
 
 impl Pulse {
-    pub fn advance(&mut self, heights: &[f32], beat: BeatState, pitch: Option<Reading>, step_s: f32, calm: bool) {
+    pub fn advance(
+        &mut self,
+        heights: &[f32],
+        beat: BeatState,
+        pitch: Option<Reading>,
+        step_s: f32,
+        calm: bool,
+    ) {
         (self.beat, self.pitch) = (beat, pitch);
         self.time_s = (self.time_s + f64::from(step_s)) % WRAP;
         let [bass, mids, treble] = zone_levels(heights);
@@ -39,7 +46,8 @@ impl Pulse {
             self.means[zone] += (level - self.means[zone]) * ease(step_s, 0.3);
             self.guards[zone].limit(std::slice::from_mut(&mut level), step_s);
             self.levels[zone] = if calm { self.means[zone] } else { level };
-            self.clocks[zone] = (self.clocks[zone] + f64::from(step_s * (0.15 + 1.7 * self.levels[zone]))) % WRAP;
+            self.clocks[zone] =
+                (self.clocks[zone] + f64::from(step_s * (0.15 + 1.7 * self.levels[zone]))) % WRAP;
         }
         for ((hit, rest_s), struck) in self.hits.iter_mut().zip(&mut self.rests_s).zip(struck) {
             *hit = (*hit * (1.0 - ease(step_s, HIT_FALL_S)) - 1e-6).max(0.0);

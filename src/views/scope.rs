@@ -57,7 +57,8 @@ impl Scope {
     }
 
     fn trace(&self, start: f32, duration_s: f32) -> impl Iterator<Item = f32> {
-        let (stride, gain) = (duration_s * self.rate_hz / LIVE_WIDTH as f32, 1.0 / self.peak.max(FULL_SIZE_PEAK));
+        let (stride, gain) =
+            (duration_s * self.rate_hz / LIVE_WIDTH as f32, 1.0 / self.peak.max(FULL_SIZE_PEAK));
         (0..LIVE_WIDTH).map(move |index| gain * sample_at(&self.samples, start + index as f32 * stride))
     }
 
@@ -70,7 +71,8 @@ impl Scope {
         let (mut sine, mut cosine) = (0.0, 0.0);
         for step in 0..STEPS {
             let back = periods * step as f32 / STEPS as f32;
-            let (sample, (sin, cos)) = (sample_at(&self.samples, position - back * period), (TAU * back).sin_cos());
+            let (sample, (sin, cos)) =
+                (sample_at(&self.samples, position - back * period), (TAU * back).sin_cos());
             (sine, cosine) = (sine + sample * cos, cosine - sample * sin);
         }
         (sine.atan2(cosine) / TAU).rem_euclid(1.0) * period
@@ -80,9 +82,11 @@ impl Scope {
     fn steepest_rise(&self, latest: f32) -> f32 {
         const PLACES: usize = 128;
         let stride = SWEEP_S * self.rate_hz / PLACES as f32;
-        let at = |place: usize, offset: f32| sample_at(&self.samples, latest - (place as f32 - offset) * stride);
-        let rises: [f32; PLACES] =
-            std::array::from_fn(|place| (1..8).map(|step| at(place, step as f32) - at(place, -(step as f32))).sum());
+        let at =
+            |place: usize, offset: f32| sample_at(&self.samples, latest - (place as f32 - offset) * stride);
+        let rises: [f32; PLACES] = std::array::from_fn(|place| {
+            (1..8).map(|step| at(place, step as f32) - at(place, -(step as f32))).sum()
+        });
         latest - index_of_max(&rises) as f32 * stride
     }
 }

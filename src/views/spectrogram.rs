@@ -33,7 +33,9 @@ pub struct Spectrogram {
 impl Spectrogram {
     pub fn advance(&mut self, hops: &[Frame], settings: &Settings, step_s: f32, uploads: &mut Uploads) {
         let (config, emphasis) = (settings.column_config(), settings.level_config().emphasis);
-        if let Some((old, _)) = self.layout.filter(|(old, _)| (old.axis, old.rows()) != (config.axis, config.rows())) {
+        if let Some((old, _)) =
+            self.layout.filter(|(old, _)| (old.axis, old.rows()) != (config.axis, config.rows()))
+        {
             // The past was drawn on another axis.
             (0..RING).for_each(|row| uploads.push(Target::Columns, row, &[0.0; RING][..old.rows()]));
         }
@@ -43,7 +45,8 @@ impl Spectrogram {
         }
         for hop in hops.iter().filter(|hop| hop.column_dbfs.len() == config.rows()) {
             self.column.clear();
-            let stored = |(&db, gain_db): (&f32, &f32)| if db > FLOOR_DBFS { db + gain_db - FLOOR_DBFS } else { 0.0 };
+            let stored =
+                |(&db, gain_db): (&f32, &f32)| if db > FLOOR_DBFS { db + gain_db - FLOOR_DBFS } else { 0.0 };
             self.column.extend(hop.column_dbfs.iter().zip(&self.gains_db).map(stored));
             let loudest_db = self.column.iter().copied().fold(0.0, f32::max) + FLOOR_DBFS - LOWEST_TOP_DBFS;
             self.peak_db = (self.peak_db - TOP_SINK_DB_PER_S * hop.hop_s).max(loudest_db).max(0.0);

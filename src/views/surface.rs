@@ -41,16 +41,22 @@ impl History {
     fn write_front(&self, uploads: &mut Uploads) {
         let heights = &self.motion.heights;
         let stride = (heights.len() as f32 - 1.001) / (COLUMNS - 1) as f32;
-        let mut row: [f32; COLUMNS] = std::array::from_fn(|column| sample_at(heights, column as f32 * stride));
+        let mut row: [f32; COLUMNS] =
+            std::array::from_fn(|column| sample_at(heights, column as f32 * stride));
         for _ in 0..2 {
             let sharp = row;
             for (column, height) in row.iter_mut().enumerate() {
-                let around = &sharp[column.saturating_sub(BLUR_COLUMNS)..COLUMNS.min(column + BLUR_COLUMNS + 1)];
+                let around =
+                    &sharp[column.saturating_sub(BLUR_COLUMNS)..COLUMNS.min(column + BLUR_COLUMNS + 1)];
                 *height = around.iter().sum::<f32>() / around.len() as f32;
             }
         }
         // Flattening the lowlands makes the peaks stand out.
-        uploads.push(Target::History, (self.rows as usize + 1) % RING, &row.map(|height| height * (0.25 + 0.75 * height)));
+        uploads.push(
+            Target::History,
+            (self.rows as usize + 1) % RING,
+            &row.map(|height| height * (0.25 + 0.75 * height)),
+        );
     }
 
     /// The newest finished row's place in the ring, and how far it has slid.
@@ -83,16 +89,21 @@ impl Orbit {
         let wide = smoothstep(0.6, 2.0, aspect);
         let (height_scale, pitch) = (1.2.lerp(0.6, wide), 0.78.lerp(0.44, wide) + self.pitch);
         let centre = Vec3::new(0.0, 0.25 * height_scale, 0.0);
-        let eye = centre + Quat::from_euler(EulerRot::YXZ, self.yaw, -pitch, 0.0) * Vec3::Z * 4.4.lerp(3.6, wide);
-        let stretch = Mat4::from_scale(Vec3::new(0.85.lerp(1.25, wide), 1.0, 1.35.lerp(1.0, wide)));
-        let seen = Mat4::perspective_infinite_reverse_rh(0.8, 1.0, 0.5) * Mat4::look_at_rh(eye, centre, Vec3::Y) * stretch;
+        let eye = centre
+            + Quat::from_euler(EulerRot::YXZ, self.yaw, -pitch, 0.0) * Vec3::Z * 9.0.lerp(3.6, wide.sqrt());
+        let stretch = Mat4::from_scale(Vec3::new(0.85.lerp(1.25, wide), 1.0, 2.0.lerp(1.0, wide.sqrt())));
+        let seen = Mat4::perspective_infinite_reverse_rh(0.8, 1.0, 0.5)
+            * Mat4::look_at_rh(eye, centre, Vec3::Y)
+            * stretch;
         // The far end has faded out, so its tallest peaks need no room.
         let corners = [(-0.02, 1.0), (0.0, -1.0), (height_scale, 1.0), (height_scale, -0.7)];
         let corners = corners.into_iter().flat_map(|(y, z)| [Vec3::new(-1.0, y, z), Vec3::new(1.0, y, z)]);
-        let bounds = corners.fold(Rect::EMPTY, |bounds, corner| bounds.union_point(seen.project_point3(corner).xy()));
+        let bounds =
+            corners.fold(Rect::EMPTY, |bounds, corner| bounds.union_point(seen.project_point3(corner).xy()));
         let scale = 2.0 * area.size() / resolution / bounds.size() * self.zoom_log2.exp2();
         let middle = (2.0 * area.center() / resolution - 1.0) * Vec2::new(1.0, -1.0);
-        let fit = Mat4::from_translation((middle - bounds.center() * scale).extend(0.0)) * Mat4::from_scale(scale.extend(1.0));
+        let fit = Mat4::from_translation((middle - bounds.center() * scale).extend(0.0))
+            * Mat4::from_scale(scale.extend(1.0));
         (fit * seen, height_scale)
     }
 }
@@ -103,14 +114,23 @@ mod tests {
 
     #[test]
     fn the_ground_fills_its_area_and_is_never_cut_off() {
-        for (size, turn) in [(Vec2::new(390.0, 844.0), 0.0), (Vec2::new(1920.0, 1080.0), 0.0), (Vec2::new(844.0, 390.0), 130.0)] {
+        for (size, turn) in [
+            (Vec2::new(390.0, 844.0), 0.0),
+            (Vec2::new(1920.0, 1080.0), 0.0),
+            (Vec2::new(844.0, 390.0), 130.0),
+        ] {
             let (mut orbit, area) = (Orbit::default(), Rect::from_corners(0.1 * size, 0.8 * size));
             orbit.drag(Vec2::splat(turn));
             let (camera, top) = orbit.camera(area, size);
-            let corners = [-1.0, 1.0].into_iter().flat_map(|x| [(0.0, -1.0), (0.0, 1.0), (top, 1.0)].map(|(y, z)| Vec3::new(x, y, z)));
+            let corners = [-1.0, 1.0]
+                .into_iter()
+                .flat_map(|x| [(0.0, -1.0), (0.0, 1.0), (top, 1.0)].map(|(y, z)| Vec3::new(x, y, z)));
             let pixel = |corner| (camera.project_point3(corner).xy() * Vec2::new(0.5, -0.5) + 0.5) * size;
             let drawn = corners.fold(Rect::EMPTY, |bounds, corner| bounds.union_point(pixel(corner)));
-            assert!(area.inflate(0.5).contains(drawn.min) && area.inflate(0.5).contains(drawn.max), "{drawn:?}");
+            assert!(
+                area.inflate(0.5).contains(drawn.min) && area.inflate(0.5).contains(drawn.max),
+                "{drawn:?}"
+            );
             assert!(drawn.width() > 0.9 * area.width());
         }
     }

@@ -9,7 +9,9 @@ use bevy::{
     render::{
         MainWorld, Render, RenderApp, RenderSystems,
         render_asset::RenderAssets,
-        render_resource::{Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDimension, TextureFormat},
+        render_resource::{
+            Extent3d, Origin3d, TexelCopyBufferLayout, TexelCopyTextureInfo, TextureDimension, TextureFormat,
+        },
         renderer::RenderQueue,
         texture::GpuImage,
     },
@@ -55,12 +57,18 @@ impl FromWorld for Textures {
         let mut add = |width: usize, height: usize, format: TextureFormat, mut bytes: Vec<u8>| {
             bytes.resize(width * height * format.block_copy_size(None).unwrap_or(0) as usize, 0);
             let size = Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: 1 };
-            let mut image = Image::new(size, TextureDimension::D2, bytes, format, RenderAssetUsages::RENDER_WORLD);
-            let ring = ImageSamplerDescriptor { address_mode_v: ImageAddressMode::Repeat, ..ImageSamplerDescriptor::linear() };
+            let mut image =
+                Image::new(size, TextureDimension::D2, bytes, format, RenderAssetUsages::RENDER_WORLD);
+            let ring = ImageSamplerDescriptor {
+                address_mode_v: ImageAddressMode::Repeat,
+                ..ImageSamplerDescriptor::linear()
+            };
             image.sampler = ImageSampler::Descriptor(ring);
             images.add(image)
         };
-        let maps = ColourMap::ALL.iter().flat_map(|map| (0..=255u8).flat_map(|level| map.at(f32::from(level) / 255.0)));
+        let maps = ColourMap::ALL
+            .iter()
+            .flat_map(|map| (0..=255u8).flat_map(|level| map.at(f32::from(level) / 255.0)));
         Self {
             live: add(LIVE_WIDTH, 1, FOUR_VALUES, Vec::new()),
             history: add(surface::COLUMNS, surface::RING, ONE_VALUE, Vec::new()),
@@ -95,7 +103,12 @@ fn extract(mut main: ResMut<MainWorld>, mut uploads: ResMut<Uploads>, mut comman
     commands.insert_resource(main.resource::<Textures>().clone());
 }
 
-fn write_rows(mut uploads: ResMut<Uploads>, textures: Res<Textures>, images: Res<RenderAssets<GpuImage>>, queue: Res<RenderQueue>) {
+fn write_rows(
+    mut uploads: ResMut<Uploads>,
+    textures: Res<Textures>,
+    images: Res<RenderAssets<GpuImage>>,
+    queue: Res<RenderQueue>,
+) {
     uploads.0.retain(|(target, row, values)| {
         let (handle, values_per_texel) = match target {
             Target::Live => (&textures.live, 4),
@@ -104,7 +117,10 @@ fn write_rows(mut uploads: ResMut<Uploads>, textures: Res<Textures>, images: Res
         };
         let Some(image) = images.get(handle) else { return true };
         queue.write_texture(
-            TexelCopyTextureInfo { origin: Origin3d { x: 0, y: *row, z: 0 }, ..image.texture.as_image_copy() },
+            TexelCopyTextureInfo {
+                origin: Origin3d { x: 0, y: *row, z: 0 },
+                ..image.texture.as_image_copy()
+            },
             bytemuck::cast_slice(values.reinterpret_cast()),
             TexelCopyBufferLayout::default(),
             Extent3d { width: values.len() as u32 / values_per_texel, height: 1, depth_or_array_layers: 1 },
@@ -122,7 +138,11 @@ mod tests {
         let mut world = World::new();
         world.init_resource::<Assets<Image>>();
         let _textures = Textures::from_world(&mut world);
-        let formats: Vec<_> = world.resource::<Assets<Image>>().iter().map(|(_, image)| image.texture_descriptor.format).collect();
+        let formats: Vec<_> = world
+            .resource::<Assets<Image>>()
+            .iter()
+            .map(|(_, image)| image.texture_descriptor.format)
+            .collect();
         assert_eq!(formats.len(), 4);
         for format in formats {
             let features = format.guaranteed_format_features(wgpu::Features::empty());

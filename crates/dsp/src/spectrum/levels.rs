@@ -6,7 +6,7 @@ use crate::{
     math::{db_to_amplitude, ease, power_to_db, smoothstep},
 };
 
-const AUTO_RANGE_DB: f32 = 34.0;
+const AUTO_RANGE_DB: f32 = 40.0;
 const AUTO_SINK_DB_PER_S: f32 = 4.0;
 /// The automatic modes stop raising their gain here.
 const LOWEST_CEILING_DBFS: f32 = -50.0;

@@ -5,7 +5,7 @@ use crate::choices;
 /// The lift leaves the bass alone.
 const LIFT_FROM_HZ: f32 = 200.0;
 /// Levels out the average spectrum of popular music up to about 10 kHz.
-const LIFT_RATE: f32 = 1.6;
+const LIFT_RATE: f32 = 1.2;
 
 choices! {
     Weighting {

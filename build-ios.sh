@@ -1,0 +1,103 @@
+#!/usr/bin/env bash
+# Builds Tonescope for iPhone and iPad. docs/iphone.md has the steps.
+set -euo pipefail
+cd "$(dirname "$0")"
+# shellcheck source=scripts/setup.sh
+. scripts/setup.sh
+
+PROJECT=gen/apple/tonescope.xcodeproj
+PRODUCTS=gen/build/Build/Products
+BUNDLE_ID=${TONESCOPE_BUNDLE_ID:-$(sed -n 's/^identifier = "\(.*\)"/\1/p' mobile.toml)}
+
+need_mac() {
+    [ "$(uname)" = Darwin ] || fail "this needs a Mac with Xcode; elsewhere, use ./build-ios.sh check"
+    xcodebuild -version >/dev/null 2>&1 ||
+        fail "install Xcode from the App Store, then run: sudo xcode-select -s /Applications/Xcode.app"
+    command -v xcodegen >/dev/null || fail "install XcodeGen: brew install xcodegen"
+    need_rust
+}
+
+need_team() {
+    [[ ${APPLE_TEAM_ID:-} =~ ^[A-Z0-9]{10}$ ]] ||
+        fail "set APPLE_TEAM_ID to your ten-character team id, from developer.apple.com/account"
+}
+
+generate_project() {
+    if ! command -v cargo-mobile >/dev/null; then
+        echo "Installing cargo-mobile2" >&2
+        cargo install --locked cargo-mobile2 --version '^0.22'
+    fi
+    # Without this marker the tool writes only what git ignores, so its template cannot replace our sources.
+    rm -rf .first-init gen/apple
+    cargo mobile init --non-interactive --skip-dev-tools
+    # Its build phase needs a static library in every build of the package, desktop ones too, and stops in
+    # Release on an empty GCC_PREPROCESSOR_DEFINITIONS. build_library does that phase's work instead.
+    sed 's/[$]{CARGO_APPLE} xcode-script.*/echo "The Rust library is built by build-ios.sh"/' gen/apple/project.yml >gen/project.yml
+    mv gen/project.yml gen/apple/project.yml
+    xcodegen generate --no-env --spec gen/apple/project.yml
+}
+
+# Leaves the library in both places where the project looks for it.
+build_library() {
+    rustup target add "$1"
+    IPHONEOS_DEPLOYMENT_TARGET=$(sed -n 's/^ios-version = "\(.*\)"/\1/p' mobile.toml) CARGO_TARGET_DIR=target \
+        cargo rustc --locked --release --lib --crate-type staticlib --target "$1"
+    mkdir -p "gen/apple/Sources/$1/release"
+    cp "target/$1/release/libtonescope.a" "gen/apple/Sources/$1/release/"
+}
+
+# The id of the first destination that Xcode lists on a platform, or nothing.
+find_destination() {
+    xcodebuild -project "$PROJECT" -scheme tonescope_iOS -showdestinations 2>/dev/null |
+        sed -n "/Ineligible/q; /placeholder/d; /$2/s/.*platform:$1,.* id:\([^,]*\),.*/\1/p" | sed -n 1p || true
+}
+
+build_app() {
+    local destination=$1
+    shift
+    xcodebuild -quiet -project "$PROJECT" -scheme tonescope_iOS -configuration release -derivedDataPath gen/build \
+        -destination "$destination" PRODUCT_BUNDLE_IDENTIFIER="$BUNDLE_ID" "$@"
+}
+
+case ${1:-} in
+check)
+    exec scripts/check-target aarch64-apple-ios
+    ;;
+device)
+    need_mac
+    need_team
+    generate_project
+    device=$(find_destination iOS name)
+    [ -n "$device" ] || fail "connect an iPhone or iPad, unlock it, trust this Mac and turn on Developer Mode"
+    build_library aarch64-apple-ios
+    build_app "id=$device" DEVELOPMENT_TEAM="$APPLE_TEAM_ID" -allowProvisioningUpdates -allowProvisioningDeviceRegistration build
+    xcrun devicectl device install app --device "$device" "$PRODUCTS/release-iphoneos/Tonescope.app"
+    xcrun devicectl device process launch --device "$device" "$BUNDLE_ID"
+    ;;
+simulator)
+    need_mac
+    generate_project
+    arch=$(uname -m)
+    if [ "$arch" = arm64 ]; then build_library aarch64-apple-ios-sim; else build_library x86_64-apple-ios; fi
+    build_app "generic/platform=iOS Simulator" ARCHS="$arch" CODE_SIGNING_ALLOWED=NO build
+    [ "${2:-}" != --no-run ] || exit 0
+    simulator=$(find_destination "iOS Simulator" name:iPhone)
+    [ -n "$simulator" ] || fail "install an iPhone simulator: xcodebuild -downloadPlatform iOS"
+    xcrun simctl bootstatus "$simulator" -b
+    open -a Simulator
+    xcrun simctl install "$simulator" "$PRODUCTS/release-iphonesimulator/Tonescope.app"
+    xcrun simctl launch --terminate-running-process "$simulator" "$BUNDLE_ID"
+    ;;
+archive)
+    need_mac
+    need_team
+    generate_project
+    build_library aarch64-apple-ios
+    build_app generic/platform=iOS DEVELOPMENT_TEAM="$APPLE_TEAM_ID" -allowProvisioningUpdates archive -archivePath dist/Tonescope.xcarchive
+    echo "Open dist/Tonescope.xcarchive to distribute it."
+    ;;
+*)
+    echo "usage: ./build-ios.sh device | simulator [--no-run] | archive | check" >&2
+    exit 2
+    ;;
+esac

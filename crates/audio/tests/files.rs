@@ -1,0 +1,181 @@
+//! Files made here by ffmpeg, whole, sought, cut and corrupted.
+
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+    sync::{LazyLock, mpsc},
+    time::Duration,
+};
+
+use proptest::{prelude::*, test_runner::RngSeed};
+use tonescope_audio::{Error, MonoReader, Sound, decode};
+use tonescope_dsp::signals::{rms, sampled};
+
+const TITLE: &str = "Ночь 夜 Åsa";
+/// A name, ffmpeg's options, and whether the format can carry a title.
+const FORMATS: [(&str, &str, bool); 24] = [
+    ("u8.wav", "-c:a pcm_u8", true),
+    ("s16.wav", "-c:a pcm_s16le -write_bext 1", true),
+    ("s24.wav", "-c:a pcm_s24le", true),
+    ("s32.wav", "-c:a pcm_s32le", true),
+    ("f64.wav", "-c:a pcm_f64le", true),
+    ("rf64.wav", "-c:a pcm_f32le -rf64 always", true),
+    ("alaw.wav", "-c:a pcm_alaw", true),
+    ("ima.wav", "-c:a adpcm_ima_wav", true),
+    ("ms.wav", "-c:a adpcm_ms", true),
+    ("s24.aiff", "-c:a pcm_s24be -write_id3v2 1", true),
+    ("s8.caf", "-c:a pcm_s8", false),
+    ("s16.caf", "-c:a pcm_s16be", false),
+    ("alac.caf", "-c:a alac", false),
+    ("plain.flac", "", true),
+    ("cbr.mp3", "-b:a 128k -write_id3v1 1", true),
+    ("headless.mp3", "-q:a 4 -write_xing 0", true),
+    ("aac.m4a", "-c:a aac", true),
+    ("alac.m4a", "-c:a alac", true),
+    ("adts.aac", "", false),
+    ("vorbis.ogg", "-c:a libvorbis", true),
+    ("flac.oga", "-c:a flac", true),
+    ("plain.opus", "-c:a libopus", true),
+    ("opus.webm", "-c:a libopus", true),
+    ("flac.mka", "-c:a flac", true),
+];
+
+/// Three seconds of a tone whose level rises steadily, so that its level tells the time.
+fn source() -> Vec<f32> {
+    sampled(48_000, 3.0, |time_s| 0.25 * time_s * (std::f64::consts::TAU * 500.0 * time_s).sin())
+}
+
+fn write_wave(path: &Path, channels: u16, sample_rate: u32, samples: &[f32]) {
+    let spec = hound::WavSpec {
+        channels,
+        sample_rate,
+        bits_per_sample: 32,
+        sample_format: hound::SampleFormat::Float,
+    };
+    let mut writer = hound::WavWriter::create(path, spec).unwrap();
+    samples
+        .iter()
+        .flat_map(|&sample| vec![sample; channels.into()])
+        .for_each(|sample| writer.write_sample(sample).unwrap());
+    writer.finalize().unwrap();
+}
+
+/// Each format's bytes.
+static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
+    let folder = tempfile::tempdir().unwrap();
+    write_wave(&folder.path().join("source.wav"), 2, 48_000, &source());
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.current_dir(&folder).args(["-v", "error", "-i", "source.wav"]);
+    for (name, options, _) in FORMATS {
+        ffmpeg.args(options.split_whitespace()).args(["-metadata", &format!("title={TITLE}"), name]);
+    }
+    assert!(ffmpeg.status().expect("these tests need ffmpeg").success());
+    FORMATS.iter().map(|(name, ..)| std::fs::read(folder.path().join(name)).unwrap()).collect()
+});
+
+/// Saved under a misleading name, since only the content may count.
+fn saved(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("misnamed.mp3");
+    std::fs::write(&path, bytes).unwrap();
+    (folder, path)
+}
+
+fn rest_of(sound: Box<dyn Sound>) -> Result<Vec<f32>, Error> {
+    let (mut reader, mut samples) = (MonoReader::new(sound), Vec::new());
+    while let Some(block) = reader.next_block()? {
+        samples.extend(block);
+    }
+    Ok(samples)
+}
+
+fn decoded(bytes: &[u8]) -> Result<Vec<f32>, Error> {
+    rest_of(decode::open(&saved(bytes).1)?.0)
+}
+
+#[test]
+fn every_format_gives_its_sound_and_its_title() {
+    for ((name, _, titled), bytes) in FORMATS.iter().zip(FILES.iter()) {
+        let (sound, tags) = decode::open(&saved(bytes).1).unwrap_or_else(|error| panic!("{name}: {error}"));
+        assert_eq!((sound.rate_hz(), sound.channels()), (48_000, 2), "{name}");
+        assert!(!titled || tags.title.as_deref() == Some(TITLE), "{name}: {:?}", tags.title);
+        let samples = rest_of(sound).unwrap();
+        assert!((144_000..147_500).contains(&samples.len()), "{name}: {} frames", samples.len());
+        assert!((rms(&samples) / rms(&source()) - 1.0).abs() < 0.06, "{name}");
+    }
+}
+
+#[test]
+fn a_seek_lands_where_it_was_asked_to() {
+    for ((name, ..), bytes) in FORMATS.iter().zip(FILES.iter()) {
+        let (whole, (_folder, path)) = (decoded(bytes).unwrap().len(), saved(bytes));
+        for time_s in [0.0, 1.7] {
+            let mut sound = decode::open(&path).unwrap().0;
+            while sound.read(&mut Vec::new()).unwrap() {}
+            sound.seek(time_s).unwrap_or_else(|error| panic!("{name} to {time_s}: {error}"));
+            let landed_s = (whole as f64 - rest_of(sound).unwrap().len() as f64) / 48_000.0;
+            assert!((landed_s - time_s).abs() < 0.012, "{name}: {landed_s} for {time_s}");
+        }
+    }
+}
+
+#[test]
+fn a_cut_file_plays_as_far_as_it_goes() {
+    // An MP4 or a CAF of packets keeps its index at the end, and is nothing without it.
+    for ((name, ..), bytes) in FORMATS
+        .iter()
+        .zip(FILES.iter())
+        .filter(|((name, ..), _)| !name.ends_with("m4a") && *name != "alac.caf")
+    {
+        let frames =
+            decoded(&bytes[..bytes.len() * 9 / 10]).unwrap_or_else(|error| panic!("{name}: {error}")).len();
+        assert!((40_000..144_000).contains(&frames), "{name}: {frames}");
+    }
+}
+
+#[test]
+fn what_cannot_be_played_says_why() {
+    let folder = tempfile::tempdir().unwrap();
+    let wave = |channels, rate_hz| {
+        write_wave(&folder.path().join("wave"), channels, rate_hz, &[0.5; 10]);
+        std::fs::read(folder.path().join("wave")).unwrap()
+    };
+    assert_eq!(decoded(&wave(64, 768_000)), Ok(vec![0.5; 10]));
+    assert_eq!(decoded(&wave(65, 48_000)), Err(Error::TooManyChannels(65)));
+    assert_eq!(decoded(&wave(1, 768_001)), Err(Error::BadRate(768_001)));
+    assert_eq!(decoded(b""), Err(Error::Empty));
+    assert_eq!(decoded("Dear diary, ".repeat(5000).as_bytes()), Err(Error::NotAudio));
+    assert_eq!(decoded(b"MThd\0\0\0\x06"), Err(Error::Unsupported("MIDI".into())));
+    let mut locked = FILES[FORMATS.iter().position(|format| format.0 == "aac.m4a").unwrap()].clone();
+    let entry = locked.windows(4).rposition(|word| word == b"mp4a").unwrap();
+    locked[entry..entry + 4].copy_from_slice(b"drms");
+    assert_eq!(decoded(&locked), Err(Error::Protected));
+    assert_eq!(decode::open(folder.path()).err().unwrap().to_string(), "it is a folder, not a file");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_damaged_file_gives_a_result_or_an_error(
+        format in 0..FORMATS.len(),
+        kept in prop_oneof![Just(1.0), 0.0..1.0f64, 0.0..0.002f64],
+        damage in prop::collection::vec((prop_oneof![0..120usize, 0..1500usize, 0..1usize << 20], any::<bool>(), prop_oneof![Just(0), Just(255), any::<u8>()]), 0..12),
+    ) {
+        let mut bytes = FILES[format][..1 + ((FILES[format].len() - 1) as f64 * kept) as usize].to_vec();
+        for (offset, from_end, byte) in damage {
+            let place = offset % bytes.len();
+            let place = if from_end { bytes.len() - 1 - place } else { place };
+            bytes[place] = byte;
+        }
+        let (done, outcome) = mpsc::channel();
+        std::thread::spawn(move || {
+            let sought = decode::open(&saved(&bytes).1).and_then(|(mut sound, _)| sound.seek(1.0).and_then(|()| rest_of(sound)));
+            done.send([decoded(&bytes), sought])
+        });
+        // A panic drops the sender, and a hang runs out the wait.
+        let results = outcome.recv_timeout(Duration::from_secs(60));
+        prop_assert!(results.is_ok(), "{}: {:?}", FORMATS[format].0, results.err());
+        prop_assert!(results.unwrap().iter().flatten().flatten().all(|sample| sample.is_finite()));
+    }
+}

@@ -1,0 +1,119 @@
+//! The Mac branches of `build-ios.sh`, against stand-in commands that record their arguments.
+
+use std::{fs, os::unix::fs::PermissionsExt, path::Path};
+
+use crate::rig::Rig;
+
+const STAND_IN: &str = r#"#!/bin/bash
+line="${0##*/} $*"
+echo "$line" >>"$HOME/calls"
+case $line in
+"uname -m") echo arm64 ;;
+uname*) echo Darwin ;;
+"xcodebuild -version") [ -z "$NO_XCODE" ] ;;
+xcodebuild*-showdestinations*)
+    echo '{ platform:iOS, id:dvtdevice-DVTiPhonePlaceholder-iphoneos:placeholder, name:Any iOS Device }'
+    [ -n "$NO_DEVICE" ] || echo '{ platform:iOS, arch:arm64, id:0000-PHONE, name:iPhone }'
+    echo '{ platform:iOS Simulator, arch:arm64, id:1111-SIM, OS:18.0, name:iPhone 16 }' ;;
+"cargo mobile init"*)
+    mkdir -p gen/apple
+    echo '  ${CARGO_APPLE} xcode-script -v --gcc-preprocessor-definitions "${GCC_PREPROCESSOR_DEFINITIONS:?}"' >gen/apple/project.yml ;;
+"cargo rustc"*) mkdir -p "target/${!#}/release" && touch "target/${!#}/release/libtonescope.a" ;;
+esac
+"#;
+
+/// Runs the script in a copy, and gives what it printed on stderr and the commands that it ran.
+fn run(rig: &Rig, arguments: &str, environment: &[(&str, &str)]) -> Result<String, String> {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR"));
+    for folder in ["bin", "scripts"] {
+        fs::create_dir_all(rig.path(folder)).unwrap();
+    }
+    for file in ["build-ios.sh", "scripts/setup.sh", "mobile.toml"] {
+        fs::copy(source.join(file), rig.path(file)).unwrap();
+    }
+    for name in ["uname", "xcodebuild", "xcodegen", "xcrun", "cargo", "cargo-mobile", "rustup", "open"] {
+        fs::write(rig.path("bin").join(name), STAND_IN).unwrap();
+        fs::set_permissions(rig.path("bin").join(name), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    fs::write(rig.path("calls"), "").unwrap();
+    let mut script = rig.command(&format!("bash build-ios.sh {arguments}"));
+    script.env("PATH", format!("{}:/usr/bin:/bin", rig.path("bin").display())).env_remove("APPLE_TEAM_ID");
+    let output = script.envs(environment.iter().copied()).output().unwrap();
+    match output.status.success() {
+        true => Ok(fs::read_to_string(rig.path("calls")).unwrap()),
+        false => Err(String::from_utf8(output.stderr).unwrap()),
+    }
+}
+
+#[track_caller]
+fn assert_in_order(calls: &str, expected: &[&str]) {
+    expected.iter().fold(calls, |rest, call| {
+        rest.split_once(call).unwrap_or_else(|| panic!("no \"{call}\" in its turn:\n{calls}")).1
+    });
+}
+
+const TEAM: (&str, &str) = ("APPLE_TEAM_ID", "ABCDE12345");
+
+#[test]
+fn device_generates_builds_installs_and_launches_and_can_be_run_again() {
+    let rig = Rig::new();
+    for _ in 0..2 {
+        let calls = run(&rig, "device", &[TEAM]).unwrap();
+        assert_in_order(
+            &calls,
+            &[
+                "cargo mobile init --non-interactive",
+                "xcodegen generate",
+                "--crate-type staticlib --target aarch64-apple-ios\n",
+                "-destination id=0000-PHONE",
+                "DEVELOPMENT_TEAM=ABCDE12345",
+                "xcrun devicectl device install app --device 0000-PHONE",
+                "xcrun devicectl device process launch --device 0000-PHONE app.tonescope.ios",
+            ],
+        );
+        assert!(rig.path("gen/apple/Sources/aarch64-apple-ios/release/libtonescope.a").exists());
+        assert!(
+            !fs::read_to_string(rig.path("gen/apple/project.yml"))
+                .unwrap()
+                .contains("GCC_PREPROCESSOR_DEFINITIONS:?")
+        );
+    }
+    assert!(!fs::read_to_string(rig.path("mobile.toml")).unwrap().contains(TEAM.1));
+}
+
+#[test]
+fn simulator_needs_no_team_and_archive_needs_no_device() {
+    let rig = Rig::new();
+    let calls = run(&rig, "simulator", &[]).unwrap();
+    assert_in_order(
+        &calls,
+        &[
+            "--target aarch64-apple-ios-sim",
+            "CODE_SIGNING_ALLOWED=NO",
+            "simctl install 1111-SIM",
+            "simctl launch",
+        ],
+    );
+    assert!(!run(&rig, "simulator --no-run", &[]).unwrap().contains("simctl"));
+    let calls =
+        run(&rig, "archive", &[TEAM, ("NO_DEVICE", "1"), ("TONESCOPE_BUNDLE_ID", "org.example.scope")])
+            .unwrap();
+    assert_in_order(
+        &calls,
+        &["PRODUCT_BUNDLE_IDENTIFIER=org.example.scope", "archive -archivePath dist/Tonescope.xcarchive"],
+    );
+}
+
+#[test]
+fn a_missing_xcode_team_or_device_gives_one_line_before_anything_is_compiled() {
+    let rig = Rig::new();
+    for (environment, advice) in [
+        (&[TEAM, ("NO_XCODE", "1")][..], "install Xcode"),
+        (&[], "set APPLE_TEAM_ID"),
+        (&[TEAM, ("NO_DEVICE", "1")], "connect an iPhone"),
+    ] {
+        let message = run(&rig, "device", environment).unwrap_err();
+        assert!(message.lines().count() == 1 && message.contains(advice), "{message}");
+        assert!(!fs::read_to_string(rig.path("calls")).unwrap().contains("cargo rustc"));
+    }
+}

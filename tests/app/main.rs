@@ -1,0 +1,9 @@
+//! The real binary, through real parts: files, a private sound server, and a window on a private display.
+#![cfg(target_os = "linux")]
+
+mod build_ios;
+mod commands;
+mod live;
+mod render;
+mod rig;
+mod window;
