@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{
-    Align, Align2, EventFilter, Frame, Key, Label, Margin, Rect, Response, RichText, Sense, Stroke,
-    StrokeKind, TextEdit, Ui, WidgetInfo, lerp, pos2, vec2,
+    Align, Align2, EventFilter, Frame, Key, Label, Margin, PointerButton, Rect, Response, RichText, Sense,
+    Stroke, StrokeKind, TextEdit, Ui, WidgetInfo, lerp, pos2, vec2,
 };
 use tonescope_dsp::Choice;
 
@@ -150,20 +150,17 @@ pub fn slider_in(
     let (track, (low, high)) =
         (Rect::from_center_size(rect.center(), vec2(rect.width() - 18.0, 4.0)), range.clone().into_inner());
     let knob_x = |value: f64| lerp(track.x_range(), ((value - low) / (high - low)) as f32);
-    // A finger takes hold only near the knob, so that a swipe across the rest scrolls the page.
-    let grabs = ui.input(|input| {
-        !input.has_touch_screen()
-            || input.pointer.latest_pos().is_none_or(|at| (at.x - knob_x(*value)).abs() < theme::TARGET)
-    });
-    let held = ui.ctx().is_being_dragged(ui.next_auto_id());
-    let response = widgets::control(
-        ui,
-        rect,
-        name,
-        if grabs || held { Sense::click_and_drag() } else { Sense::click() },
-    );
+    // A finger takes hold only of the knob, so that a swipe across the rest scrolls the page.
+    let touch = ui.input(|input| input.has_touch_screen());
+    let response =
+        widgets::control(ui, rect, name, if touch { Sense::click() } else { Sense::click_and_drag() });
+    let grip =
+        Rect::from_center_size(pos2(knob_x(*value), track.center().y), vec2(theme::TARGET, theme::TARGET));
+    let knob = ui.interact(grip, response.id.with("knob"), Sense::DRAG);
     response.widget_info(|| WidgetInfo::slider(true, *value, name));
-    let pointed = response.interact_pointer_pos().filter(|_| response.dragged() || response.clicked());
+    let pointed = ui
+        .input(|input| input.pointer.interact_pos())
+        .filter(|_| knob.dragged() || response.dragged() || response.clicked_by(PointerButton::Primary));
     let mut wanted = pointed.map(|at| lerp(range, f64::from((at.x - track.left()) / track.width())));
     let steps = arrow_steps(ui, &response);
     if steps != 0 {

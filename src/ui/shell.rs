@@ -76,6 +76,7 @@ pub fn show(context: &Context, parts: &mut Parts) {
     let screen = context.viewport_rect();
     parts.canvas.size_pt = [screen.width(), screen.height()].into();
     (parts.canvas.pixels_per_point, parts.canvas.area) = (context.pixels_per_point(), None);
+    parts.canvas.sweep = parts.stage.on || parts.settings.view.reduce_motion || parts.platform.reduce_motion;
     let dropped: Vec<_> =
         context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
     if !dropped.is_empty() {

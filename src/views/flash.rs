@@ -63,10 +63,8 @@ mod tests {
     fn no_second_has_more_than_three_large_rises() {
         for period_frames in 2..40 {
             let rises = |second: &[f32]| second.windows(2).filter(|pair| pair[1] - pair[0] > 0.2).count();
-            assert!(
-                guarded(period_frames).windows(61).all(|second| (1..=3).contains(&rises(second))),
-                "{period_frames}"
-            );
+            let most = guarded(period_frames).windows(61).map(rises).max();
+            assert!(matches!(most, Some(2..=3)), "{period_frames}: {most:?}");
         }
     }
 

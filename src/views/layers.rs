@@ -37,6 +37,8 @@ pub struct Canvas {
     pub weight: f32,
     pub corner_pt: f32,
     pub glow: f32,
+    /// The spectrogram stands still and is written over, where scrolling could flicker.
+    pub sweep: bool,
     /// Under 1, the picture goes to a smaller image, on render layer 1.
     pub render_scale: f32,
 }
@@ -51,6 +53,7 @@ impl Default for Canvas {
             weight: 1.0,
             corner_pt: 0.0,
             glow: 1.0,
+            sweep: false,
             render_scale: 1.0,
         }
     }
@@ -193,8 +196,12 @@ fn drawing(
         Some(View::Spectrogram) => {
             let map = ColourMap::ALL.iter().position(|&map| map == settings.spectrogram.colours).unwrap_or(0);
             let map_row = (map as f32 + 0.5) / ColourMap::ALL.len() as f32;
-            drawing.strip =
-                Vec4::new(map_row, f32::from(settings.spectrogram.waterfall), canvas.corner_pt, 0.0);
+            drawing.strip = Vec4::new(
+                map_row,
+                f32::from(settings.spectrogram.waterfall),
+                canvas.corner_pt,
+                f32::from(canvas.sweep),
+            );
             drawing.options = feed.spectrogram.options(settings);
         }
         Some(view) if view.is_landscape() => {

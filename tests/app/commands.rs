@@ -31,7 +31,7 @@ fn spectrum_prints_levels_or_heights_under_each_centre() {
     let table = rig.run("tonescope spectrum tone.wav --bands 30 --seconds 0.5");
     assert!(table.starts_with("time_s,22.44,28.25,") && table.lines().count() == 51);
     let level = |flags: &str| {
-        column(&rig.run(&format!("tonescope spectrum tone.wav --bands 16{flags}")), "1209.91").pop().unwrap()
+        column(&rig.run(&format!("tonescope spectrum tone.wav --bands 16{flags}")), "1208.59").pop().unwrap()
     };
     rig.write_wave("tone.wav", &[&sine(1210.0, 0.1, 48_000, 1.0)]);
     assert_eq!([level(""), level(" --mode accurate")], ["-20.00", "0.750"]);

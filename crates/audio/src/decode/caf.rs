@@ -1,34 +1,64 @@
-//! The layout of 8-bit CAF, the one kind that symphonia refuses.
+//! The layout and tags of CAF. Symphonia reads neither its 8-bit kind nor its tags.
 
 use std::fs::File;
 
 use super::{
-    check_limits,
-    pcm::{Encoding, Layout, MAX_CHUNKS, read_at},
+    Tags, check_limits,
+    pcm::{Encoding, Layout, MAX_CHUNKS, big_endian, read_at},
+    tags::offer,
 };
 use crate::Error;
 
-/// None for any other file.
-pub(super) fn layout(file: &File) -> Result<Option<Layout>, Error> {
+const FLOAT: u8 = 1;
+const LITTLE_ENDIAN: u8 = 2;
+
+/// None for a file that is not CAF or is compressed; the tags are read all the same.
+pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Error> {
     let head = read_at(file, 0, 52)?;
-    let number = |bytes: &[u8]| bytes.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte));
-    if head.len() < 52 || !head.starts_with(b"caff") || &head[28..32] != b"lpcm" || number(&head[48..]) != 8 {
+    if head.len() < 52 || !head.starts_with(b"caff") {
         return Ok(None);
     }
-    let (rate_hz, channels) =
-        (f64::from_bits(number(&head[20..28])).round() as u32, number(&head[44..48]) as usize);
+    let rate_hz = f64::from_bits(big_endian(&head[20..28])).round() as u32;
+    let channels = big_endian(&head[44..48]) as usize;
     check_limits(rate_hz, channels)?;
-    let (file_bytes, mut start) = (file.metadata()?.len(), 8);
+    let (file_bytes, mut start, mut data) = (file.metadata()?.len(), 20, None);
     for _ in 0..MAX_CHUNKS {
-        let header = read_at(file, start, 12)?;
-        let Some((name, size)) = header.split_at_checked(4) else { break };
-        let size = number(size).min(file_bytes.saturating_sub(start + 12));
-        if name == b"data" {
-            // An edit count comes before the samples.
-            let data = start + 16..start + 12 + size.max(4);
-            return Ok(Some(Layout { encoding: Encoding::I8, rate_hz, channels, data }));
+        let header = read_at(file, start - 12, 12)?;
+        let Some(size) = header.get(4..12).map(big_endian) else { break };
+        let size = size.min(file_bytes.saturating_sub(start));
+        // A count comes first in both of these.
+        match &header[..4] {
+            b"data" => data = Some(start + 4..start + size.max(4)),
+            b"info" => read_info(&read_at(file, start + 4, size.saturating_sub(4))?, tags),
+            _ => {}
         }
-        start += 12 + size;
+        start += size + 12;
     }
-    Err(Error::Damaged("it has no sound data".into()))
+    let data = data.ok_or_else(|| Error::Damaged("it has no sound data".into()))?;
+    let (flags, sample_bytes) = (head[35], big_endian(&head[36..40]) / channels as u64);
+    let encoding = match (flags & FLOAT, sample_bytes) {
+        _ if &head[28..32] != b"lpcm" => None,
+        (FLOAT, 4) => Some(Encoding::F32),
+        (FLOAT, 8) => Some(Encoding::F64),
+        _ => Encoding::signed(sample_bytes),
+    };
+    Ok(encoding.map(|encoding| Layout {
+        encoding,
+        big_endian: flags & LITTLE_ENDIAN == 0,
+        rate_hz,
+        channels,
+        data,
+    }))
+}
+
+fn read_info(strings: &[u8], tags: &mut Tags) {
+    let mut strings = strings.split(|&byte| byte == 0).map(String::from_utf8_lossy);
+    while let Some((key, text)) = strings.next().zip(strings.next()) {
+        match &*key {
+            "title" => offer(&mut tags.title, &text),
+            "artist" => offer(&mut tags.artist, &text),
+            "album" => offer(&mut tags.album, &text),
+            _ => {}
+        }
+    }
 }

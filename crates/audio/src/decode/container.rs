@@ -1,15 +1,21 @@
 //! Everything that symphonia can unwrap.
 
-use std::{fs::File, io::ErrorKind};
+use std::{
+    fs::File,
+    io::{ErrorKind, Seek},
+};
 
 use symphonia::core::{
     codecs::audio::{
         AudioDecoder, AudioDecoderOptions,
-        well_known::{CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_OPUS},
+        well_known::{
+            CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS, CODEC_ID_MP1, CODEC_ID_MP2,
+            CODEC_ID_MP3, CODEC_ID_OPUS,
+        },
     },
     errors::Error as SymphoniaError,
     formats::{FormatReader, SeekMode, SeekTo, Track, TrackType, probe::Hint},
-    io::MediaSourceStream,
+    io::{MediaSource, MediaSourceStream, ReadOnlySource},
     meta::well_known::METADATA_ID_ID3V1,
     packet::Packet,
     units::{Time, TimeBase},
@@ -39,9 +45,12 @@ struct Stream {
     codec: Codec,
     /// Encoder delay that the container does not trim.
     skip_frames: u64,
+    /// Symphonia seeks to the wrong place in ADPCM.
+    seekable: bool,
 }
 
 pub(super) struct Container {
+    file: File,
     reader: Box<dyn FormatReader>,
     stream: Stream,
     rate_hz: u32,
@@ -50,6 +59,8 @@ pub(super) struct Container {
     /// The first block, decoded early because headers are often wrong about rate and channels.
     first_block: Option<Vec<f32>>,
     sought_s: Option<f64>,
+    /// Frames still to pass over, when a seek has to be made by reading from the start.
+    unwanted_frames: usize,
     ended: bool,
 }
 
@@ -60,6 +71,14 @@ fn explain(error: SymphoniaError) -> Error {
         SymphoniaError::Unsupported(what) => Error::Unsupported(format!("its encoding ({what})")),
         other => Error::Damaged(other.to_string()),
     }
+}
+
+fn probe(mut file: &File, wrap: fn(File) -> Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>, Error> {
+    file.rewind()?;
+    let source = MediaSourceStream::new(wrap(file.try_clone()?), Default::default());
+    symphonia::default::get_probe()
+        .probe(&Hint::new(), source, Default::default(), Default::default())
+        .map_err(explain)
 }
 
 fn audio_track(reader: &dyn FormatReader) -> Result<&Track, Error> {
@@ -90,7 +109,9 @@ impl Stream {
             let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &options);
             (Codec::Symphonia(decoder.map_err(explain)?), 0)
         };
-        Ok(Self { id: track.id, time_base: track.time_base, codec, skip_frames })
+        let seekable =
+            ![CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS].contains(&params.codec);
+        Ok(Self { id: track.id, time_base: track.time_base, codec, skip_frames, seekable })
     }
 
     /// Decodes into `block` and gives its rate and channels, or None for a bad packet.
@@ -116,14 +137,9 @@ impl Stream {
 
 impl Container {
     pub fn open(file: File, tags: &mut Tags) -> Result<Self, Error> {
-        let source = MediaSourceStream::new(Box::new(file), Default::default());
-        let probed = symphonia::default::get_probe().probe(
-            &Hint::new(),
-            source,
-            Default::default(),
-            Default::default(),
-        );
-        let mut reader = probed.map_err(explain)?;
+        // Looking for the end of a cut file fails, but as a stream it plays as far as it goes.
+        let as_stream = |error| probe(&file, |file| Box::new(ReadOnlySource::new(file))).map_err(|_| error);
+        let mut reader = probe(&file, |file| Box::new(file)).or_else(as_stream)?;
         read_tags(reader.as_mut(), tags);
         let track = audio_track(reader.as_ref())?;
         let media = reader.media_info();
@@ -131,8 +147,10 @@ impl Container {
         let duration_s = length.map(|(base, duration)| base.calc_duration_saturating(duration).as_secs_f64());
         let stream = Stream::new(track)?;
         let mut container = Self {
+            file,
             reader,
             stream,
+            unwanted_frames: 0,
             rate_hz: 0,
             channels: 0,
             duration_s: duration_s.filter(|&duration_s| duration_s > 0.0),
@@ -189,13 +207,38 @@ impl Container {
     }
 
     fn drop_run_up(&mut self, packet: &Packet, block: &mut Vec<f32>) {
-        let Some((sought_s, base)) = self.sought_s.zip(self.stream.time_base) else { return };
-        let start_s = base.calc_time_saturating(packet.pts).as_secs_f64().max(0.0);
-        let early_frames = ((sought_s - start_s) * f64::from(self.rate_hz)).round() as usize;
-        block.drain(..early_frames.saturating_mul(self.channels).min(block.len()));
-        if !block.is_empty() {
-            self.sought_s = None;
+        if let Some((sought_s, base)) = self.sought_s.take().zip(self.stream.time_base) {
+            let start_s = base.calc_time_saturating(packet.pts).as_secs_f64().max(0.0);
+            self.unwanted_frames = ((sought_s - start_s) * f64::from(self.rate_hz)).round() as usize;
+            // A decoder that has just been reset may give nothing for its first packet.
+            self.sought_s = (block.len() / self.channels <= self.unwanted_frames).then_some(sought_s);
         }
+        self.drop_unwanted(block);
+    }
+
+    fn drop_unwanted(&mut self, block: &mut Vec<f32>) {
+        let dropped = self.unwanted_frames.min(block.len() / self.channels);
+        block.drain(..dropped * self.channels);
+        self.unwanted_frames -= dropped;
+    }
+
+    fn reopen(&mut self) -> Result<(), Error> {
+        let reopened = Self::open(self.file.try_clone()?, &mut Tags::default())?;
+        if (reopened.rate_hz, reopened.channels) != (self.rate_hz, self.channels) {
+            return Err(Error::Damaged("it changed while it was playing".into()));
+        }
+        *self = reopened;
+        Ok(())
+    }
+
+    fn seek_by_index(&mut self, time_s: f64) -> Result<(), Error> {
+        let time = Time::try_from_secs_f64(time_s - SEEK_RUN_UP_S).unwrap_or_default();
+        self.reader
+            .seek(SeekMode::Accurate, SeekTo::Time { time, track_id: Some(self.stream.id) })
+            .map_err(explain)?;
+        self.stream = Stream { skip_frames: 0, ..Stream::new(audio_track(self.reader.as_ref())?)? };
+        (self.first_block, self.sought_s) = (None, Some(time_s));
+        Ok(())
     }
 }
 
@@ -224,6 +267,7 @@ impl Sound for Container {
     fn read(&mut self, block: &mut Vec<f32>) -> Result<bool, Error> {
         if let Some(first) = self.first_block.take() {
             *block = first;
+            self.drop_unwanted(block);
             return Ok(true);
         }
         if !self.ended {
@@ -235,14 +279,17 @@ impl Sound for Container {
     }
 
     fn seek(&mut self, time_s: f64) -> Result<(), Error> {
-        let time = Time::try_from_secs_f64((time_s - SEEK_RUN_UP_S).max(0.0)).unwrap_or_default();
-        let to = SeekTo::Time { time, track_id: Some(self.stream.id) };
+        // Some readers never start again once they have reached the end, so each seek takes a new one.
         without_panics(|| {
-            self.reader.seek(SeekMode::Accurate, to).map_err(explain)?;
-            self.stream = Stream { skip_frames: 0, ..Stream::new(audio_track(self.reader.as_ref())?)? };
+            self.reopen()?;
+            if self.stream.seekable && time_s > SEEK_RUN_UP_S {
+                if self.seek_by_index(time_s).is_ok() {
+                    return Ok(());
+                }
+                self.reopen()?;
+            }
+            self.unwanted_frames = (time_s * f64::from(self.rate_hz)).round() as usize;
             Ok(())
-        })?;
-        (self.first_block, self.sought_s, self.ended) = (None, Some(time_s), false);
-        Ok(())
+        })
     }
 }

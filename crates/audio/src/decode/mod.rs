@@ -1,5 +1,6 @@
 //! Audio files, recognised by their content.
 
+mod aiff;
 mod caf;
 mod container;
 mod guard;
@@ -23,6 +24,7 @@ use pcm::Pcm;
 
 pub const MAX_CHANNELS: usize = 64;
 pub const RATE_LIMITS_HZ: RangeInclusive<u32> = 1000..=768_000;
+const MATROSKA: &[u8] = b"\x1a\x45\xdf\xa3";
 
 /// A sound file that is decoded as it is read, so its length costs no memory.
 pub struct AudioFile {
@@ -61,10 +63,14 @@ pub fn open(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     }
     guard::without_panics(|| -> Result<(Box<dyn Sound>, Tags), Error> {
         let mut tags = Tags::default();
-        if let Some(layout) = wave::layout(&file, &mut tags)?.or(caf::layout(&file)?) {
-            return Ok((Box::new(Pcm::new(file, layout)?), tags));
+        for find_layout in [wave::layout, aiff::layout, caf::layout] {
+            if let Some(layout) = find_layout(&file, &mut tags)? {
+                return Ok((Box::new(Pcm::new(file, layout)?), tags));
+            }
         }
-        file.rewind()?;
+        if head.starts_with(MATROSKA) {
+            tags.absorb_matroska_title(&pcm::read_at(&file, 0, 8192)?);
+        }
         let container =
             Container::open(file, &mut tags).map_err(|error| protection(path).unwrap_or(error))?;
         Ok((Box::new(container), tags))

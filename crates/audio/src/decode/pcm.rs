@@ -13,7 +13,6 @@ const BLOCK_BYTES: usize = 32_768;
 pub(super) const MAX_CHUNKS: usize = 1000;
 const MAX_CHUNK_BYTES: u64 = 32 << 20;
 
-/// Little-endian, all of them.
 #[derive(Clone, Copy)]
 pub(super) enum Encoding {
     U8,
@@ -25,8 +24,19 @@ pub(super) enum Encoding {
     F64,
 }
 
+impl Encoding {
+    pub fn signed(sample_bytes: u64) -> Option<Self> {
+        [Self::I8, Self::I16, Self::I24, Self::I32].get((sample_bytes as usize).checked_sub(1)?).copied()
+    }
+}
+
+pub(super) fn big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
+}
+
 pub(super) struct Layout {
     pub encoding: Encoding,
+    pub big_endian: bool,
     pub rate_hz: u32,
     pub channels: usize,
     /// Where the samples are, in bytes.
@@ -91,6 +101,9 @@ impl Sound for Pcm {
         self.bytes.resize(frames as usize * self.frame_bytes, 0);
         self.file.read_exact(&mut self.bytes)?;
         self.position += frames;
+        if self.layout.big_endian {
+            self.bytes.chunks_exact_mut(self.frame_bytes / self.layout.channels).for_each(<[u8]>::reverse);
+        }
         let bytes = &self.bytes;
         match self.layout.encoding {
             Encoding::U8 => convert(bytes, block, |[byte]| (f32::from(byte) - 128.0) / 128.0),

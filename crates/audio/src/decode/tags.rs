@@ -1,6 +1,12 @@
 //! Title, artist and cover.
 
-use symphonia::core::meta::{MetadataRevision, StandardTag, StandardVisualKey};
+use symphonia::{
+    core::{
+        io::MediaSourceStream,
+        meta::{MetadataReader, MetadataRevision, StandardTag, StandardVisualKey},
+    },
+    default::meta::Id3v2Reader,
+};
 
 /// Longer text is cut: no real title needs more.
 const MAX_CHARS: usize = 300;
@@ -25,7 +31,43 @@ pub(super) fn offer(field: &mut Option<String>, text: &str) {
     }
 }
 
+/// Text from a format that names no encoding: old tools wrote Latin-1 and new ones write UTF-8.
+pub(super) fn legacy_text(bytes: &[u8]) -> String {
+    String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect())
+}
+
 impl Tags {
+    /// Takes from plainer tags whatever these lack.
+    pub(super) fn fill_from(&mut self, plain: Self) {
+        self.title = self.title.take().or(plain.title);
+        self.artist = self.artist.take().or(plain.artist);
+        self.album = self.album.take().or(plain.album);
+    }
+
+    /// Matroska keeps the title apart from its tags, in a Title element that symphonia does not pass on.
+    pub(super) fn absorb_matroska_title(&mut self, head: &[u8]) {
+        let after = |bytes: &[u8], id: &[u8]| {
+            bytes.windows(id.len()).rposition(|found| found == id).map(|at| at + id.len())
+        };
+        let info = after(head, b"\x15\x49\xa9\x66")
+            .map_or(&[][..], |start| &head[start..head.len().min(start + 256)]);
+        // A length with its top bit set is one byte long, which is enough for a title.
+        if let Some([length @ 0x81..=0xfe, rest @ ..]) = after(info, b"\x7b\xa9").map(|start| &info[start..])
+            && let Some(Ok(title)) = rest.get(..usize::from(length & 0x7f)).map(str::from_utf8)
+        {
+            offer(&mut self.title, title);
+        }
+    }
+
+    pub(super) fn absorb_id3(&mut self, bytes: Vec<u8>) {
+        let stream = MediaSourceStream::new(Box::new(std::io::Cursor::new(bytes)), Default::default());
+        if let Ok(found) =
+            Id3v2Reader::try_new(stream, Default::default()).and_then(|mut reader| reader.read_all())
+        {
+            self.absorb(&found.revision);
+        }
+    }
+
     pub(super) fn absorb(&mut self, revision: &MetadataRevision) {
         for container in
             std::iter::once(&revision.media).chain(revision.per_track.iter().map(|track| &track.metadata))

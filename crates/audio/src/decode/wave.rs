@@ -3,17 +3,12 @@
 //! Symphonia reads neither RF64 nor the unfinished headers that recorders and pipes leave, and it
 //! converts sample by sample. Compressed WAV still goes to it.
 
-use std::{fs::File, io::Cursor};
-
-use symphonia::{
-    core::{io::MediaSourceStream, meta::MetadataReader},
-    default::meta::Id3v2Reader,
-};
+use std::fs::File;
 
 use super::{
     Tags, check_limits,
     pcm::{Encoding, Layout, MAX_CHUNKS, read_at},
-    tags::offer,
+    tags::{legacy_text, offer},
 };
 use crate::Error;
 
@@ -47,7 +42,7 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
             b"ds64" => long_data_bytes = Some(number(&read_at(file, start, 16)?, 8, 8)),
             b"fmt " => format = Some(read_at(file, start, size.min(40))?),
             b"LIST" => read_info(&read_at(file, start, size)?, &mut info),
-            b"id3 " | b"ID3 " => read_id3(read_at(file, start, size)?, tags),
+            b"id3 " | b"ID3 " => tags.absorb_id3(read_at(file, start, size)?),
             b"data" if data.is_none() => {
                 if size == u64::from(u32::MAX) {
                     size = long_data_bytes.unwrap_or(0);
@@ -61,11 +56,7 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
         }
         start += size + size % 2 + 8;
     }
-    for (field, text) in
-        [(&mut tags.title, info.title), (&mut tags.artist, info.artist), (&mut tags.album, info.album)]
-    {
-        offer(field, &text.unwrap_or_default());
-    }
+    tags.fill_from(info);
     let (Some(format), Some(data)) = (format, data) else {
         return Err(Error::Damaged("its WAV header is incomplete".into()));
     };
@@ -89,32 +80,18 @@ fn parse_format(chunk: &[u8], data: std::ops::Range<u64>) -> Result<Option<Layou
         (FLOAT, 8) => Encoding::F64,
         _ => return Ok(None),
     };
-    Ok(Some(Layout { encoding, rate_hz, channels, data }))
+    Ok(Some(Layout { encoding, big_endian: false, rate_hz, channels, data }))
 }
 
 fn read_info(list: &[u8], tags: &mut Tags) {
     let mut rest = list.strip_prefix(b"INFO").unwrap_or_default();
     while let Some(value) = rest.get(8..).and_then(|body| body.get(..number(rest, 4, 4) as usize)) {
-        // The format names no encoding: old tools wrote Latin-1 and new ones write UTF-8.
-        let text = || {
-            String::from_utf8(value.to_vec())
-                .unwrap_or_else(|_| value.iter().map(|&byte| char::from(byte)).collect())
-        };
         match &rest[..4] {
-            b"INAM" => offer(&mut tags.title, &text()),
-            b"IART" => offer(&mut tags.artist, &text()),
-            b"IPRD" => offer(&mut tags.album, &text()),
+            b"INAM" => offer(&mut tags.title, &legacy_text(value)),
+            b"IART" => offer(&mut tags.artist, &legacy_text(value)),
+            b"IPRD" => offer(&mut tags.album, &legacy_text(value)),
             _ => {}
         }
         rest = rest.get(8 + value.len() + value.len() % 2..).unwrap_or_default();
-    }
-}
-
-fn read_id3(bytes: Vec<u8>, tags: &mut Tags) {
-    let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes)), Default::default());
-    if let Ok(found) =
-        Id3v2Reader::try_new(stream, Default::default()).and_then(|mut reader| reader.read_all())
-    {
-        tags.absorb(&found.revision);
     }
 }

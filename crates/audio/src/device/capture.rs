@@ -52,10 +52,10 @@ pub(super) fn open(
         (Intake { ring, channels, health: health.clone(), reader: reader.clone() }, end)
     };
     #[cfg(target_os = "linux")]
-    if let (Some(source), 3..) = (found.info.id.strip_prefix("pulseaudio:"), channels) {
+    if let Some(source) = found.info.id.strip_prefix("pulseaudio:").filter(|_| found.named || channels > 2) {
         let (intake, end) = intake();
         return Ok(Opened {
-            stream: Box::new(super::pulse_channels::record(source, intake, health.clone())?),
+            stream: Box::new(super::pulse_pinned::record(source, intake, health.clone())?),
             end,
         });
     }

@@ -41,6 +41,9 @@ pub(crate) struct Found {
     pub device: Device,
     pub config: SupportedStreamConfig,
     pub info: DeviceInfo,
+    /// It was asked for by id, not as the default.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only a sound server moves streams"))]
+    pub named: bool,
 }
 
 impl Found {
@@ -108,7 +111,7 @@ fn describe(device: Device, direction: Direction, default: Option<&Device>) -> R
         channels: config.channels(),
         rate_hz: config.sample_rate(),
     };
-    Ok(Found { device, config, info })
+    Ok(Found { device, config, info, named: false })
 }
 
 fn default_device(host: &Host, direction: Direction) -> Option<Device> {
@@ -138,7 +141,10 @@ pub(crate) fn locate(direction: Direction, id: Option<&str>) -> Result<Found, Er
             let named =
                 host.devices()?.filter(|device| device.id().is_ok_and(|found| found.to_string() == id));
             let mut usable = named.filter_map(|device| describe(device, direction, default.as_ref()).ok());
-            usable.next().ok_or_else(|| Error::Device("it is not connected".into()))
+            usable
+                .next()
+                .map(|found| Found { named: true, ..found })
+                .ok_or_else(|| Error::Device("it is not connected".into()))
         }
     }
 }

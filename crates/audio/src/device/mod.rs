@@ -5,7 +5,7 @@ mod host;
 mod link;
 mod listener;
 #[cfg(target_os = "linux")]
-mod pulse_channels;
+mod pulse_pinned;
 
 pub(crate) use host::Found;
 pub use host::{DeviceInfo, Direction, find_input, list};

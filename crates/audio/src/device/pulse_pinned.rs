@@ -1,7 +1,8 @@
-//! Records a multichannel PulseAudio source with its channels as they are.
+//! Records a PulseAudio source exactly as it is, which cpal cannot ask for.
 //!
-//! cpal asks the server for a surround layout, and the server remixes to fit it: channel 3 of an
-//! interface would arrive on other channels, or not at all.
+//! cpal requests a surround layout, and the server remixes to fit it: channel 3 of an interface would
+//! arrive on other channels, or not at all. And when a source is unplugged, the server moves cpal's
+//! stream to another one, so a named device would be swapped.
 
 use std::{
     ffi::CString,

@@ -1,0 +1,57 @@
+//! The layout and tags of AIFF. Symphonia refuses a file that has been cut short.
+
+use std::fs::File;
+
+use super::{
+    Tags, check_limits,
+    pcm::{Encoding, Layout, MAX_CHUNKS, big_endian, read_at},
+    tags::{legacy_text, offer},
+};
+use crate::Error;
+
+/// None for a file that is not AIFF or is compressed; the tags are read all the same.
+pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+    let head = read_at(file, 0, 12)?;
+    if !head.starts_with(b"FORM") || !matches!(head.get(8..), Some(b"AIFF" | b"AIFC")) {
+        return Ok(None);
+    }
+    let (file_bytes, mut start) = (file.metadata()?.len(), 20);
+    let (mut common, mut data, mut plain) = (Vec::new(), None, Tags::default());
+    for _ in 0..MAX_CHUNKS {
+        let header = read_at(file, start - 8, 12)?;
+        let Some(size) = header.get(4..8).map(big_endian) else { break };
+        let size = size.min(file_bytes.saturating_sub(start));
+        match &header[..4] {
+            b"COMM" => common = read_at(file, start, size.min(22))?,
+            b"NAME" => offer(&mut plain.title, &legacy_text(&read_at(file, start, size)?)),
+            b"AUTH" => offer(&mut plain.artist, &legacy_text(&read_at(file, start, size)?)),
+            b"ID3 " | b"id3 " => tags.absorb_id3(read_at(file, start, size)?),
+            b"SSND" => {
+                // A file written to a pipe never had its size filled in.
+                let end = if size == 0 { file_bytes } else { start + size };
+                data = Some((start + 8 + big_endian(&header[8..])).min(end)..end);
+            }
+            _ => {}
+        }
+        start += size + size % 2 + 8;
+    }
+    tags.fill_from(plain);
+    let (Some(data), 18..) = (data, common.len()) else {
+        return Err(Error::Damaged("its AIFF header is incomplete".into()));
+    };
+    // The rate is an 80-bit float: an exponent, then a mantissa with its leading one.
+    let rate_hz = big_endian(&common[10..18]) as f64 * (big_endian(&common[8..10]) as f64 - 16_446.0).exp2();
+    let (rate_hz, channels) = (rate_hz.round() as u32, big_endian(&common[..2]) as usize);
+    check_limits(rate_hz, channels)?;
+    let kind = common.get(18..22).filter(|_| head.ends_with(b"AIFC")).unwrap_or(b"NONE");
+    let encoding = match kind {
+        b"NONE" | b"twos" | b"sowt" | b"in24" | b"in32" => {
+            Encoding::signed(big_endian(&common[6..8]).div_ceil(8))
+        }
+        b"fl32" | b"FL32" => Some(Encoding::F32),
+        b"fl64" | b"FL64" => Some(Encoding::F64),
+        b"raw " => Some(Encoding::U8),
+        _ => None,
+    };
+    Ok(encoding.map(|encoding| Layout { encoding, big_endian: kind != b"sowt", rate_hz, channels, data }))
+}
