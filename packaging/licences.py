@@ -1,0 +1,35 @@
+"""Prints the licence of every crate in this platform's binary, each distinct text once."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+NOTICE_WORDS = ("licen", "copying", "notice", "ofl")
+
+
+def cargo(arguments: str) -> str:
+    return subprocess.run(["cargo", *arguments.split(), "--locked"], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def main() -> None:
+    linked = {tuple(line.split()[:2]) for line in cargo("tree --edges normal,no-proc-macro --prefix none").splitlines()}
+    crates_by_text: dict[str, list[str]] = {}
+    print("Tonescope is built with these crates. Each one's source is at https://crates.io/crates/NAME.\n")
+    for crate in json.loads(cargo("metadata --format-version 1"))["packages"]:
+        if crate["source"] is None or (crate["name"], f"v{crate['version']}") not in linked:
+            continue
+        licence = crate["license"] or "see below"
+        if "GPL" in licence and " OR " not in licence:
+            sys.exit(f"{crate['name']} is under {licence}")
+        print(f"{crate['name']} {crate['version']}: {licence}")
+        folder = Path(crate["manifest_path"]).parent
+        for file in sorted([*folder.glob("*"), *folder.glob("*/*")]):
+            if file.is_file() and file.suffix != ".rs" and file.name.lower().startswith(NOTICE_WORDS):
+                crates_by_text.setdefault(file.read_text(errors="replace").strip(), []).append(crate["name"])
+    for text, crates in crates_by_text.items():
+        print(f"\n{'=' * 80}\n{', '.join(crates)}\n{'=' * 80}\n{text}")
+
+
+if __name__ == "__main__":
+    main()
