@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use multiversion::multiversion;
-use realfft::{RealFftPlanner, RealToComplex, num_complex::Complex32};
+use num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftPlanner};
 
 use crate::{math::dot, pyramid::Pyramid};
 
@@ -11,6 +13,10 @@ pub(crate) struct WindowedFft {
     level: usize,
     window: Vec<f32>,
     plan: Arc<dyn RealToComplex<f32>>,
+    /// For power alone: the transform of half the size that realfft also uses, and its twiddles.
+    half_plan: Arc<dyn Fft<f32>>,
+    cosines: Vec<f32>,
+    sines: Vec<f32>,
     input: Vec<f32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
@@ -33,16 +39,26 @@ impl WindowedFft {
         let plan = RealFftPlanner::new().plan_fft_forward(size);
         let turn = std::f32::consts::PI / length as f32;
         let window: Vec<f32> = (0..length).map(|n| ((n as f32 + 0.5) * turn).sin().powi(2)).collect();
+        let half_plan = FftPlanner::new().plan_fft_forward(size / 2);
+        let twiddles = |part: fn(f64) -> f64| {
+            (1..size / 2).map(|bin| part(std::f64::consts::TAU * bin as f64 / size as f64) as f32).collect()
+        };
         Self {
             level,
+            cosines: twiddles(f64::cos),
+            sines: twiddles(f64::sin),
             power_scale: 4.0 / (size as f32 * dot(&window, &window)),
             bin_hz: (pyramid.rate_hz(level) / size as f64) as f32,
             window,
             input: plan.make_input_vec(),
             bins: plan.make_output_vec(),
-            scratch: plan.make_scratch_vec(),
+            scratch: vec![
+                Complex32::ZERO;
+                plan.get_scratch_len().max(half_plan.get_outofplace_scratch_len())
+            ],
             power: vec![0.0; size / 2 + 1],
             plan,
+            half_plan,
         }
     }
 
@@ -58,8 +74,13 @@ impl WindowedFft {
     pub fn power(&mut self, pyramid: &Pyramid) -> &[f32] {
         let samples = pyramid.latest(self.level, self.window.len());
         apply_window(samples, &self.window, &self.window, &mut self.input);
-        self.transform();
-        square_magnitudes(&self.bins, self.power_scale, &mut self.power);
+        let packed = &mut self.bins[..self.input.len() / 2];
+        self.half_plan.process_outofplace_with_scratch(
+            bytemuck::cast_slice_mut(&mut self.input),
+            packed,
+            &mut self.scratch,
+        );
+        unpack_power(packed, &self.cosines, &self.sines, self.power_scale, &mut self.power);
         &self.power
     }
 
@@ -67,14 +88,10 @@ impl WindowedFft {
     pub fn bins_under(&mut self, pyramid: &Pyramid, shape: &[f32]) -> &[Complex32] {
         let samples = pyramid.latest(self.level, self.window.len());
         apply_window(samples, &self.window, shape, &mut self.input);
-        self.transform();
-        &self.bins
-    }
-
-    fn transform(&mut self) {
         self.plan
             .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch)
             .expect("the plan made these buffers");
+        &self.bins
     }
 }
 
@@ -88,9 +105,37 @@ fn apply_window(samples: &[f32], hann: &[f32], shape: &[f32], output: &mut [f32]
     padding.fill(0.0);
 }
 
+/// The power of a real signal's bins, from the transform of its samples taken in pairs.
+/// realfft does this step one bin at a time, where it costs more than the transform.
 #[multiversion(targets("x86_64+avx2"))]
-fn square_magnitudes(bins: &[Complex32], scale: f32, power: &mut [f32]) {
-    for (power, bin) in power.iter_mut().zip(bins) {
-        *power = bin.norm_sqr() * scale;
+fn unpack_power(packed: &[Complex32], cosines: &[f32], sines: &[f32], scale: f32, power: &mut [f32]) {
+    power[0] = scale * (packed[0].re + packed[0].im).powi(2);
+    power[packed.len()] = scale * (packed[0].re - packed[0].im).powi(2);
+    let count = packed.len() - 1;
+    let (packed, cosines, sines, power) =
+        (&packed[1..][..count], &cosines[..count], &sines[..count], &mut power[1..][..count]);
+    for index in 0..count {
+        let (bin, mirror) = (packed[index], packed[count - 1 - index].conj());
+        let (even, odd) = (bin + mirror, bin - mirror);
+        let re = even.re + cosines[index] * odd.im - sines[index] * odd.re;
+        let im = even.im - cosines[index] * odd.re - sines[index] * odd.im;
+        power[index] = 0.25 * scale * (re * re + im * im);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signals::white_noise;
+
+    #[test]
+    fn the_quick_power_matches_the_library() {
+        let mut pyramid = Pyramid::new(48_000, 20_000.0, 1000);
+        pyramid.push(&white_noise(0.3, 1000, 1.0, 1));
+        let mut fft = WindowedFft::on_level(&pyramid, 0, 941);
+        let (quick, hann, scale) = (fft.power(&pyramid).to_vec(), fft.window().to_vec(), fft.power_scale);
+        for (quick, bin) in quick.iter().zip(fft.bins_under(&pyramid, &hann)) {
+            assert!((quick - bin.norm_sqr() * scale).abs() < 1e-8);
+        }
     }
 }

@@ -17,8 +17,16 @@ pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
+#[inline]
 pub fn power_to_db(power: f32) -> f32 {
     (10.0 * std::f32::consts::LOG10_2 * fast_log2(power + 1e-20)).max(FLOOR_DBFS)
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+pub(crate) fn powers_to_db(values: &mut [f32]) {
+    for value in values {
+        *value = power_to_db(*value);
+    }
 }
 
 pub fn db_to_amplitude(db: f32) -> f32 {
@@ -86,9 +94,11 @@ pub(crate) fn parabola_peak(before: f32, at: f32, after: f32) -> (f32, f32) {
 }
 
 /// The value at a fractional index, or 0 outside the slice.
+#[inline]
 pub fn sample_at(values: &[f32], position: f32) -> f32 {
-    let index = position as usize;
-    match values.get(index..index.saturating_add(2)) {
+    // Converting through 32 bits takes one instruction, and through 64 several.
+    let index = position as u32;
+    match values.get(index as usize..index as usize + 2) {
         Some(&[low, high]) => low + (high - low) * (position - index as f32),
         _ => 0.0,
     }

@@ -66,7 +66,7 @@ pub fn pink_noise(rms: f32, rate_hz: u32, duration_s: f64, seed: u64) -> Vec<f32
         let hz = index as f32 * bin_hz;
         if hz >= 20.0 {
             let angle = noise.sample() * std::f32::consts::PI;
-            *bin = realfft::num_complex::Complex32::from_polar(hz.sqrt().recip(), angle);
+            *bin = num_complex::Complex32::from_polar(hz.sqrt().recip(), angle);
         }
     }
     plan.process(&mut bins, &mut samples).expect("the plan made these buffers");

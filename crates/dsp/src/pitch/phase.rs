@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use multiversion::multiversion;
-use realfft::num_complex::{Complex32, Complex64};
+use num_complex::{Complex32, Complex64};
 
 use crate::{
     math::{LANES, wrap_turns},

@@ -6,7 +6,7 @@ use super::Filterbank;
 use crate::{
     choices,
     fft::WindowedFft,
-    math::{power_to_db, smoothstep},
+    math::{fast_log2, powers_to_db, smoothstep},
     pyramid::Pyramid,
 };
 
@@ -45,7 +45,7 @@ pub fn log_axis_hz(position: f32) -> f32 {
 }
 
 pub fn log_axis_position(hz: f32) -> f32 {
-    (hz / LOWEST_HZ).ln() / (HIGHEST_HZ / LOWEST_HZ).ln()
+    fast_log2(hz / LOWEST_HZ) / fast_log2(HIGHEST_HZ / LOWEST_HZ)
 }
 
 pub fn band_centre_hz(index: usize, count: usize) -> f32 {
@@ -97,6 +97,6 @@ impl BandAnalyser {
         for (fft, bank) in &mut self.tiers {
             bank.accumulate(fft.power(pyramid), bands_dbfs);
         }
-        bands_dbfs.iter_mut().for_each(|band| *band = power_to_db(*band));
+        powers_to_db(bands_dbfs);
     }
 }

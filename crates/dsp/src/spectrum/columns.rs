@@ -2,10 +2,15 @@
 
 use std::{f32::consts::TAU, ops::RangeInclusive};
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::{Filterbank, log_axis_hz, log_axis_position};
-use crate::{choices, fft::WindowedFft, math::power_to_db, pyramid::Pyramid};
+use crate::{
+    choices,
+    fft::WindowedFft,
+    math::{fast_log2, powers_to_db},
+    pyramid::Pyramid,
+};
 
 pub const MEL_COUNTS: RangeInclusive<usize> = 16..=256;
 const ROWS: usize = 1024;
@@ -30,7 +35,7 @@ pub struct ColumnConfig {
 }
 
 fn mel(hz: f32) -> f32 {
-    2595.0 * (1.0 + hz / 700.0).log10()
+    2595.0 * std::f32::consts::LOG10_2 * fast_log2(1.0 + hz / 700.0)
 }
 
 impl ColumnConfig {
@@ -91,7 +96,7 @@ impl ColumnAnalyser {
             Method::Plain(bank) => bank.accumulate(self.fft.power(pyramid), column_dbfs),
             Method::Sharp(reassigner) => reassigner.advance(&mut self.fft, pyramid, column_dbfs),
         }
-        column_dbfs.iter_mut().for_each(|row| *row = power_to_db(*row));
+        powers_to_db(column_dbfs);
     }
 }
 
@@ -119,6 +124,8 @@ struct Reassigner {
     ramp: Vec<f32>,
     plain_bins: Vec<Complex32>,
     slope_bins: Vec<Complex32>,
+    /// Each bin's true frequency, its column and its power.
+    places: Vec<[f32; 3]>,
     /// Columns that can still receive power, oldest first.
     pending: Vec<f32>,
 }
@@ -136,6 +143,7 @@ impl Reassigner {
             hann,
             plain_bins: vec![Complex32::ZERO; fft.bin_count()],
             slope_bins: vec![Complex32::ZERO; fft.bin_count()],
+            places: vec![[0.0; 3]; fft.bin_count()],
             pending: vec![0.0; (2 * REACH + 1) * config.rows()],
         }
     }
@@ -144,19 +152,21 @@ impl Reassigner {
         let (rows, bin_hz, power_scale) = (column.len(), fft.bin_hz, fft.power_scale);
         self.plain_bins.copy_from_slice(fft.bins_under(pyramid, &self.hann));
         self.slope_bins.copy_from_slice(fft.bins_under(pyramid, &self.slope));
-        for (bin, ramp) in fft.bins_under(pyramid, &self.ramp).iter().enumerate() {
-            let plain = self.plain_bins[bin];
-            let power = plain.norm_sqr() * power_scale;
-            if power < 1e-13 {
-                continue;
-            }
-            let hz = (bin as f32 - (self.slope_bins[bin] / plain).im) * bin_hz;
-            let row = self.config.position_of(hz.max(1.0)) * rows as f32 - 0.5;
-            let delay = ((ramp / plain).re + REACH as f32).round();
-            if (0.0..rows as f32 - 1.0).contains(&row) && (0.0..=2.0 * REACH as f32).contains(&delay) {
-                let cell = delay as usize * rows + row as usize;
-                self.pending[cell] += power * (1.0 - row.fract());
-                self.pending[cell + 1] += power * row.fract();
+        let ramp_bins = fft.bins_under(pyramid, &self.ramp);
+        // Two passes, so that the arithmetic vectorises and only the scatter does not.
+        let bins = self.plain_bins.iter().zip(&self.slope_bins).zip(ramp_bins);
+        for ((((plain, slope), ramp), place), bin) in bins.zip(&mut self.places).zip(0i32..) {
+            let inverse = plain.conj() / (plain.norm_sqr() + 1e-20);
+            let hz = (bin as f32 - (slope * inverse).im) * bin_hz;
+            *place = [hz.max(1.0), (ramp * inverse).re + REACH as f32 + 0.5, plain.norm_sqr() * power_scale];
+        }
+        for &[hz, delay, power] in &self.places {
+            let row = self.config.position_of(hz) * rows as f32 - 0.5;
+            if (0.0..rows as f32 - 1.0).contains(&row) && (0.0..(2 * REACH + 1) as f32).contains(&delay) {
+                let (cell, share) =
+                    (delay as u32 as usize * rows + row as u32 as usize, row - row as u32 as f32);
+                self.pending[cell] += power * (1.0 - share);
+                self.pending[cell + 1] += power * share;
             }
         }
         column.copy_from_slice(&self.pending[..rows]);

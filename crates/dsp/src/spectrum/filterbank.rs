@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::math::{LANES, dot};
+
 struct Filter {
     output: usize,
     first_bin: usize,
@@ -44,8 +46,11 @@ impl Filterbank {
     pub fn accumulate(&self, bins: &[f32], outputs: &mut [f32]) {
         for filter in &self.filters {
             let weights = &self.weights[filter.weights.clone()];
-            let products = weights.iter().zip(&bins[filter.first_bin..]).map(|(weight, bin)| weight * bin);
-            outputs[filter.output] += products.sum::<f32>();
+            let bins = &bins[filter.first_bin..];
+            outputs[filter.output] += match weights.len() {
+                ..LANES => weights.iter().zip(bins).map(|(weight, bin)| weight * bin).sum(),
+                _ => dot(weights, bins),
+            };
         }
     }
 }

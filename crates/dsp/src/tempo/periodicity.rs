@@ -104,15 +104,11 @@ impl Periodicity {
             self.inverse.process_with_scratch(&mut self.bins, &mut self.correlation, &mut self.scratch);
         done.expect("a power spectrum is real");
         let floor = (signal.len().max(1) * self.correlation.len()) as f32 * FAINTEST_FLUX.powi(2);
-        let scale = 1.0 / (self.correlation[0] + floor);
-        self.correlation.iter_mut().for_each(|value| *value *= scale);
-    }
-
-    /// The correlation at a lag of `beats`, if the signal is long enough to tell.
-    fn correlation_at(&self, bpm: f32, beats: f32) -> Option<f32> {
-        let lag = beats * 60.0 / (bpm * self.hop_s);
-        let overlap = 1.0 - lag / self.span as f32;
-        (overlap > 0.25).then(|| sample_at(&self.correlation, lag) / overlap.sqrt())
+        let (scale, span) = (1.0 / (self.correlation[0] + floor), self.span as f32);
+        // Longer lags overlap less. Making up for half of that keeps their noise in bounds.
+        for (lag, value) in self.correlation[..self.span].iter_mut().enumerate() {
+            *value *= scale * (span / (span - lag as f32)).sqrt();
+        }
     }
 
     fn magnitude_at(&self, bpm: f32) -> f32 {
@@ -120,10 +116,16 @@ impl Periodicity {
     }
 
     pub fn strength(&self, bpm: f32) -> f32 {
-        let mean = |lags: [f32; 4]| {
-            let known = lags.into_iter().filter_map(|beats| self.correlation_at(bpm, beats));
-            let (sum, count) = known.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
-            sum / count.max(1) as f32
+        // Only lags that leave a quarter of the signal overlapping can tell anything.
+        let (beat_hops, longest) = (60.0 / (bpm * self.hop_s), 0.75 * self.span as f32);
+        let mean = |beats: [f32; 4]| {
+            let (mut sum, mut count) = (0.0, 0f32);
+            for lag in beats.map(|beats| beats * beat_hops) {
+                if lag < longest {
+                    (sum, count) = (sum + sample_at(&self.correlation, lag), count + 1.0);
+                }
+            }
+            sum / count.max(1.0)
         };
         mean([1.0, 2.0, 4.0, 8.0]).max(TRIPLE_METRE_WEIGHT * mean([1.0, 2.0, 3.0, 6.0])).max(0.0)
     }
