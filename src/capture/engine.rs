@@ -27,12 +27,15 @@ const MAX_WAITING_HOPS: usize = 1000;
 
 pub enum Order {
     Wish(Box<Wishes>),
-    /// `serial` comes back in [`Status`], to tell this sound from the one before.
+    /// `serial` comes back in [`Status`], to tell what follows this order from what came before.
     Load {
         sound: Box<dyn Sound>,
         serial: u64,
     },
-    Seek(f64),
+    Seek {
+        time_s: f64,
+        serial: u64,
+    },
     CorrectTempo(TempoCommand),
     Chime,
 }
@@ -139,8 +142,9 @@ impl Worker {
                 (self.player, self.serial, self.seek_fault) = (Some(Player::new(sound)), serial, None);
                 self.analyser = None;
             }
-            Order::Seek(time_s) => {
-                self.seek_fault = self.player.as_mut().and_then(|player| player.seek(time_s).err())
+            Order::Seek { time_s, serial } => {
+                self.serial = serial;
+                self.seek_fault = self.player.as_mut().and_then(|player| player.seek(time_s).err());
             }
             Order::CorrectTempo(command) => {
                 self.analyser.iter_mut().for_each(|(_, analyser)| analyser.correct_tempo(command))

@@ -111,7 +111,7 @@ pub struct Music {
     pub position_s: f64,
     seek_s: Option<f64>,
     corrections: Vec<TempoCommand>,
-    /// Counts the sounds given to the engine.
+    /// Counts the sounds and seeks given to the engine.
     serial: u64,
     demo_loaded: bool,
 }
@@ -225,7 +225,8 @@ pub fn update(
             }
         }
         if let Some(time_s) = music.seek_s.take() {
-            engine.send(Order::Seek(time_s));
+            music.serial += 1;
+            engine.send(Order::Seek { time_s, serial: music.serial });
         }
         if std::mem::replace(&mut *seek_fault, status.seek_fault.clone()).is_none() && seek_fault.is_some() {
             notices.warn("This file does not allow seeking there");

@@ -1,6 +1,6 @@
 //! What the audience sees besides the picture: at most a title.
 
-use bevy_egui::egui::{Align2, Color32, Rect, Ui, pos2, vec2};
+use bevy_egui::egui::{Align2, Color32, PointerButton, Rect, Shape, Ui, epaint::RectShape, pos2, vec2};
 
 use crate::{
     settings::SourceKind,
@@ -17,26 +17,35 @@ pub fn show(ui: &mut Ui, parts: &mut Parts) {
     let playing = parts.music.loaded.as_ref().filter(|_| parts.settings.source.kind == SourceKind::Music);
     let (title, artist) = playing.map_or(("", ""), |loaded| (&loaded.track.title, &loaded.track.artist));
     let line = parts.settings.stage.title.replace("{title}", title).replace("{artist}", artist);
-    let mut area = screen;
-    if parts.showing.view() != Some(View::Spectrogram) {
-        area = screen.shrink2(vec2(5.0, 6.0) * unit);
-        area.max.y -= if line.trim().is_empty() { 0.0 } else { 6.0 * unit };
+    let mut area = if parts.showing.view() == Some(View::Spectrogram) {
+        screen
+    } else {
+        screen.shrink2(vec2(5.0, 6.0) * unit)
+    };
+    if !line.trim().is_empty() {
+        area.max.y = screen.bottom() - 12.0 * unit;
     }
     parts.place_picture(area, None);
     (parts.canvas.weight, parts.canvas.corner_pt) = ((unit / 6.0).max(1.0), 0.0);
     if !line.trim().is_empty() {
         let at = pos2(screen.center().x, screen.bottom() - 6.0 * unit);
-        let font = theme::semibold(3.6 * unit);
-        text::fitted(
+        // A dark plate keeps it legible over a bright scene.
+        let plate = painter.add(Shape::Noop);
+        let words = text::fitted(
             painter,
-            at + vec2(0.0, 0.2 * unit),
+            at,
             Align2::CENTER_CENTER,
             &line,
-            font.clone(),
-            Color32::from_black_alpha(200),
-            area.width(),
+            theme::semibold(3.6 * unit),
+            theme::TEXT,
+            0.9 * screen.width(),
         );
-        text::fitted(painter, at, Align2::CENTER_CENTER, &line, font, theme::TEXT, area.width());
+        let shade = RectShape::filled(
+            words.expand2(vec2(3.0, 1.2) * unit),
+            3.0 * unit,
+            theme::BACKGROUND.gamma_multiply(0.85),
+        );
+        painter.set(plate, shade.with_blur_width(1.5 * unit));
     }
     if parts.stage.darkness > 0.0 {
         // Blending is in linear light, where most of what the eye sees happens near black.
@@ -48,7 +57,7 @@ pub fn show(ui: &mut Ui, parts: &mut Parts) {
         );
     }
     // With no keyboard, two quick taps leave; one stray touch does not.
-    if ui.input(|input| input.pointer.button_double_clicked(bevy_egui::egui::PointerButton::Primary)) {
+    if ui.input(|input| input.pointer.button_double_clicked(PointerButton::Primary)) {
         parts.stage.on = false;
     }
 }

@@ -14,6 +14,8 @@ const CORNER: f32 = 0.07;
 
 pub const PHOSPHOR: Color32 = Color32::from_rgb(0x6e, 0xf5, 0xb0);
 pub const PHOSPHOR_DIM: Color32 = Color32::from_rgb(0x3f, 0xa8, 0x7a);
+/// Dashes and scales while no note is heard.
+pub const PHOSPHOR_IDLE: Color32 = Color32::from_rgb(0x2e, 0x78, 0x57);
 pub const PHOSPHOR_OFF: Color32 = Color32::from_rgb(0x1b, 0x45, 0x32);
 pub const WHITE_HOT: Color32 = Color32::from_rgb(0xdf, 0xff, 0xee);
 pub const BEZEL: Color32 = Color32::from_rgb(0x3a, 0x40, 0x4d);

@@ -8,7 +8,7 @@ use tonescope_dsp::{Note, Reading, choices, math::smoothstep, pitch::StrobeBand}
 
 use super::{
     Tuner,
-    crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_OFF, WHITE_HOT},
+    crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_IDLE, PHOSPHOR_OFF, WHITE_HOT},
     state::TRACE_HOPS,
 };
 use crate::{
@@ -45,8 +45,9 @@ impl Shown<'_> {
     }
 
     pub fn cents_colour(&self) -> Color32 {
-        self.reading
-            .map_or(PHOSPHOR_OFF, |reading| theme::cents_colour(reading.cents, self.settings.tolerance_cents))
+        self.reading.map_or(PHOSPHOR_IDLE, |reading| {
+            theme::cents_colour(reading.cents, self.settings.tolerance_cents)
+        })
     }
 
     pub fn cents_text(&self) -> String {
@@ -58,12 +59,12 @@ impl Shown<'_> {
     }
 
     pub fn phosphor(&self) -> Color32 {
-        if self.reading.is_some() { PHOSPHOR_DIM } else { PHOSPHOR_OFF }
+        if self.reading.is_some() { PHOSPHOR_DIM } else { PHOSPHOR_IDLE }
     }
 
     pub fn note(&self, at: bevy_egui::egui::Pos2, size: f32) {
         let Some(reading) = self.reading else {
-            self.painter.text(at, Align2::CENTER_CENTER, "– –", theme::semibold(0.8 * size), PHOSPHOR_OFF);
+            self.painter.text(at, Align2::CENTER_CENTER, "– –", theme::semibold(0.8 * size), PHOSPHOR_IDLE);
             return;
         };
         widgets::glow(
@@ -89,7 +90,7 @@ impl Shown<'_> {
         let (fill, edge) = match self.reading {
             _ if self.in_tune() => (Color32::WHITE, Color32::WHITE),
             Some(_) => (self.cents_colour().gamma_multiply(0.3), self.cents_colour()),
-            None => (Color32::TRANSPARENT, PHOSPHOR_OFF),
+            None => (Color32::TRANSPARENT, PHOSPHOR_IDLE),
         };
         self.painter.add(Shape::convex_polygon(corners, fill, Stroke::new(1.5, edge)));
     }

@@ -23,8 +23,9 @@ pub fn show(context: &Context, screen: Rect, safe: Rect, parts: &mut Parts) {
     let content_pt =
         context.data(|data| data.get_temp::<f32>(id)).filter(|_| sheet != Sheet::Tunings).unwrap_or(f32::MAX);
     let from_bottom = safe.width() < CARD_WIDTH_PT + 100.0;
+    let clear_share = if sheet == Sheet::ViewOptions { 0.48 } else { 0.22 };
     let room = match from_bottom {
-        true => safe.with_min_y(safe.top() + if typed_in { theme::GAP } else { 0.22 * safe.height() }),
+        true => safe.with_min_y(safe.top() + if typed_in { theme::GAP } else { clear_share * safe.height() }),
         false => {
             safe.shrink(theme::GAP).with_min_y(safe.top() + if parts.shell.wide { 68.0 } else { theme::GAP })
         }

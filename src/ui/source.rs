@@ -6,6 +6,7 @@ use std::{
 };
 
 use bevy_egui::egui::{Rect, Ui};
+use egui_phosphor::regular as icon;
 use tonescope_audio::device::{DeviceInfo, Direction, LinkState, list};
 
 use super::{Parts, Screen, Sheet, form, text, theme, widgets};
@@ -125,10 +126,15 @@ pub fn pill(ui: &mut Ui, room: Rect, parts: &mut Parts) {
         Some(_) => theme::NEAR,
         None => theme::IN_TUNE,
     };
-    let width = (text::width(ui.painter(), label, theme::regular(14.0)) + widgets::MENU_PILL_PADDING)
-        .min(room.width())
-        .min(300.0);
-    if widgets::menu_pill(ui, room.with_max_x(room.left() + width), "Source", label, light).clicked() {
+    let width =
+        (text::width(ui.painter(), label, theme::regular(14.0)) + widgets::MENU_PILL_PADDING).min(300.0);
+    let response = if room.width() >= width.min(150.0) {
+        widgets::menu_pill(ui, room.with_max_x(room.right().min(room.left() + width)), "Source", label, light)
+    } else {
+        let glyph = if source.kind == SourceKind::Input { icon::MICROPHONE } else { icon::MUSIC_NOTE };
+        widgets::icon_button(ui, room.with_max_x(room.left() + theme::TARGET), glyph, "Source", false)
+    };
+    if response.clicked() {
         parts.shell.sheet = Some(Sheet::Source);
     }
 }

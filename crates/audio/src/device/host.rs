@@ -121,11 +121,19 @@ fn default_device(host: &Host, direction: Direction) -> Option<Device> {
     }
 }
 
+/// ALSA lists its converters and bridges as if they were devices, and some complain when asked about.
+fn is_alsa_filter(id: &str) -> bool {
+    const FILTERS: &str = "a52 jack lavrate null oss samplerate speex speexrate upmix usbstream vdownmix";
+    id.strip_prefix("alsa:")
+        .is_some_and(|name| FILTERS.split(' ').any(|filter| name.split(':').next() == Some(filter)))
+}
+
 pub fn list(direction: Direction) -> Result<Vec<DeviceInfo>, Error> {
     let host = host()?;
     let default = default_device(&host, direction);
-    let found = host.devices()?.filter_map(|device| describe(device, direction, default.as_ref()).ok());
-    Ok(found.map(|found| found.info).filter(|info| info.id != "alsa:null").collect())
+    let devices =
+        host.devices()?.filter(|device| device.id().is_ok_and(|id| !is_alsa_filter(&id.to_string())));
+    Ok(devices.filter_map(|device| Some(describe(device, direction, default.as_ref()).ok()?.info)).collect())
 }
 
 /// The device with this id, or the system's default.
