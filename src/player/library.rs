@@ -1,27 +1,25 @@
-//! The tracks that the person has added, scanned and sorted off the main thread.
+//! The tracks that the person has added.
 
 use std::{
-    collections::HashSet,
     path::{Path, PathBuf},
     sync::{
         Arc, Mutex, PoisonError,
-        mpsc::{self, Receiver, Sender},
+        mpsc::{Receiver, Sender},
     },
-    time::{Duration, Instant},
 };
 
 use bevy::prelude::*;
-use tonescope_audio::decode::{self, Tags};
+use tonescope_audio::decode::Tags;
 
-use super::{Music, audio_files, scan::natural_key};
+use super::{
+    Music,
+    scan::natural_key,
+    scanner::{self, News, Request},
+};
 use crate::{
-    app::wake,
     settings::{Settings, SourceKind},
     ui::Notices,
 };
-
-/// A long scan shows what it has found this often.
-const PUBLISH_EVERY: Duration = Duration::from_millis(700);
 
 #[derive(Debug, PartialEq)]
 pub struct Track {
@@ -30,7 +28,7 @@ pub struct Track {
     pub artist: String,
     pub album: String,
     /// Lower case, for sorting and for search.
-    order: String,
+    pub(super) order: String,
     text: String,
 }
 
@@ -54,19 +52,6 @@ pub enum Row {
     Track(usize),
 }
 
-enum Request {
-    Scan { roots: Vec<PathBuf>, play: bool },
-    Add(Vec<Track>),
-    Forget(PathBuf),
-}
-
-enum News {
-    Queue(Vec<PathBuf>),
-    Tracks(Vec<Arc<Track>>),
-    Complaint(String),
-    Done,
-}
-
 #[derive(Resource)]
 pub struct Library {
     requests: Sender<Request>,
@@ -81,8 +66,7 @@ pub struct Library {
 
 impl Default for Library {
     fn default() -> Self {
-        let ((requests, inbox), (outbox, news)) = (mpsc::channel(), mpsc::channel());
-        std::thread::spawn(move || Scanner { outbox, tracks: Vec::new(), known: HashSet::new() }.run(inbox));
+        let (requests, news) = scanner::start();
         Self {
             requests,
             news: Mutex::new(news),
@@ -167,76 +151,6 @@ pub fn update(
             News::Complaint(complaint) => notices.warn(complaint),
             News::Done => library.pending -= 1,
         }
-    }
-}
-
-struct Scanner {
-    outbox: Sender<News>,
-    tracks: Vec<Arc<Track>>,
-    known: HashSet<PathBuf>,
-}
-
-impl Scanner {
-    fn run(mut self, inbox: Receiver<Request>) {
-        let (mut unread, mut open_requests) = (Vec::new(), 0);
-        // New requests come before reading tags, so that what is dropped during a long scan plays at once.
-        while let Ok(first) = if unread.is_empty() { inbox.recv().map(Some) } else { Ok(None) } {
-            for request in first.into_iter().chain(inbox.try_iter()) {
-                open_requests += 1;
-                unread.extend(self.take(request).into_iter().rev());
-            }
-            let started = Instant::now();
-            while started.elapsed() < PUBLISH_EVERY
-                && let Some(path) = unread.pop()
-            {
-                // One that cannot be read is listed all the same, and says why when it is played.
-                let tags = decode::open(&path).map(|(_, tags)| tags).unwrap_or_default();
-                self.tracks.push(Arc::new(Track::new(&path, &tags)));
-            }
-            self.tracks.sort_by(|a, b| a.order.cmp(&b.order));
-            if !self.tell(News::Tracks(self.tracks.clone())) {
-                return;
-            }
-            if unread.is_empty() {
-                (0..std::mem::take(&mut open_requests)).for_each(|_| _ = self.tell(News::Done));
-            }
-        }
-    }
-
-    /// Returns the files that are new to the library.
-    fn take(&mut self, request: Request) -> Vec<PathBuf> {
-        match request {
-            Request::Add(tracks) => {
-                self.tracks.extend(
-                    tracks.into_iter().filter(|track| self.known.insert(track.path.clone())).map(Arc::new),
-                );
-                Vec::new()
-            }
-            Request::Forget(root) => {
-                self.tracks.retain(|track| !track.path.starts_with(&root));
-                self.known.retain(|path| !path.starts_with(&root));
-                Vec::new()
-            }
-            Request::Scan { roots, play } => {
-                let mut complain = |complaint| _ = self.tell(News::Complaint(complaint));
-                let roots =
-                    roots.iter().map(|root| std::path::absolute(root).unwrap_or_else(|_| root.clone()));
-                let mut files: Vec<PathBuf> =
-                    roots.flat_map(|root| audio_files(&root, &mut complain)).collect();
-                if play {
-                    self.tell(News::Queue(files.clone()));
-                }
-                files.retain(|file| file.exists() && self.known.insert(file.clone()));
-                files
-            }
-        }
-    }
-
-    /// False once the library is gone.
-    fn tell(&self, news: News) -> bool {
-        let sent = self.outbox.send(news).is_ok();
-        wake();
-        sent
     }
 }
 

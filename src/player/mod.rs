@@ -4,6 +4,7 @@ mod library;
 mod memory;
 mod music;
 mod scan;
+mod scanner;
 mod screen;
 mod survey;
 mod transport;

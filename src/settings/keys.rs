@@ -21,14 +21,35 @@ fn vet(section: &str, key: &str, value: &Value) -> Result<(), String> {
     alone.try_into::<Settings>().map_err(|error| error.message().to_owned())?.check()
 }
 
+/// What a person plainly meant: `"Bars."` as `"bars"`, `"75"` as 75, and full-width letters as plain ones.
+fn tidied(value: &Value) -> Value {
+    match value {
+        Value::Array(items) => items.iter().map(tidied).collect::<Vec<_>>().into(),
+        Value::String(text) => {
+            let narrow = |letter: char| match letter {
+                '！'..='～' => char::from_u32(letter as u32 - '！' as u32 + '!' as u32).unwrap_or(letter),
+                _ => letter,
+            };
+            let plain =
+                text.chars().map(narrow).collect::<String>().trim().trim_end_matches('.').to_lowercase();
+            plain.parse().unwrap_or(Value::String(plain))
+        }
+        Value::Float(number) if number.fract() == 0.0 => Value::Integer(*number as i64),
+        other => other.to_string().into(),
+    }
+}
+
 /// Takes every usable value from `table`, and names each one that is not.
 pub(super) fn from_table(mut table: Table) -> (Settings, Vec<String>) {
     let (known, mut complaints) = (to_table(&Settings::default()), Vec::new());
     table.retain(|name, section| match section.as_table_mut() {
         Some(section) => {
             section.retain(|key, value| {
-                let complain = |cause| complaints.push(format!("{name}.{key} is ignored: {cause}"));
-                vet(name, key, value).map_err(complain).is_ok()
+                let Err(cause) = vet(name, key, value) else { return true };
+                *value = tidied(value);
+                vet(name, key, value)
+                    .map_err(|_| complaints.push(format!("{name}.{key} is ignored: {cause}")))
+                    .is_ok()
             });
             true
         }

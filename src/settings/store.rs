@@ -31,6 +31,13 @@ fn read(path: &Path) -> io::Result<String> {
         Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
         other => other?,
     };
+    // Text pasted from a web page or a word processor brings its fences, spaces and quotes along.
+    let unfenced: Vec<&str> =
+        text.lines().map(|line| if line.starts_with("```") { "" } else { line }).collect();
+    let mended = unfenced.join("\n").replace('\u{a0}', " ").replace(['“', '”'], "\"");
+    if text.parse::<Table>().is_err() && mended.parse::<Table>().is_ok() {
+        return Ok(mended);
+    }
     text.parse::<Table>().map_err(|error| {
         let line = 1 + text
             .bytes()
@@ -139,6 +146,18 @@ mod tests {
         for (section, key, value) in entries(&stored) {
             assert_eq!(loaded[section].get(key), Some(value), "{section}.{key}");
         }
+    }
+
+    #[test]
+    fn a_value_typed_loosely_or_pasted_is_understood() {
+        let (_folder, _, settings, complaints) = opened(
+            "```toml\n[view]\nbands\u{a0}= '75'\nname = “Ｒidges.”\ntilt = 3\n[source]\nchannels = ['3', 4.0]\n```",
+        );
+        assert_eq!(
+            (settings.view.bands, settings.view.name, settings.source.channels),
+            (75, View::Ridges, vec![3, 4])
+        );
+        assert_eq!(complaints, [""; 0]);
     }
 
     #[test]

@@ -1,20 +1,16 @@
 //! The four main faces.
 
 use bevy_egui::egui::{
-    Align2, Color32, Mesh, Painter, Rect, Shape, Stroke, Vec2, emath::Rot2, epaint::TextShape, lerp, pos2,
-    vec2,
+    Align2, Color32, Mesh, Pos2, Rect, Shape, Stroke, Vec2, emath::Rot2, epaint::TextShape, lerp, pos2, vec2,
 };
-use tonescope_dsp::{Note, Reading, choices, math::smoothstep, pitch::StrobeBand};
+use tonescope_dsp::{Note, choices, math::smoothstep, pitch::StrobeBand};
 
 use super::{
-    Tuner,
-    crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_IDLE, PHOSPHOR_OFF, WHITE_HOT},
+    crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_OFF, WHITE_HOT},
+    shown::Shown,
     state::TRACE_HOPS,
 };
-use crate::{
-    settings::TunerSettings,
-    ui::{text, theme, widgets},
-};
+use crate::ui::{text, theme, widgets};
 
 /// Red lights on each side of the green one.
 const LEDS: i32 = 9;
@@ -28,116 +24,6 @@ choices! {
         Wheel = ("wheel", "Note wheel"),
         Strobe = ("strobe", "Strobe"),
         Trace = ("trace", "Trace"),
-    }
-}
-
-/// What every face draws from.
-pub struct Shown<'a> {
-    pub painter: &'a Painter,
-    pub reading: Option<Reading>,
-    pub tuner: &'a Tuner,
-    pub settings: &'a TunerSettings,
-}
-
-impl Shown<'_> {
-    pub fn in_tune(&self) -> bool {
-        self.reading.is_some_and(|reading| reading.cents.abs() <= f64::from(self.settings.tolerance_cents))
-    }
-
-    pub fn cents_colour(&self) -> Color32 {
-        self.reading.map_or(PHOSPHOR_IDLE, |reading| {
-            theme::cents_colour(reading.cents, self.settings.tolerance_cents)
-        })
-    }
-
-    pub fn cents_text(&self) -> String {
-        self.reading.map_or("– – ¢".into(), |reading| text::cents(reading.cents))
-    }
-
-    pub fn hz_text(&self) -> String {
-        self.reading.map_or("– – Hz".into(), |reading| format!("{:.2} Hz", reading.hz))
-    }
-
-    pub fn phosphor(&self) -> Color32 {
-        if self.reading.is_some() { PHOSPHOR_DIM } else { PHOSPHOR_IDLE }
-    }
-
-    pub fn note(&self, at: bevy_egui::egui::Pos2, size: f32) {
-        let Some(reading) = self.reading else {
-            self.painter.text(at, Align2::CENTER_CENTER, "– –", theme::semibold(0.8 * size), PHOSPHOR_IDLE);
-            return;
-        };
-        widgets::glow(
-            self.painter,
-            at,
-            Vec2::splat(1.15 * size),
-            PHOSPHOR.gamma_multiply(if self.in_tune() { 0.34 } else { 0.22 }),
-        );
-        let spelt = text::spelt(reading.note, self.settings);
-        text::note(
-            self.painter,
-            at + vec2(0.1 * size, 0.0),
-            Align2::CENTER_CENTER,
-            spelt,
-            size,
-            [WHITE_HOT, PHOSPHOR],
-        );
-    }
-
-    /// A pointer with its tip at `tip`, pointing down for a positive `size`. It is solid white in tune.
-    pub fn pointer(&self, tip: bevy_egui::egui::Pos2, size: f32) {
-        let corners = vec![tip, tip + vec2(-0.62, -1.0) * size, tip + vec2(0.62, -1.0) * size];
-        let (fill, edge) = match self.reading {
-            _ if self.in_tune() => (Color32::WHITE, Color32::WHITE),
-            Some(_) => (self.cents_colour().gamma_multiply(0.3), self.cents_colour()),
-            None => (Color32::TRANSPARENT, PHOSPHOR_IDLE),
-        };
-        self.painter.add(Shape::convex_polygon(corners, fill, Stroke::new(1.5, edge)));
-    }
-
-    fn figures(&self, crt: Crt, y: f32, size: f32) {
-        let (painter, width) = (self.painter, crt.width());
-        text::digits(
-            painter,
-            crt.flat(0.0, y),
-            Align2::CENTER_CENTER,
-            &self.cents_text(),
-            theme::semibold(size * width),
-            self.cents_colour(),
-        );
-        let font = theme::regular((0.04 * width).max(11.0));
-        text::digits(
-            painter,
-            crt.flat(0.0, y + 0.025 + 0.7 * size),
-            Align2::CENTER_CENTER,
-            &self.hz_text(),
-            font,
-            self.phosphor(),
-        );
-    }
-
-    /// The flat and sharp signs; the one on the side of the error is lit.
-    fn signs(&self, crt: Crt, x: f32, y: f32) {
-        for (sign, side) in [("♭", -1.0), ("♯", 1.0)] {
-            let lit =
-                !self.in_tune() && self.reading.is_some_and(|reading| reading.cents * f64::from(side) > 0.0);
-            let at = crt.flat(side * x, y);
-            if lit {
-                widgets::glow(
-                    self.painter,
-                    at,
-                    Vec2::splat(0.09 * crt.width()),
-                    theme::OFF.gamma_multiply(0.4),
-                );
-            }
-            self.painter.text(
-                at,
-                Align2::CENTER_CENTER,
-                sign,
-                theme::regular(0.1 * crt.width()),
-                if lit { theme::OFF } else { PHOSPHOR_OFF },
-            );
-        }
     }
 }
 
@@ -306,9 +192,10 @@ fn trace(crt: Crt, shown: &Shown) {
         let point = cents
             .map(|cents| pos2(plot.right() - plot.width() * age as f32 / TRACE_HOPS as f32, y_at(cents)));
         // A gap or a change of note breaks the line.
-        if point.zip(run.last()).is_none_or(|(point, last): (_, &bevy_egui::egui::Pos2)| {
-            (point.y - last.y).abs() > 0.25 * plot.height()
-        }) && run.len() > 1
+        if point
+            .zip(run.last())
+            .is_none_or(|(point, last): (_, &Pos2)| (point.y - last.y).abs() > 0.25 * plot.height())
+            && run.len() > 1
         {
             painter.line(std::mem::take(&mut run), Stroke::new((0.005 * width).max(1.5), PHOSPHOR));
         }

@@ -5,6 +5,7 @@ mod faces;
 mod pickers;
 mod ribbon;
 mod screen;
+mod shown;
 mod small_faces;
 mod state;
 mod tunings;

@@ -7,8 +7,9 @@ use tonescope_dsp::Choice;
 use super::{
     MainFace, SmallFace,
     crt::{self, BEZEL, Crt},
-    faces::{self, Shown},
-    ribbon, small_faces,
+    faces, ribbon,
+    shown::Shown,
+    small_faces,
 };
 use crate::{
     settings::{SourceKind, TunerSettings},

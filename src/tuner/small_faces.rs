@@ -9,7 +9,7 @@ use tonescope_dsp::{Note, choices};
 
 use super::{
     crt::{PHOSPHOR, PHOSPHOR_OFF, WHITE_HOT, paint_glass},
-    faces::Shown,
+    shown::Shown,
 };
 use crate::ui::{text, theme, widgets};
 

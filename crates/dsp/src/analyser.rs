@@ -3,10 +3,10 @@
 use multiversion::multiversion;
 
 use crate::{
-    math::{FLOOR_DBFS, clean_sample, dot, power_to_db},
+    hopper::Hopper,
+    math::{FLOOR_DBFS, dot, power_to_db},
     notes::Targets,
     pitch::{Reading, Tuner},
-    pyramid::Pyramid,
     spectrum::{BandAnalyser, BandConfig, ColumnAnalyser, ColumnConfig, LevelConfig, LevelMapper},
     tempo::{BeatState, Grid, LiveTracker, TempoCommand, TempoRange},
 };
@@ -73,52 +73,6 @@ pub struct Frame {
     pub wave: Vec<f32>,
     #[doc(hidden)]
     pub wave_rate_hz: f32,
-}
-
-/// Cuts a stream into hops, whatever the size of the blocks that it arrives in.
-pub(crate) struct Hopper {
-    pub pyramid: Pyramid,
-    pub hop_s: f64,
-    hop: Vec<f32>,
-    filled: usize,
-}
-
-impl Hopper {
-    pub fn new(rate_hz: u32, lowest_top_hz: f64) -> Self {
-        let rate_hz = rate_hz.max(1);
-        let length = (rate_hz as usize / 100).max(1);
-        Self {
-            pyramid: Pyramid::new(rate_hz, lowest_top_hz, length),
-            hop_s: length as f64 / f64::from(rate_hz),
-            hop: vec![0.0; length],
-            filled: 0,
-        }
-    }
-
-    /// Takes samples off the front of `samples`; true when they complete a hop.
-    pub fn advance(&mut self, samples: &mut &[f32]) -> bool {
-        let (taken, rest) = samples.split_at(samples.len().min(self.hop.len() - self.filled));
-        copy_clean(taken, &mut self.hop[self.filled..]);
-        self.filled += taken.len();
-        *samples = rest;
-        if self.filled < self.hop.len() {
-            return false;
-        }
-        self.filled = 0;
-        self.pyramid.push(&self.hop);
-        true
-    }
-
-    pub fn time_s(&self) -> f64 {
-        self.pyramid.received(0) as f64 / self.pyramid.rate_hz(0)
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn copy_clean(samples: &[f32], output: &mut [f32]) {
-    for (out, &sample) in output.iter_mut().zip(samples) {
-        *out = clean_sample(sample);
-    }
 }
 
 /// The mean square and the peak.
@@ -228,7 +182,7 @@ impl Analyser {
     /// The length of all the audio given so far.
     #[doc(hidden)]
     pub fn consumed_s(&self) -> f64 {
-        self.hopper.time_s() + self.hopper.filled as f64 / self.hopper.pyramid.rate_hz(0)
+        self.hopper.consumed_s()
     }
 
     /// Analyses `samples` and calls `on_frame` for each hop that they complete.

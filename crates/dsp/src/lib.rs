@@ -6,6 +6,7 @@
 mod analyser;
 mod choice;
 mod fft;
+mod hopper;
 mod pyramid;
 
 #[doc(hidden)]

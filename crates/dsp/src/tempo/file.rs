@@ -6,7 +6,7 @@ use super::{
     onsets::{self, OnsetDetector},
     periodicity::{Periodicity, detrend, pulse_power, refine},
 };
-use crate::analyser::Hopper;
+use crate::hopper::Hopper;
 
 /// How much of a track a fast analysis reads.
 pub const FAST_LENGTH_S: f64 = 15.0;
