@@ -18,6 +18,7 @@ use crate::{
 };
 
 pub fn run(mut launch: Launch) -> Outcome {
+    return_large_blocks();
     let size = &mut launch.settings.window;
     [size.width, size.height] = launch.size_px.unwrap_or([size.width, size.height]);
     let mut window = Window {
@@ -55,6 +56,16 @@ pub fn run(mut launch: Launch) -> Outcome {
         app.world().resource::<Engine>().send(Order::Chime);
     }
     if app.run().is_success() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// Left to itself, glibc keeps the megabyte buffers of every past sound connection, one lot for each
+/// thread's arena. With a fixed threshold they go back to the system, so a night of faults costs nothing.
+fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a parameter of the allocator, before any other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
+    }
 }
 
 fn remember_size(

@@ -154,7 +154,7 @@ pub fn view_switch(ui: &mut Ui, rect: Rect, parts: &mut Parts) {
             (14.0 * (width - 10.0) / text::width(ui.painter(), view.label(), theme::regular(14.0))).min(14.0);
         let (label, font) = match all_named || (view == named && size >= 11.0) {
             true => (view.label(), theme::regular(size.floor())),
-            false => (view_icon(view), theme::icons(19.0)),
+            false => (view.icon(), theme::icons(19.0)),
         };
         ui.painter().text(
             cell.intersect(rect.shrink(6.0)).center(),
@@ -166,17 +166,5 @@ pub fn view_switch(ui: &mut Ui, rect: Rect, parts: &mut Parts) {
         if response.clicked() {
             choose_view(parts, view);
         }
-    }
-}
-
-fn view_icon(view: View) -> &'static str {
-    match view {
-        View::Bars => icon::WAVEFORM,
-        View::Curve => icon::CHART_LINE,
-        View::Circular => icon::SUN,
-        View::Spectrogram => icon::GRADIENT,
-        View::Surface => icon::MOUNTAINS,
-        View::Ridges => icon::WAVES,
-        View::Waveform => icon::WAVE_SINE,
     }
 }

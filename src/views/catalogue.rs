@@ -1,6 +1,7 @@
-//! Everything that can be shown, and what is showing. A new view is a line here and a shader.
+//! Everything that can be shown, and what is showing. A new view is a shader and its lines here.
 
 use bevy::prelude::*;
+use egui_phosphor::regular as icon;
 use tonescope_dsp::{Choice, choices};
 
 use super::meshes::Shape;
@@ -27,6 +28,18 @@ impl View {
             Self::Spectrogram => (Shape::Quad, include_str!("../../shaders/spectrogram.wgsl")),
             Self::Surface | Self::Ridges => (Shape::Ground, include_str!("../../shaders/surface.wgsl")),
             Self::Waveform => (Shape::Lines(1), include_str!("../../shaders/waveform.wgsl")),
+        }
+    }
+
+    pub fn icon(self) -> &'static str {
+        match self {
+            Self::Bars => icon::WAVEFORM,
+            Self::Curve => icon::CHART_LINE,
+            Self::Circular => icon::SUN,
+            Self::Spectrogram => icon::GRADIENT,
+            Self::Surface => icon::MOUNTAINS,
+            Self::Ridges => icon::WAVES,
+            Self::Waveform => icon::WAVE_SINE,
         }
     }
 

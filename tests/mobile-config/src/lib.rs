@@ -47,19 +47,28 @@ fn the_plist_pairs_survive_being_written_unquoted_into_yaml() {
     fn printed(value: &serde_json::Value) -> String {
         match value {
             serde_json::Value::String(text) => text.clone(),
-            serde_json::Value::Array(items) => format!("[{}]", items.iter().map(printed).collect::<Vec<_>>().join(", ")),
+            serde_json::Value::Array(items) => {
+                format!("[{}]", items.iter().map(printed).collect::<Vec<_>>().join(", "))
+            }
             other => other.to_string(),
         }
     }
     let pairs = serde_json::to_value(apple.plist_pairs).unwrap();
-    let lines = pairs.as_array().unwrap().iter().map(|pair| format!("{}: {}\n", printed(&pair["key"]), printed(&pair["value"])));
+    let lines = pairs
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|pair| format!("{}: {}\n", printed(&pair["key"]), printed(&pair["value"])));
     let plist = &yaml_rust2::YamlLoader::load_from_str(&lines.collect::<String>()).unwrap()[0];
-    for key in ["NSMicrophoneUsageDescription", "NSAppleMusicUsageDescription", "NSLocalNetworkUsageDescription"] {
+    for key in
+        ["NSMicrophoneUsageDescription", "NSAppleMusicUsageDescription", "NSLocalNetworkUsageDescription"]
+    {
         assert!(plist[key].as_str().unwrap().ends_with('.'), "{key}");
     }
     assert_eq!(plist["UIFileSharingEnabled"].as_bool(), Some(true));
     assert_eq!(plist["UISupportedInterfaceOrientations~iphone"].as_vec().unwrap().len(), 4);
-    let scene = &plist["UIApplicationSceneManifest"]["UISceneConfigurations"]["UIWindowSceneSessionRoleApplication"][0];
+    let scene = &plist["UIApplicationSceneManifest"]["UISceneConfigurations"]
+        ["UIWindowSceneSessionRoleApplication"][0];
     let class = format!("#[name = \"{}\"]", scene["UISceneDelegateClassName"].as_str().unwrap());
     assert!(std::fs::read_to_string(format!("{ROOT}/src/ios/native/scene.rs")).unwrap().contains(&class));
 }

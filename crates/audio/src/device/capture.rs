@@ -11,8 +11,8 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use super::{Health, Opened, host::Found, stream_config};
 use crate::Error;
 
-/// Rounded up to a power of two, this is 256 frames at 44.1 and 48 kHz.
-pub(super) const BLOCK_S: f64 = 0.005;
+/// One hop. Shorter blocks would show nothing sooner, and each costs a round trip to the sound server.
+pub(super) const BLOCK_S: f64 = 0.01;
 const RING_S: usize = 2;
 
 pub(super) struct Intake {
