@@ -88,7 +88,7 @@ fn changing_the_bands_keeps_the_tempo_and_the_note() {
     );
 }
 
-/// Takes a few minutes, so the soak script runs it.
+/// Takes a few minutes: run it with `--ignored`.
 #[test]
 #[ignore = "long"]
 fn results_are_the_same_after_24_hours() {
