@@ -92,7 +92,7 @@ pub struct AppArgs {
     #[arg(long, value_name = "NAME", conflicts_with = "demo")]
     pub input: Option<String>,
     /// Listen to these channels only, counted from 1
-    #[arg(long, value_name = "N,M", value_delimiter = ',')]
+    #[arg(long, value_name = "N,M", value_delimiter = ',', conflicts_with_all = ["paths", "demo"])]
     pub channels: Vec<u16>,
     /// Play the built-in demo
     #[arg(long)]

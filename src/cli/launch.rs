@@ -32,6 +32,10 @@ pub fn window(args: AppArgs) -> Outcome {
         (source.device, source.device_name) = (choice.device_id.unwrap_or_default(), name);
         (source.kind, source.channels) = (SourceKind::Input, choice.channels);
     }
+    // Someone who asks for the tuner has an instrument in hand, whatever played last time.
+    if args.look.view.as_deref() == Some("tuner") {
+        settings.source.kind = SourceKind::Input;
+    }
     if args.demo {
         settings.source.kind = SourceKind::Demo;
     }

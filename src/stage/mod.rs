@@ -3,6 +3,7 @@
 mod display;
 mod osc;
 mod scale;
+mod scene_check;
 mod scenes;
 mod screen;
 mod show;

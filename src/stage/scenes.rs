@@ -1,4 +1,4 @@
-//! Scenes: WGSL files that are checked before the GPU sees them, and reloaded when saved.
+//! Scenes: WGSL files, reloaded when saved.
 
 use std::{
     collections::BTreeMap,
@@ -7,8 +7,8 @@ use std::{
 };
 
 use bevy::prelude::*;
-use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+use super::scene_check::check;
 use crate::{
     files::read_text,
     ui::Notices,
@@ -96,57 +96,8 @@ fn load(path: &Path) -> Result<Picture, String> {
     let name = path.display();
     let own = read_text(path, LIMIT_BYTES)
         .map_err(|error| format!("{name}: {}", tonescope_audio::Error::from(error)))?;
-    // naga recurses as deeply as the source nests, which a thread's usual stack cannot take.
-    let checker = std::thread::Builder::new().stack_size(1 << 28).spawn({
-        let (id, own) = (Scenes::id_of(path), own.clone());
-        move || check(&id, &own)
-    });
-    match checker.ok().and_then(|checker| checker.join().ok()) {
-        Some(checked) => checked.map_err(|(line, cause)| {
-            format!("{name}:{}: {cause}", line.clamp(1, own.lines().count().max(1)))
-        }),
-        None => Err(format!("{name}: the shader compiler gave up on it")),
-    }
-}
-
-/// The scene as a picture, or the line at fault and why.
-fn check(id: &str, own: &str) -> Result<Picture, (usize, String)> {
-    // Bevy's preprocessor would act on these, even inside a comment.
-    let picture = Picture::scene(id, &own.replace(['#', '"'], "?"));
-    let (source, line_at) = (&picture.source, |at: naga::SourceLocation| at.line_number as usize);
-    let module = naga::front::wgsl::parse_str(source).map_err(|error| {
-        let own_spans = error
-            .labels()
-            .map(|(span, _)| span)
-            .filter(|span| span.to_range().is_some_and(|range| range.start < own.len()));
-        match own_spans.map(|span| line_at(span.location(source))).next() {
-            Some(line) => (line, error.message().to_owned()),
-            None if error.message().contains("scene") => {
-                (1, "it must define fn scene(point: vec2f) -> vec3f".into())
-            }
-            None => (usize::MAX, error.message().to_owned()),
-        }
-    })?;
-    Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).map_err(|error| {
-        let causes =
-            std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| cause.source());
-        let line = error.spans().last().map_or(1, |(span, _)| line_at(span.location(source)));
-        (line, causes.last().map(ToString::to_string).unwrap_or_default())
-    })?;
-    let bound = module.global_variables.iter().filter(|(_, variable)| variable.binding.is_some());
-    let spans = bound.map(|(handle, _)| module.global_variables.get_span(handle));
-    match spans
-        .chain(module.overrides.iter().map(|(handle, _)| module.overrides.get_span(handle)))
-        .find(|span| span.to_range().is_some_and(|range| range.start < own.len()))
-    {
-        Some(span) => {
-            Err((line_at(span.location(source)), "a scene cannot declare bindings or overrides".into()))
-        }
-        None if module.entry_points.len() > 2 => {
-            Err((1, "a scene has no entry points: it only defines fn scene".into()))
-        }
-        None => Ok(picture),
-    }
+    check(&Scenes::id_of(path), &own)
+        .map_err(|(line, cause)| format!("{name}:{}: {cause}", line.clamp(1, own.lines().count().max(1))))
 }
 
 #[cfg(test)]
@@ -173,6 +124,10 @@ mod tests {
             (
                 format!("{GOOD}@group(3) @binding(0) var extra: sampler;"),
                 "mine.wgsl:5: a scene cannot declare",
+            ),
+            (
+                GOOD.replace("point.x", &format!("{}1.0", "point.x + ".repeat(9000))),
+                "mine.wgsl:3: this nests",
             ),
             (String::new(), "must define fn scene"),
             (GOOD.repeat(4000), "limit of 256 kB"),
