@@ -6,7 +6,8 @@ use crate::views::Picture;
 
 /// The shader compiler recurses as deeply as the source nests, and would overflow its stack.
 const MAX_NESTING: usize = 24;
-const MAX_CHAIN: usize = 100;
+const MAX_OPERATORS: usize = 100;
+const MAX_BRANCHES: usize = 40;
 
 /// The first line on which brackets, the operators of one statement, or `else` branches pile up too far.
 fn too_deep_at(source: &str) -> Option<usize> {
@@ -22,7 +23,7 @@ fn too_deep_at(source: &str) -> Option<usize> {
                 || (previous == '.' && letter.is_alphabetic());
             operators = if ";{}".contains(letter) { 0 } else { operators + usize::from(link) };
             previous = letter;
-            nesting > MAX_NESTING || operators.max(branches) > MAX_CHAIN
+            nesting > MAX_NESTING || operators > MAX_OPERATORS || branches > MAX_BRANCHES
         })
     };
     source.lines().position(too_deep).map(|index| index + 1)
