@@ -67,6 +67,11 @@ fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
 }
 
 pub fn render(args: RenderArgs) -> Outcome {
+    // With no desktop to ask, Mesa's device chooser only prints errors that are not ours.
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread has been started yet.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
     let mut launch = Launch::default();
     launch.settings.source.kind = if args.demo { SourceKind::Demo } else { SourceKind::Music };
     apply_look(args.look, &mut launch)?;
