@@ -1,4 +1,5 @@
-"""Prints the licence of every crate in this platform's binary, each distinct text once."""
+"""Prints the licence of every crate in this platform's binary, each distinct text once, and
+the credits of the beat network."""
 
 import json
 import subprocess
@@ -45,6 +46,9 @@ def main() -> None:
                 )
     for text, crates in crates_by_text.items():
         print(f"\n{'=' * 80}\n{', '.join(crates)}\n{'=' * 80}\n{text}")
+    model_page = (Path(__file__).parents[1] / "training/README.md").read_text(encoding="utf-8")
+    credits = model_page.split("### Credits")[1].split("\n## ")[0]
+    print(f"\n{'=' * 80}\nThe beat network was trained with these works\n{'=' * 80}{credits}")
 
 
 if __name__ == "__main__":
