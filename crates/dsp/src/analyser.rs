@@ -1,15 +1,18 @@
 //! The one analyser behind the window, the command line and offline rendering.
 
+use std::sync::Arc;
+
 use multiversion::multiversion;
 
 use crate::{
     config::Config,
     hopper::Hopper,
+    key::{Key, KeyFinder},
     math::{FLOOR_DBFS, dot, power_to_db},
     pitch::{Reading, Tuner},
     pyramid::Pyramid,
     spectrum::{BandAnalyser, ColumnAnalyser, ColumnConfig, LevelMapper},
-    tempo::{BeatState, Grid, LiveTracker, TempoCommand},
+    tempo::{BeatMap, BeatState, Grid, LiveTracker, TempoCommand},
 };
 
 /// The narrowest range that an engine asks of the pyramid.
@@ -43,6 +46,8 @@ pub struct Frame {
     pub wave: Vec<f32>,
     /// The sample rate of `wave`.
     pub wave_rate_hz: f32,
+    /// The key of the last half minute or so, if it has one.
+    pub key: Option<Key>,
 }
 
 /// The mean square and the peak.
@@ -74,6 +79,7 @@ pub struct Analyser {
     columns: Option<ColumnAnalyser>,
     tuner: Option<Tuner>,
     tracker: Option<LiveTracker>,
+    key_finder: Option<KeyFinder>,
     wave_received: u64,
     frame: Frame,
 }
@@ -105,6 +111,7 @@ impl Analyser {
             column_dbfs: Vec::new(),
             wave: Vec::with_capacity(hopper.hop_frames),
             wave_rate_hz: pyramid.rate_hz(pyramid.level_for(WAVE_TOP_HZ)) as f32,
+            key: None,
         };
         let mut analyser = Self {
             hopper,
@@ -115,6 +122,7 @@ impl Analyser {
             columns: None,
             tuner: None,
             tracker: None,
+            key_finder: None,
             wave_received: 0,
             frame,
         };
@@ -168,6 +176,10 @@ impl Analyser {
             tracker.set_range(range);
             tracker
         });
+        self.key_finder = config.tempo.map(|_| {
+            let kept = self.key_finder.take();
+            kept.unwrap_or_else(|| KeyFinder::new(pyramid, hop_s))
+        });
         self.config = config.clone();
     }
 
@@ -175,6 +187,21 @@ impl Analyser {
     pub fn follow_grid(&mut self, grid: Option<Grid>) {
         if let Some(tracker) = &mut self.tracker {
             tracker.follow_grid(grid);
+        }
+    }
+
+    /// The same for a file's beats and bars, until [`follow_grid`](Self::follow_grid) is given None.
+    /// `start_s` is what this analyser's clock reads at the start of the file.
+    pub fn follow_beats(&mut self, beats: Arc<BeatMap>, start_s: f64) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.follow_map(beats, start_s);
+        }
+    }
+
+    /// Tells the live tracker that the nearest beat is the first of a bar.
+    pub fn mark_downbeat(&mut self) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.mark_downbeat();
         }
     }
 
@@ -226,8 +253,13 @@ impl Analyser {
             columns.analyse(channels, &mut frame.column_dbfs);
         }
         frame.pitch = self.tuner.as_mut().and_then(|tuner| tuner.analyse(pyramid));
+        let chroma = self
+            .key_finder
+            .as_mut()
+            .and_then(|finder| finder.analyse(pyramid));
+        frame.key = self.key_finder.as_ref().and_then(|finder| finder.current);
         frame.beat = match &mut self.tracker {
-            Some(tracker) => tracker.analyse(pyramid, frame.time_s),
+            Some(tracker) => tracker.analyse(pyramid, chroma, frame.time_s),
             None => BeatState::default(),
         };
         let wave_level = pyramid.level_for(WAVE_TOP_HZ);

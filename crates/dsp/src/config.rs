@@ -34,7 +34,7 @@ pub struct Config {
     pub columns: Option<ColumnConfig>,
     /// The notes that pitch is measured against.
     pub pitch: Option<Targets>,
-    /// The tempi that the beat tracker prefers.
+    /// The tempi that the beat tracker prefers. Bars and the key come with the beat.
     pub tempo: Option<TempoRange>,
     /// Whether frames carry their samples.
     pub wave: bool,

@@ -1,7 +1,7 @@
-//! Spectrum, pitch and tempo analysis on the sample clock.
+//! Spectrum, pitch, tempo and key analysis on the sample clock.
 //!
 //! Feed samples to an [`Analyser`] in blocks of any size and it hands back a [`Frame`] every 10 ms.
-//! A [`Config`] says what to measure. [`tempo::FileTempo`] finds the grid of a whole track.
+//! A [`Config`] says what to measure. [`tempo::FileTempo`] finds the beats, bars and key of a whole track.
 //!
 //! ```
 //! use tonescope_dsp::{Analyser, Config};
@@ -22,6 +22,7 @@ mod choice;
 mod config;
 mod fft;
 mod hopper;
+mod key;
 mod mixdown;
 mod pyramid;
 
@@ -43,6 +44,7 @@ pub mod synth;
 pub use analyser::{Analyser, Frame};
 pub use choice::Choice;
 pub use config::Config;
+pub use key::Key;
 pub use notes::Note;
 pub use pitch::Reading;
 pub use tempo::BeatState;

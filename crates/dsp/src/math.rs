@@ -72,6 +72,19 @@ pub(crate) fn fast_log2(value: f32) -> f32 {
     exponent as f32 + 0.5 + 2.0 * std::f32::consts::LOG2_E * series
 }
 
+/// `exp`, within a few parts in a million, without a branch or a library call. It never overflows.
+#[inline(always)]
+pub(crate) fn fast_exp(value: f32) -> f32 {
+    // Adding this leaves the nearest whole number in the lowest bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let doublings = (value * std::f32::consts::LOG2_E).clamp(-60.0, 60.0);
+    let rounded = doublings + ROUNDER;
+    let rest = (doublings - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let series =
+        1.0 + rest * (1.0 + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0 + rest / 120.0))));
+    series * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
+}
+
 /// The sum of `term` over pairs of values, added in lanes so that it vectorises.
 #[inline(always)]
 pub(crate) fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
@@ -134,6 +147,18 @@ mod tests {
             let value = 10f32.powf(step as f32 / 1000.0);
             assert!((fast_log2(value) - value.log2()).abs() < 2e-5, "{value}");
         }
+    }
+
+    #[test]
+    fn fast_exp_matches_the_library_and_stays_finite() {
+        for step in -40_000..40_000 {
+            let value = step as f32 / 1000.0;
+            assert!(
+                (fast_exp(value) / value.exp() - 1.0).abs() < 1e-5,
+                "{value}"
+            );
+        }
+        assert!(fast_exp(1e30).is_finite() && fast_exp(-1e30).is_normal());
     }
 
     #[test]

@@ -53,6 +53,9 @@ let mut cut = Vec::new();
             prop_assert!(frame.pitch.is_none_or(|pitch| pitch.hz.is_finite() && pitch.confidence.is_finite()));
             prop_assert!(frame.beat.confidence.is_finite() && frame.beat.bpm.is_none_or(f64::is_finite));
         }
+        let whole = common::music::whole(&samples, rate_hz);
+        let beats = whole.beats.iter().flat_map(|map| map.beats_until(whole.duration_s));
+        prop_assert!(beats.map(|(time_s, _)| time_s).is_sorted_by(|a, b| b - a > 0.1));
     }
 }
 

@@ -2,58 +2,15 @@
 
 mod common;
 
-use common::{after, demo, frames};
-use tonescope_dsp::{Analyser, Config, Frame, math::wrap_turns, signals::*, tempo::*};
-
-const RATE_HZ: u32 = 22_050;
-
-fn config() -> Config {
-    Config {
-        tempo: Some(TempoRange::default()),
-        ..Config::NOTHING
-    }
-}
+use common::{after, demo, frames, music::*};
+use tonescope_dsp::{Analyser, Frame, math::wrap_turns, signals::*, tempo::*};
 
 fn analyse(samples: &[f32], rate_hz: u32) -> Result<TempoEstimate, NoTempo> {
-    let mut tempo = FileTempo::new(rate_hz);
-    tempo.push(samples);
-    tempo.finish(TempoRange::default())
-}
-
-fn groove(bpm: f64, duration_s: f64) -> Vec<f32> {
-    drums(
-        rock_beat(&steady_beats(bpm, 0.2, duration_s), 0.15),
-        RATE_HZ,
-        duration_s,
-    )
+    whole(samples, rate_hz).tempo
 }
 
 fn grid_error_s(grid: Grid, beat_s: f64) -> f64 {
     wrap_turns(grid.beats_at(beat_s)).abs() * 60.0 / grid.bpm
-}
-
-/// Asserts that from `from_s` on there is one live beat for each true one, within 30 ms of it.
-#[track_caller]
-fn assert_beats(all: &[Frame], from_s: f64, beats_s: &[f64]) {
-    let end_s = all[all.len() - 1].time_s - 0.1;
-    let expected: Vec<f64> = beats_s
-        .iter()
-        .copied()
-        .filter(|beat_s| (from_s..end_s).contains(beat_s))
-        .collect();
-    let span = expected[0] - 0.1..expected[expected.len() - 1] + 0.1;
-    let got: Vec<f64> = all
-        .iter()
-        .filter(|frame| frame.beat.on_beat && span.contains(&frame.time_s))
-        .map(|frame| frame.time_s)
-        .collect();
-    assert_eq!(got.len(), expected.len(), "{got:?}");
-    for (got_s, beat_s) in got.iter().zip(expected) {
-        assert!(
-            (got_s - beat_s).abs() < 0.03,
-            "a beat at {got_s} for {beat_s}"
-        );
-    }
 }
 
 #[test]
@@ -172,7 +129,7 @@ fn the_demo_has_its_tempo() {
 }
 
 #[test]
-fn the_live_clock_follows_a_new_song_within_six_seconds() {
+fn the_live_clock_follows_a_new_song_within_five_seconds() {
     for (first_bpm, second_bpm) in [
         (100.0, 132.0),
         (140.0, 105.0),
@@ -186,7 +143,7 @@ fn the_live_clock_follows_a_new_song_within_six_seconds() {
             &config(),
         );
         assert!((all[1990].beat.bpm.unwrap() - first_bpm).abs() < 0.1);
-        for frame in after(&all, 26.0) {
+        for frame in after(&all, 25.0) {
             assert!(
                 (frame.beat.bpm.unwrap() - second_bpm).abs() < 1.0,
                 "{second_bpm}: {:?} at {}",
@@ -194,19 +151,172 @@ fn the_live_clock_follows_a_new_song_within_six_seconds() {
                 frame.time_s
             );
         }
-        assert_beats(&all, 27.0, &steady_beats(second_bpm, 20.2, 34.0));
+        assert_beats(&all, 25.0, &steady_beats(second_bpm, 20.2, 34.0));
     }
 }
 
 #[test]
-fn the_live_clock_follows_a_drummer_who_speeds_up() {
-    let next = |&time_s: &f64| (time_s < 61.0).then(|| time_s + 0.5 / (1.0 + 0.03 * time_s / 60.0));
-    let beats_s: Vec<f64> = std::iter::successors(Some(0.2), next).collect();
-    let samples = drums(rock_beat(&beats_s, 0.15), RATE_HZ, 60.0);
-    let all = frames(&samples, RATE_HZ, &config());
-    assert_beats(&all, 8.0, &beats_s);
-    assert!((all[all.len() - 1].beat.bpm.unwrap() - 123.6).abs() < 0.6);
-    assert!(!analyse(&samples, RATE_HZ).unwrap().constant);
+fn backbeats_read_as_played_from_62_to_198() {
+    for bpm in (62..=198).step_by(8).map(f64::from) {
+        let samples = groove(bpm, 20.0);
+        assert_eq!(analyse(&samples, RATE_HZ).unwrap().grid.bpm, bpm);
+        assert_beats(&live(&samples), 8.0, &steady_beats(bpm, 0.2, 20.0));
+    }
+}
+
+#[test]
+fn a_band_that_speeds_up_is_followed_throughout() {
+    for last_bpm in [103.0, 120.0] {
+        let beats_s = drifting_beats(|time_s| 100.0 + (last_bpm - 100.0) * time_s / 60.0, 60.0);
+        let samples = Band::new(&beats_s, 4).play(60.0);
+        let all = live(&samples);
+        assert_beats(&all, 5.0, &beats_s);
+        assert!((all[all.len() - 1].beat.bpm.unwrap() - last_bpm).abs() < 1.0);
+        let found = whole(&samples, RATE_HZ);
+        assert!(!found.tempo.unwrap().constant);
+        matched(
+            &map_beats(&found.beats.unwrap(), 60.0),
+            0.0..59.9,
+            &beats_s,
+            0.015,
+        );
+    }
+}
+
+#[test]
+fn a_files_beats_follow_a_sudden_change_of_tempo() {
+    let beats_s = drifting_beats(|time_s| if time_s < 20.0 { 96.0 } else { 132.0 }, 40.0);
+    let map = whole(&backbeat(&beats_s, 40.0), RATE_HZ).beats.unwrap();
+    matched(&map_beats(&map, 40.0), 0.0..39.9, &beats_s, 0.04);
+    assert_eq!(
+        [10.0, 30.0].map(|time_s| map.bpm_at(time_s).round()),
+        [96.0, 132.0]
+    );
+}
+
+#[test]
+fn each_song_of_a_mix_keeps_its_own_tempo_however_short_it_is() {
+    for (first_bpm, first_s, second_bpm) in [
+        (182.0, 20.0, 125.0),
+        (148.0, 20.0, 79.0),
+        (128.0, 150.0, 141.0),
+    ] {
+        let mix = [groove(first_bpm, first_s), groove(second_bpm, 15.0)].concat();
+        let map = whole(&mix, RATE_HZ).beats.unwrap();
+        let found = [8.0, first_s + 8.0].map(|time_s| map.bpm_at(time_s).round());
+        assert_eq!(found, [first_bpm, second_bpm]);
+    }
+}
+
+#[test]
+fn the_count_holds_through_a_passage_in_half_time() {
+    let beats_s = steady_beats(140.0, 0.2, 50.0);
+    let halves_s: Vec<f64> = beats_s[48..=72].iter().copied().step_by(2).collect();
+    let hits = [&beats_s[..=48], &halves_s, &beats_s[72..]].map(|part| rock_beat(part, 0.15));
+    let samples = drums(hits.concat(), RATE_HZ, 50.0);
+    assert_beats(&live(&samples), 5.0, &beats_s);
+    assert_eq!(
+        whole(&samples, RATE_HZ)
+            .beats
+            .unwrap()
+            .constant()
+            .unwrap()
+            .bpm,
+        140.0
+    );
+}
+
+#[test]
+fn live_beats_are_on_time_at_any_rate_and_level() {
+    let beats_s = steady_beats(117.3, 0.2, 20.0);
+    for (rate_hz, rms) in [
+        (8000, 0.1),
+        (22_050, 1e-4),
+        (44_100, 0.3),
+        (48_000, 0.01),
+        (96_000, 0.1),
+    ] {
+        let band = Band {
+            rate_hz,
+            ..Band::new(&beats_s, 4)
+        };
+        let all = frames(&with_rms(band.play(20.0), rms), rate_hz, &config());
+        let found = matched(&live_beats(&all), 5.0..19.9, &beats_s, 0.02);
+        let error_s = |&(number, (time_s, _)): &(usize, Beat)| (time_s - beats_s[number]).abs();
+        let near = found.iter().map(error_s).filter(|&error_s| error_s < 0.01);
+        assert!(near.count() > found.len() / 2, "{rate_hz}: {found:?}");
+    }
+}
+
+#[test]
+fn a_fast_analysis_reads_on_past_an_intro_with_no_beat() {
+    let read = |samples: &[f32], block: usize| {
+        let mut tempo = FileTempo::new(RATE_HZ);
+        samples
+            .chunks(block)
+            .find(|block| !tempo.push_until_enough(block));
+        tempo.analyse(TempoRange::default())
+    };
+    let song = groove(128.0, 40.0);
+    assert!((read(&song, 1000).duration_s - FAST_LENGTH_S).abs() < 1.0);
+    let pad = harmonics(220.0, &[0.05, 0.03, 0.02], RATE_HZ, 30.0);
+    let track = [mixed(pad, &pink_noise(0.01, RATE_HZ, 30.0, 1)), song].concat();
+    let found = read(&track, 1000);
+    assert_eq!(found, read(&track, 77_777));
+    assert!(
+        (found.duration_s - 30.0 - FAST_LENGTH_S).abs() < 1.0,
+        "{}",
+        found.duration_s
+    );
+    assert_eq!(found.tempo.unwrap().grid.bpm, 128.0);
+}
+
+/// Asserts that a song after `blocks` of other sound is followed within five seconds.
+#[track_caller]
+fn assert_recovers<'a>(blocks: impl Iterator<Item = &'a [f32]>) {
+    let mut analyser = Analyser::with_config(RATE_HZ, &config());
+    for block in blocks {
+        analyser.process(block, |frame| assert!(frame.beat.confidence.is_finite()));
+    }
+    let start_s = analyser.consumed_s();
+    let mut all = Vec::new();
+    analyser.process(&groove(111.0, 12.0), |frame| all.push(frame.clone()));
+    assert_beats(
+        &all,
+        start_s + 5.0,
+        &steady_beats(111.0, start_s + 0.2, start_s + 12.0),
+    );
+}
+
+#[test]
+fn the_next_song_is_followed_after_any_bad_input() {
+    let square = |hz: f64| {
+        sampled(RATE_HZ, 20.0, |time_s| {
+            (0.5 - (hz * time_s).fract()).signum()
+        })
+    };
+    let filled = |value: f32| vec![value; 20 * RATE_HZ as usize];
+    for sound in [
+        filled(0.0),
+        filled(f32::NAN),
+        filled(f32::INFINITY),
+        square(440.0),
+        square(2.0),
+    ] {
+        assert_recovers([&groove(140.0, 10.0)[..], &sound].into_iter());
+    }
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn the_next_song_is_followed_after_a_day_of_sound() {
+    let beats_s = steady_beats(93.0, 0.2, 240.0);
+    let set = [
+        Band::new(&beats_s, 4).play(240.0),
+        pink_noise(0.01, RATE_HZ, 60.0, 1),
+    ]
+    .concat();
+    assert_recovers(std::iter::repeat_n(&set[..], 24 * 12));
 }
 
 #[test]
@@ -272,4 +382,15 @@ fn corrections_and_grids_move_the_live_clock_and_stay() {
         13.0,
         &steady_beats(77.0, 0.3, 24.0),
     );
+}
+
+#[test]
+fn a_correction_ends_with_its_song() {
+    let mut analyser = Analyser::with_config(RATE_HZ, &config());
+    let mut all = Vec::new();
+    analyser.process(&groove(120.0, 12.0), |_| {});
+    analyser.correct_tempo(TempoCommand::Scale(0.5));
+    analyser.mark_downbeat();
+    analyser.process(&groove(141.0, 12.0), |frame| all.push(frame.clone()));
+    assert_beats(&all, 17.0, &steady_beats(141.0, 12.2, 24.0));
 }

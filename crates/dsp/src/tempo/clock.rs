@@ -1,5 +1,6 @@
 //! The beat clock: it runs ahead on its own, and measurements only steer it.
 
+use super::BarPlace;
 use crate::math::{ease, wrap_turns};
 
 /// Small phase errors are worked off over about this long, so that the beat never stutters.
@@ -19,25 +20,52 @@ pub struct BeatState {
     pub count: u64,
     /// Whether a beat falls on this hop.
     pub on_beat: bool,
+    /// The latest beat's place in its bar. None until the bars are known.
+    pub bar: Option<BarPlace>,
+    /// Downbeats so far.
+    pub bar_count: u64,
+}
+
+impl BeatState {
+    /// Whether the first beat of a bar falls on this hop.
+    pub fn on_downbeat(&self) -> bool {
+        self.on_beat && self.bar.is_some_and(|place| place.beat == 1)
+    }
+}
+
+/// Where the clock should be.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub bpm: f64,
+    /// From a downbeat, where the bars are known.
+    pub beats: f64,
+    pub beats_per_bar: Option<u8>,
 }
 
 #[derive(Default)]
 pub(super) struct Clock {
     phase: f64,
     count: u64,
+    bar_count: u64,
     /// Beats since the last one that was announced.
     since_beat: f64,
     running: bool,
 }
 
 impl Clock {
-    /// Moves on by one hop toward `wanted`, a tempo and a position in beats. None stops the clock.
-    pub fn tick(&mut self, wanted: Option<(f64, f64)>, confidence: f32, hop_s: f64) -> BeatState {
-        let Some((bpm, beats)) = wanted else {
+    /// Moves on by one hop toward `wanted`. None stops the clock.
+    pub fn tick(&mut self, wanted: Option<Position>, confidence: f32, hop_s: f64) -> BeatState {
+        let Some(Position {
+            bpm,
+            beats,
+            beats_per_bar,
+        }) = wanted
+        else {
             self.running = false;
             return BeatState {
                 confidence,
                 count: self.count,
+                bar_count: self.bar_count,
                 ..BeatState::default()
             };
         };
@@ -62,12 +90,18 @@ impl Clock {
             self.count += 1;
             self.since_beat = 0.0;
         }
-        BeatState {
+        let latest_beat = (ahead - self.phase).round() as i64;
+        let mut state = BeatState {
             bpm: Some(bpm),
             confidence,
             phase: self.phase as f32,
             count: self.count,
             on_beat,
-        }
+            bar: beats_per_bar.map(|length| BarPlace::after_one(latest_beat, length)),
+            bar_count: self.bar_count,
+        };
+        state.bar_count += u64::from(state.on_downbeat());
+        self.bar_count = state.bar_count;
+        state
     }
 }

@@ -1,122 +1,106 @@
-//! The causal tracker: twice a second it measures the recent onsets and steers the clock.
+//! The causal tracker. The lattice chooses a beat from the network's evidence, a lock follows it
+//! closely, and the clock shows it.
+
+use std::sync::Arc;
 
 use super::{
-    BPM_LIMITS, BeatState, Grid, TempoCommand, TempoRange,
-    clock::Clock,
-    fold::Fold,
-    onsets::{self, OnsetDetector},
-    periodicity::{Periodicity, Pulse, detrend, refine},
+    BeatMap, BeatState, Grid, TempoCommand, TempoRange,
+    clock::{Clock, Position},
+    evidence::{DELAY_S, Evidence},
+    features::Features,
+    lattice::{Belief, Pulse},
+    lock::{Lock, Past},
+    network::Network,
 };
-use crate::{math::ease, pyramid::Pyramid};
+use crate::{
+    key::Chroma,
+    math::{ease, wrap_turns},
+    pyramid::Pyramid,
+};
 
-const ESTIMATE_EVERY_HOPS: usize = 50;
-/// The tempo comes from this much; the beat's place in it from the whole history.
-const WINDOW_HOPS: usize = 1000;
-const HISTORY_HOPS: usize = 1600;
-/// A new song is looked for in this much, which is also the least that shows a tempo.
-const RECENT_HOPS: usize = 400;
-/// Two bars at 80 BPM, and time to hear the beat again.
-const COAST_S: f64 = 8.0;
-const SILENT_COAST_S: f64 = 6.0;
-const STEERING_HOPS: usize = 1200;
-/// A tempo shows once this many estimates in a row agree and beat chance.
-const AGREEING: u32 = 3;
-const CHANCE_STRENGTH: f32 = 0.15;
-/// How much better, or for how many estimates, another reading must be to replace the shown one.
-const TEMPO_MARGIN: f32 = 1.3;
-const PHASE_MARGIN: f32 = 1.1;
-const OCTAVE_PATIENCE: u32 = 8;
-/// In a new song the old tempo has less than this share of the new one's strength.
-const NEW_SONG_SHARE: f32 = 0.35;
-const LONG_MEMORY_S: f32 = 20.0;
-const SHORT_MEMORY_S: f32 = 2.5;
-/// Tempi closer than this share are the same one.
-const SAME_TEMPO: f64 = 0.03;
+/// The network takes every second hop.
+pub(super) const HOPS_A_FRAME: u64 = 2;
+const PAST_FRAMES: usize = 256;
+const DECIDE_EVERY_FRAMES: u64 = 5;
+/// The beat coasts this long, or through two bars and the time to hear it again if that is longer.
+const COAST_S: f64 = 6.0;
+const COAST_BEATS: f64 = 11.0;
+/// A break is this long under this share of the song's level. The network hears beats in any hiss.
+const BREAK_S: f64 = 1.1;
+const BREAK_SHARE: f32 = 0.08;
+/// The song's level rises and falls with these time constants.
+const LEVEL_RISE_S: f32 = 1.0;
+const LEVEL_FALL_S: f32 = 8.0;
+/// A corrected beat gives way to one of its own tempo only when it has not been heard for this long.
+const CORRECTED_PATIENCE_S: f64 = 2.5;
 
-fn same_family(a_bpm: f64, b_bpm: f64) -> bool {
-    crate::math::wrap_turns((a_bpm / b_bpm).log2()).abs() < SAME_TEMPO * std::f64::consts::LOG2_E
+const PRESENCE_S: f32 = 1.0;
+const CONFIDENCE_S: f32 = 0.5;
+/// How sure the network must be that there is a beat: to show one, to move to another, and to steer.
+const STARTING_PRESENCE: f32 = 0.85;
+const MOVING_PRESENCE: f32 = 0.6;
+const TRUSTED_PRESENCE: f32 = 0.3;
+/// Noise repeats itself less than this.
+const STARTING_REPETITION: f32 = 0.12;
+/// A beat that has less than this chance gives way to one that is likelier than not.
+const LOST_CHANCE: f32 = 0.1;
+/// Another octave must be heard for as long as the shown one was, or for this long.
+const MAX_STANDING_S: f32 = 20.0;
+const SAME_TEMPO_OCTAVES: f64 = 0.08;
+
+/// Whether two pulses have the same tempo, or its half or double.
+fn is_octave_of(a: Pulse, b: Pulse) -> bool {
+    wrap_turns((a.period / b.period).log2()).abs() < SAME_TEMPO_OCTAVES
 }
 
-/// Counts successive estimates that agree.
-#[derive(Default)]
-struct Streak(Option<(f64, u32)>);
-
-impl Streak {
-    fn add(&mut self, pulse: Option<Pulse>) -> u32 {
-        self.0 = pulse.map(|pulse| match (f64::from(pulse.bpm), self.0) {
-            (bpm, Some((last_bpm, count))) if same_family(bpm, last_bpm) => (bpm, count + 1),
-            (bpm, _) => (bpm, 1),
-        });
-        self.0.map_or(0, |(_, count)| count)
-    }
+/// Whether they are the same beat, counted in one octave or another.
+fn shares_beats(a: Pulse, b: Pulse) -> bool {
+    let apart_beats = wrap_turns((a.since_beat - b.since_beat) / a.period.min(b.period));
+    is_octave_of(a, b) && apart_beats.abs() < 0.25
 }
 
-/// A beat being followed.
-#[derive(Clone, Copy)]
-struct Lock {
-    bpm: f64,
-    /// The position in beats now.
-    beats: f64,
-    unsupported_s: f64,
-    /// The person's corrections: the shown beat is `beats * scale + offset`.
-    scale: f64,
-    offset: f64,
-    /// Tapped in: it runs until the music agrees with it or the person resets it.
-    tapped: bool,
-    /// Successive estimates that chose another octave.
-    octave_doubts: u32,
-}
-
-impl Lock {
-    fn new(bpm: f64) -> Self {
-        Self {
-            bpm,
-            beats: 0.0,
-            unsupported_s: 0.0,
-            scale: 1.0,
-            offset: 0.0,
-            tapped: false,
-            octave_doubts: 0,
-        }
-    }
+/// What drives the clock in place of the sound.
+enum Guide {
+    Grid(Grid),
+    /// With what the analyser's clock reads at the start of the track.
+    Map(Arc<BeatMap>, f64),
 }
 
 pub(crate) struct LiveTracker {
     hop_s: f64,
+    frame_s: f64,
+    hops: u64,
     range: TempoRange,
-    detector: OnsetDetector,
-    periodicity: Periodicity,
-    flux: Vec<f32>,
-    accents: Vec<f32>,
-    signal: Vec<f32>,
-    hops_until_estimate: usize,
-    silent_s: f64,
-    streak: Streak,
-    newcomer: Streak,
-    lock: Option<Lock>,
+    features: Features,
+    network: Network,
+    belief: Belief,
+    past: Vec<Evidence>,
+    song_level: f32,
+    quiet_s: f64,
+    presence: f32,
     confidence: f32,
-    grid: Option<Grid>,
+    lock: Option<Lock>,
+    guide: Option<Guide>,
     clock: Clock,
 }
 
 impl LiveTracker {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
-        let history = || Vec::with_capacity(HISTORY_HOPS + ESTIMATE_EVERY_HOPS);
         Self {
             hop_s,
+            frame_s: HOPS_A_FRAME as f64 * hop_s,
+            hops: 0,
             range: TempoRange::default(),
-            detector: OnsetDetector::new(pyramid, hop_s),
-            periodicity: Periodicity::new(WINDOW_HOPS, hop_s as f32),
-            flux: history(),
-            accents: history(),
-            signal: history(),
-            hops_until_estimate: ESTIMATE_EVERY_HOPS,
-            silent_s: 0.0,
-            streak: Streak::default(),
-            newcomer: Streak::default(),
-            lock: None,
+            features: Features::new(pyramid),
+            network: Network::new(),
+            belief: Belief::new(),
+            past: Vec::with_capacity(2 * PAST_FRAMES),
+            song_level: 0.0,
+            quiet_s: 0.0,
+            presence: 0.0,
             confidence: 0.0,
-            grid: None,
+            lock: None,
+            guide: None,
             clock: Clock::default(),
         }
     }
@@ -129,191 +113,158 @@ impl LiveTracker {
     }
 
     pub fn follow_grid(&mut self, grid: Option<Grid>) {
-        self.grid = grid;
+        self.guide = grid.map(Guide::Grid);
+    }
+
+    pub fn follow_map(&mut self, map: Arc<BeatMap>, start_s: f64) {
+        self.guide = Some(Guide::Map(map, start_s));
+    }
+
+    /// The present among the frames, whose evidence is about a moment ago.
+    fn now_frame(&self) -> f64 {
+        (self.hops as f64 * self.hop_s + DELAY_S) / self.frame_s - 1.0
     }
 
     pub fn correct(&mut self, command: TempoCommand) {
+        let now = self.now_frame();
         match (command, &mut self.lock) {
-            (TempoCommand::Tap { bpm }, lock) => {
-                *lock = Some(Lock {
-                    tapped: true,
-                    ..Lock::new(bpm)
-                })
-            }
+            (TempoCommand::Tap { bpm }, lock) => *lock = Some(Lock::tapped(bpm, now, self.frame_s)),
             (TempoCommand::Reset, lock) => *lock = None,
-            (TempoCommand::NudgeHalfBeat, Some(lock)) => lock.offset += 0.5,
-            (TempoCommand::Scale(factor), Some(lock))
-                if BPM_LIMITS.contains(&(lock.bpm * lock.scale * factor)) =>
-            {
-                let shown = lock.beats * lock.scale + lock.offset;
-                lock.scale *= factor;
-                lock.offset = (shown - shown.round()) * factor - lock.beats * lock.scale;
-            }
-            _ => {}
+            (TempoCommand::NudgeHalfBeat, Some(lock)) => lock.nudge_half_beat(),
+            (TempoCommand::Scale(factor), Some(lock)) => lock.scale_by(factor, now),
+            (_, None) => {}
         }
     }
 
-    pub fn analyse(&mut self, pyramid: &Pyramid, time_s: f64) -> BeatState {
-        let onset = self.detector.next(pyramid);
-        let starting = self.flux.len() < 3;
-        self.flux.push(if starting { 0.0 } else { onset.flux });
-        self.accents.push(if starting { 0.0 } else { onset.accent });
-        self.silent_s = if self.detector.loudness < 0.01 {
-            self.silent_s + self.hop_s
+    pub fn mark_downbeat(&mut self) {
+        let now = self.now_frame();
+        if let Some(lock) = &mut self.lock {
+            lock.mark_downbeat(now);
+        }
+    }
+
+    /// Takes one hop, with the chroma that ended on it, if any did.
+    pub fn analyse(&mut self, pyramid: &Pyramid, chroma: Option<Chroma>, time_s: f64) -> BeatState {
+        self.hops += 1;
+        if self.hops.is_multiple_of(HOPS_A_FRAME) {
+            self.hear(pyramid);
+        }
+        if let (Some(lock), Some(chroma)) = (&mut self.lock, chroma) {
+            lock.hear_chroma(chroma);
+        }
+        let guided = self.guide.as_ref().map(|guide| match guide {
+            Guide::Grid(grid) => Position {
+                bpm: grid.bpm,
+                beats: grid.beats_at(time_s),
+                beats_per_bar: None,
+            },
+            Guide::Map(map, start_s) => map.position_at(time_s - start_s),
+        });
+        let confidence = guided.map_or(self.confidence, |_| 1.0);
+        let heard = self
+            .lock
+            .as_ref()
+            .map(|lock| lock.position_at(self.now_frame()));
+        self.clock.tick(guided.or(heard), confidence, self.hop_s)
+    }
+
+    fn is_in_break(&mut self) -> bool {
+        // The trace keeps the level from fading into denormals.
+        let level = self.features.level + 1e-12;
+        let time_constant_s = if level > self.song_level {
+            LEVEL_RISE_S
         } else {
-            0.0
+            LEVEL_FALL_S
+        };
+        self.song_level += (level - self.song_level) * ease(self.frame_s as f32, time_constant_s);
+        self.quiet_s += self.frame_s;
+        if self.features.level > BREAK_SHARE * self.song_level {
+            self.quiet_s = 0.0;
+        }
+        self.quiet_s > BREAK_S
+    }
+
+    fn hear(&mut self, pyramid: &Pyramid) {
+        let impression = self.network.step(&self.features.next(pyramid));
+        let mut evidence = Evidence::new(&self.network.live(&impression), self.features.rise);
+        if self.is_in_break() {
+            evidence.presence = 0.0;
+        }
+        self.presence +=
+            (evidence.presence - self.presence) * ease(self.frame_s as f32, PRESENCE_S);
+        self.belief.hear(&evidence);
+        if self.past.len() == 2 * PAST_FRAMES {
+            self.past.drain(..PAST_FRAMES);
+        }
+        self.past.push(evidence);
+        let frames = self.hops / HOPS_A_FRAME;
+        let past = Past {
+            evidence: &self.past,
+            first: (frames - self.past.len() as u64) as f64,
         };
         if let Some(lock) = &mut self.lock {
-            lock.beats += lock.bpm / 60.0 * self.hop_s;
+            // A tapped beat is steered only by music that agrees with it.
+            let agrees = || is_octave_of(self.belief.likeliest(), lock.pulse_at(past.newest()));
+            let trusted = evidence.presence > TRUSTED_PRESENCE && (!lock.tapped || agrees());
+            lock.hear(past, trusted);
         }
-        self.hops_until_estimate -= 1;
-        if self.hops_until_estimate == 0 {
-            self.hops_until_estimate = ESTIMATE_EVERY_HOPS;
-            self.estimate();
+        if frames.is_multiple_of(DECIDE_EVERY_FRAMES) {
+            self.decide(past.first);
         }
-        if let Some(grid) = self.grid {
-            return self
-                .clock
-                .tick(Some((grid.bpm, grid.beats_at(time_s))), 1.0, self.hop_s);
-        }
-        let wanted = self
-            .lock
-            .map(|lock| (lock.bpm * lock.scale, lock.beats * lock.scale + lock.offset));
-        self.clock.tick(wanted, self.confidence, self.hop_s)
     }
 
-    fn keep_latest(&mut self, hops: usize) {
-        let surplus = self.flux.len().saturating_sub(hops);
-        self.flux.drain(..surplus);
-        self.accents.drain(..surplus);
-        detrend(&self.flux, self.hop_s as f32, &mut self.signal);
-    }
-
-    /// Measures the latest `hops` and gives their pulse if it is stronger than chance.
-    fn pulse_in(&mut self, hops: usize) -> Option<Pulse> {
-        let signal = &self.signal[self.signal.len().saturating_sub(hops)..];
-        self.periodicity.measure(signal);
-        let pulse = self.periodicity.find(self.range);
-        self.confidence = pulse.strength.min(1.0);
-        // Noise finds stronger patterns in less sound.
-        let chance = CHANCE_STRENGTH * (WINDOW_HOPS as f32 / signal.len() as f32).sqrt();
-        (pulse.strength > chance).then_some(pulse)
-    }
-
-    fn estimate(&mut self) {
-        self.keep_latest(HISTORY_HOPS);
-        if self.silent_s > SILENT_COAST_S {
-            self.keep_latest(0);
-            self.lock = self.lock.filter(|lock| lock.tapped);
-            self.confidence = 0.0;
-        }
-        if self.flux.len() < RECENT_HOPS {
-            return;
-        }
-        let still_there = self.watch_for_a_new_song();
-        let pulse = self.pulse_in(WINDOW_HOPS);
-        let agreeing = self.streak.add(pulse);
-        let Some(lock) = &mut self.lock else {
-            if let Some(pulse) = pulse.filter(|_| agreeing >= AGREEING) {
-                self.acquire(pulse);
+    /// The likeliest pulse, if it is sure enough to be shown in place of what is.
+    fn another_pulse(&self, now: f64) -> Option<Pulse> {
+        let pulse = self.belief.likeliest();
+        let wanted = match &self.lock {
+            None => {
+                self.presence > STARTING_PRESENCE
+                    && self.belief.repetition(pulse) > STARTING_REPETITION
             }
-            return;
+            Some(lock) if lock.tapped => false,
+            Some(lock) if lock.corrected && is_octave_of(pulse, lock.pulse_at(now)) => {
+                lock.unsupported_s(now) > CORRECTED_PATIENCE_S
+            }
+            Some(lock) => lock.standing_s <= 0.0 && self.presence > MOVING_PRESENCE,
         };
-        let support = self.periodicity.support(lock.bpm as f32);
-        let plain = !lock.tapped && lock.scale == 1.0;
-        match pulse {
-            Some(pulse) if same_family(f64::from(pulse.bpm), lock.bpm) => {
-                let other_octave = (f64::from(pulse.bpm) / lock.bpm).log2().abs() > 0.5;
-                lock.octave_doubts = if other_octave && plain {
-                    lock.octave_doubts + 1
-                } else {
-                    0
-                };
-                if lock.octave_doubts >= OCTAVE_PATIENCE {
-                    return self.acquire(pulse);
-                }
-            }
-            Some(pulse)
-                if agreeing >= AGREEING
-                    && plain
-                    && self.periodicity.support(pulse.bpm) > TEMPO_MARGIN * support =>
-            {
-                return self.acquire(pulse);
-            }
-            _ => {}
-        }
-        if still_there && self.periodicity.strength(lock.bpm as f32) > CHANCE_STRENGTH / 2.0 {
-            lock.unsupported_s = 0.0;
-            return self.steer();
-        }
-        lock.unsupported_s += ESTIMATE_EVERY_HOPS as f64 * self.hop_s;
-        if lock.unsupported_s > COAST_S && !lock.tapped {
-            self.lock = None;
-        }
+        (wanted && self.belief.chance_near(pulse) > 0.5).then_some(pulse)
     }
 
-    /// Drops the history when the last seconds clearly have another tempo.
-    /// Returns whether they still have the followed one.
-    fn watch_for_a_new_song(&mut self) -> bool {
-        let Some(lock) = self.lock else { return false };
-        let pulse = self.pulse_in(RECENT_HOPS);
-        let held_strength = self.periodicity.strength(lock.bpm as f32);
-        let stranger = pulse.filter(|pulse| {
-            !same_family(f64::from(pulse.bpm), lock.bpm)
-                && self.periodicity.support(lock.bpm as f32)
-                    < NEW_SONG_SHARE * self.periodicity.support(pulse.bpm)
+    /// Takes up a beat, moves to another, or lets go.
+    fn decide(&mut self, first: f64) {
+        let past = Past {
+            evidence: &self.past,
+            first,
+        };
+        let now = past.newest();
+        let chance = self
+            .lock
+            .as_ref()
+            .map_or(0.0, |lock| self.belief.chance_near(lock.pulse_at(now)));
+        let step_s = DECIDE_EVERY_FRAMES as f32 * self.frame_s as f32;
+        self.confidence +=
+            (self.presence * chance + 1e-9 - self.confidence) * ease(step_s, CONFIDENCE_S);
+        if let Some(lock) = &mut self.lock {
+            lock.standing_s = if chance >= LOST_CHANCE {
+                (lock.standing_s + step_s).min(MAX_STANDING_S)
+            } else if shares_beats(self.belief.likeliest(), lock.pulse_at(now)) {
+                lock.standing_s - step_s
+            } else {
+                lock.standing_s.min(0.0)
+            };
+        }
+        let found = (chance < LOST_CHANCE)
+            .then(|| self.another_pulse(now))
+            .flatten();
+        if let Some(lock) = found.and_then(|pulse| Lock::onto(pulse, past, self.frame_s)) {
+            self.lock = Some(lock);
+        }
+        self.lock.take_if(|lock| {
+            let coast_s = (COAST_BEATS * lock.pulse_at(now).period * self.frame_s).max(COAST_S);
+            !lock.tapped && lock.unsupported_s(now).max(self.quiet_s) > coast_s
         });
-        if let (AGREEING.., Some(pulse), false) =
-            (self.newcomer.add(stranger), stranger, lock.tapped)
-        {
-            self.keep_latest(RECENT_HOPS);
-            self.acquire(pulse);
-            return true;
+        if let Some(lock) = &mut self.lock {
+            lock.keep_within(self.range);
         }
-        held_strength > CHANCE_STRENGTH / 3.0 && self.silent_s < 1.0
-    }
-
-    fn acquire(&mut self, pulse: Pulse) {
-        let mut lock = Lock::new(refine(
-            &self.signal,
-            self.hop_s,
-            f64::from(pulse.bpm),
-            0.012,
-        ));
-        let (fold, phase_now) = self.fold(lock.bpm, LONG_MEMORY_S);
-        lock.beats = phase_now - fold.peak().0;
-        self.lock = Some(lock);
-        self.newcomer = Streak::default();
-    }
-
-    /// Moves the tempo and phase toward what the recent onsets show.
-    fn steer(&mut self) {
-        let Some(mut lock) = self.lock else { return };
-        let signal = &self.signal[self.signal.len().saturating_sub(STEERING_HOPS)..];
-        lock.bpm += 0.5 * (refine(signal, self.hop_s, lock.bpm, 0.008) - lock.bpm);
-        // The long view says which accent is the beat; the short one, where that accent is now.
-        let (long, phase_now) = self.fold(lock.bpm, LONG_MEMORY_S);
-        let (mut phase, strength) = long.peak_near(phase_now - lock.beats);
-        let (best_phase, best_strength) = long.peak();
-        if best_strength > PHASE_MARGIN * strength && !lock.tapped && lock.offset == 0.0 {
-            phase = best_phase;
-        }
-        let (phase, _) = self.fold(lock.bpm, SHORT_MEMORY_S).0.peak_near(phase);
-        lock.beats += crate::math::wrap_turns(phase_now - phase - lock.beats);
-        self.lock = Some(lock);
-    }
-
-    /// Folds the accents with a memory of `memory_s`, and gives the present's phase in that fold.
-    fn fold(&self, bpm: f64, memory_s: f32) -> (Fold, f64) {
-        let beats_per_hop = bpm / 60.0 * self.hop_s;
-        let fold = Fold::new(
-            &self.accents,
-            beats_per_hop,
-            1.0 - ease(self.hop_s as f32, memory_s),
-        );
-        (
-            fold,
-            ((self.accents.len() - 1) as f64 + onsets::DELAY_S / self.hop_s) * beats_per_hop,
-        )
     }
 }

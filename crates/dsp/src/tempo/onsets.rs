@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 
+use super::features::{TOP_HZ, WINDOW_S};
 use crate::{
     fft::WindowedFft,
     math::{dot, ease, fast_log2},
@@ -9,7 +10,6 @@ use crate::{
     spectrum::Filterbank,
 };
 
-pub(super) const TOP_HZ: f64 = 7700.0;
 const BANDS: usize = 32;
 const LOWEST_HZ: f32 = 40.0;
 const MEAN: [f32; BANDS] = [1.0 / BANDS as f32; BANDS];
@@ -17,7 +17,6 @@ const MEAN: [f32; BANDS] = [1.0 / BANDS as f32; BANDS];
 const KNEE_HZ: f32 = 150.0;
 /// Accents fade above here, so that an off-beat hat does not pass for the beat.
 const HATS_HZ: f32 = 4000.0;
-const WINDOW_S: f64 = 0.04266;
 /// The first hit after a quiet passage may not outweigh all that follows.
 const MAX_LOUDNESS: f32 = 8.0;
 /// Smaller rises are the wavering of a steady sound.
@@ -31,9 +30,9 @@ pub(super) const DELAY_S: f64 = 0.025;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Onset {
     /// Rises of the log spectrum, where every instrument counts alike, plus those of the loud ones.
-    /// It finds the tempo.
+    /// It gives the exact tempo.
     pub flux: f32,
-    /// Squared rises of the loud lows and mids: kick and snare count most, which finds the beat.
+    /// Squared rises of the loud lows and mids: kick and snare count most, which times the beat.
     pub accent: f32,
 }
 
@@ -50,8 +49,6 @@ pub(super) struct OnsetDetector {
     hop_s: f32,
     heard_s: f32,
     mean_level: f32,
-    /// The newest hop's level over the recent mean.
-    pub loudness: f32,
 }
 
 impl OnsetDetector {
@@ -80,7 +77,6 @@ impl OnsetDetector {
             hop_s: hop_s as f32,
             heard_s: 0.0,
             mean_level: 0.0,
-            loudness: 0.0,
         }
     }
 
@@ -97,7 +93,6 @@ impl OnsetDetector {
         }
         self.mean_level = self.mean_level.max(level / MAX_LOUDNESS);
         let gain = 1.0 / (self.mean_level + 1e-7);
-        self.loudness = level * gain;
         rises(&self.bands, gain)
     }
 }

@@ -1,6 +1,8 @@
 //! What the tests of this crate share.
 #![allow(dead_code, reason = "each test file uses its own part")]
 
+pub mod music;
+
 use proptest::test_runner::RngSeed;
 use tonescope_dsp::{Analyser, Config, Frame};
 

@@ -1,0 +1,164 @@
+//! Which pitch classes sound, from the peaks of a long window.
+
+use std::ops::{Add, Range};
+
+use multiversion::multiversion;
+
+use crate::{
+    fft::WindowedFft,
+    math::{dot, fast_log2, parabola_peak},
+    pyramid::Pyramid,
+};
+
+/// Pitch classes are told apart in steps of ten cents, so that any tuning can be allowed for later.
+pub(super) const STEPS: usize = 10;
+pub(super) const FINE_CLASSES: usize = 12 * STEPS;
+const RANGE_HZ: Range<f32> = 40.0..3500.0;
+const BASS_HZ: Range<f32> = 50.0..220.0;
+const CHORDS_HZ: Range<f32> = 200.0..1600.0;
+const C0_HZ: f32 = 16.351_598;
+const WINDOW_S: f64 = 0.34;
+/// A peak counts by how far it rises over this many times the mean of its surroundings.
+const FLOOR_RATIO: f32 = 2.0;
+const FLOOR_REACH_HZ: f32 = 65.0;
+const SILENCE: f32 = 1e-8;
+
+/// The weight of each pitch class from C, in the bass and in the range of chords.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Chroma([[f32; 12]; 2]);
+
+impl Add for Chroma {
+    type Output = Self;
+
+    fn add(mut self, other: Self) -> Self {
+        let sums = self.0.as_flattened_mut();
+        for (sum, weight) in sums.iter_mut().zip(other.0.as_flattened()) {
+            *sum += weight;
+        }
+        self
+    }
+}
+
+impl Chroma {
+    /// 0 for the same harmony, and about 1 for an unrelated one.
+    pub fn change_to(&self, other: &Self) -> f32 {
+        // The roots keep one loud note from standing for the whole chord.
+        let alike =
+            |(a, b): (&[f32; 12], &[f32; 12])| correlation(&a.map(f32::sqrt), &b.map(f32::sqrt));
+        1.0 - self.0.iter().zip(&other.0).map(alike).sum::<f32>() / 2.0
+    }
+
+    pub(super) fn weights(&self) -> &[f32] {
+        self.0.as_flattened()
+    }
+}
+
+/// Pearson's, and 0 where either side is flat.
+pub(super) fn correlation(a: &[f32; 12], b: &[f32; 12]) -> f32 {
+    let [a, b] = [a, b].map(|weights| {
+        let mean = weights.iter().sum::<f32>() / 12.0;
+        weights.map(|weight| weight - mean)
+    });
+    dot(&a, &b) / ((dot(&a, &a) * dot(&b, &b)).sqrt() + 1e-9)
+}
+
+/// The peaks of one window. Their weights add up to one, or to nothing in silence.
+pub(crate) struct Peaks {
+    pub(super) fine: [f32; FINE_CLASSES],
+    pub chroma: Chroma,
+}
+
+pub(crate) struct ChromaAnalyser {
+    fft: WindowedFft,
+    amplitudes: Vec<f32>,
+    /// The sum of the amplitudes before each bin.
+    sums: Vec<f32>,
+    peak_bins: Vec<usize>,
+}
+
+impl ChromaAnalyser {
+    pub const TOP_HZ: f64 = RANGE_HZ.end as f64;
+    pub const EVERY_HOPS: u64 = 10;
+    /// A window is about this long ago.
+    pub const DELAY_S: f64 = WINDOW_S / 2.0;
+
+    pub fn new(pyramid: &Pyramid) -> Self {
+        let fft = WindowedFft::covering(pyramid, Self::TOP_HZ, WINDOW_S);
+        let bins = ((RANGE_HZ.end / fft.bin_hz) as usize).min(fft.bin_count());
+        Self {
+            fft,
+            amplitudes: vec![0.0; bins],
+            sums: vec![0.0; bins + 1],
+            peak_bins: vec![0; bins],
+        }
+    }
+
+    /// `tuning_semitones` is how sharp of A440 the music is thought to be.
+    pub fn peaks(&mut self, pyramid: &Pyramid, tuning_semitones: f32) -> Peaks {
+        let bin_hz = self.fft.bin_hz;
+        square_roots(self.fft.power(pyramid), &mut self.amplitudes);
+        let count = self.find_peak_bins();
+        let mut peaks = Peaks {
+            fine: [0.0; FINE_CLASSES],
+            chroma: Chroma::default(),
+        };
+        for &bin in &self.peak_bins[..count] {
+            let weight = self.amplitudes[bin].sqrt() - self.floor(bin).sqrt();
+            let [before, at, after] =
+                [bin - 1, bin, bin + 1].map(|bin| fast_log2(self.amplitudes[bin] + 1e-20));
+            let hz = (bin as f32 + parabola_peak(before, at, after).0) * bin_hz;
+            let semitones = 12.0 * fast_log2(hz / C0_HZ);
+            peaks.fine[(semitones * STEPS as f32 + 0.5) as usize % FINE_CLASSES] += weight;
+            let class = (semitones - tuning_semitones + 0.5) as usize % 12;
+            for (weights, range_hz) in peaks.chroma.0.iter_mut().zip([BASS_HZ, CHORDS_HZ]) {
+                weights[class] += if range_hz.contains(&hz) { weight } else { 0.0 };
+            }
+        }
+        let scale = 1.0 / (peaks.fine.iter().sum::<f32>() + 1e-20);
+        let weights = peaks
+            .fine
+            .iter_mut()
+            .chain(peaks.chroma.0.as_flattened_mut());
+        weights.for_each(|weight| *weight *= scale);
+        peaks
+    }
+
+    fn floor(&self, bin: usize) -> f32 {
+        let reach = (FLOOR_REACH_HZ / self.fft.bin_hz) as usize;
+        let first = bin.saturating_sub(reach);
+        let end = (bin + reach + 1).min(self.amplitudes.len());
+        FLOOR_RATIO * (self.sums[end] - self.sums[first]) / (end - first) as f32
+    }
+
+    /// Lists the peaks that are over their floor, and gives how many there are.
+    fn find_peak_bins(&mut self) -> usize {
+        let mut total = 0.0;
+        for (sum, amplitude) in self.sums[1..].iter_mut().zip(&self.amplitudes) {
+            total += amplitude;
+            *sum = total;
+        }
+        // Anything fainter is lost in the rounding of those sums.
+        let faintest = (1e-5 * total).max(SILENCE);
+        let lowest = ((RANGE_HZ.start / self.fft.bin_hz) as usize).max(1);
+        // Both lists are made without a branch, which would be guessed wrong half the time.
+        let mut tops = 0;
+        for (bin, around) in (1..).zip(self.amplitudes.windows(3)).skip(lowest - 1) {
+            self.peak_bins[tops] = bin;
+            tops += usize::from((around[1] > around[0]) & (around[1] >= around[2]));
+        }
+        let mut count = 0;
+        for top in 0..tops {
+            let bin = self.peak_bins[top];
+            self.peak_bins[count] = bin;
+            count += usize::from(self.amplitudes[bin] > self.floor(bin).max(faintest));
+        }
+        count
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn square_roots(powers: &[f32], amplitudes: &mut [f32]) {
+    for (amplitude, power) in amplitudes.iter_mut().zip(powers) {
+        *amplitude = power.sqrt();
+    }
+}

@@ -1,0 +1,74 @@
+//! The key of music, and the chroma that it and the bars are found from.
+
+mod chroma;
+mod finder;
+
+use std::fmt;
+
+pub(crate) use chroma::{Chroma, ChromaAnalyser};
+pub(crate) use finder::KeyFinder;
+
+/// Each key's usual spelling, which is the one with fewer accidentals.
+const MAJOR_TONICS: [&str; 12] = [
+    "C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B",
+];
+const MINOR_TONICS: [&str; 12] = [
+    "C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B",
+];
+
+/// A major or minor key. It displays like `F# minor` or `Eb major`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    tonic: u8,
+    minor: bool,
+}
+
+impl Key {
+    /// The tonic, in semitones above C.
+    pub fn tonic(self) -> usize {
+        self.tonic.into()
+    }
+
+    /// Whether it is minor and not major.
+    pub fn is_minor(self) -> bool {
+        self.minor
+    }
+
+    /// Its place on the Camelot wheel that DJs mix by, like `11A`.
+    pub fn camelot(self) -> String {
+        // The wheel goes round in fifths, with C major and its relative minor at 8.
+        let major_tonic = self.tonic + if self.minor { 3 } else { 0 };
+        let hour = (7 * major_tonic + 7) % 12 + 1;
+        format!("{hour}{}", if self.minor { 'A' } else { 'B' })
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.minor {
+            true => write!(f, "{} minor", MINOR_TONICS[self.tonic()]),
+            false => write!(f, "{} major", MAJOR_TONICS[self.tonic()]),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_have_their_usual_names_and_places_on_the_wheel() {
+        for (tonic, minor, name, camelot) in [
+            (0, false, "C major", "8B"),
+            (9, true, "A minor", "8A"),
+            (6, true, "F# minor", "11A"),
+            (3, false, "Eb major", "5B"),
+            (11, false, "B major", "1B"),
+            (8, true, "G# minor", "1A"),
+            (1, true, "C# minor", "12A"),
+        ] {
+            let key = Key { tonic, minor };
+            assert_eq!([key.to_string(), key.camelot()], [name, camelot]);
+        }
+    }
+}
