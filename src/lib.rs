@@ -20,7 +20,7 @@ pub use capture::{Beat, CapturePlugin, Pitch, Spectrum};
 pub use cli::{Tonescope, run};
 pub use picture::View;
 pub use tonescope_audio::device::InputChoice;
-pub use tonescope_dsp::{BeatState, Config, Frame, Reading};
+pub use tonescope_dsp::{BeatState, Config, Frame, Key, Reading, tempo::BarPlace};
 pub use tonescope_engine::Sink;
 
 // Only for this package's own benchmark, which has to reach it from outside.

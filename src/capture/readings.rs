@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use tonescope_dsp::{
-    BeatState, Frame, Reading,
+    BeatState, Frame, Key, Reading,
     math::{FLOOR_DBFS, ease},
     spectrum::Motion,
 };
@@ -19,6 +19,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Spectrum>()
         .init_resource::<Pitch>()
         .init_resource::<Beat>()
+        .init_resource::<HeardKey>()
         .init_resource::<ReadingStyle>();
 }
 
@@ -78,9 +79,13 @@ impl Spectrum {
 #[derive(Resource, Default, Deref)]
 pub struct Pitch(Option<Reading>);
 
-/// The beat clock. `on_beat` is true for the one frame in which a beat falls.
+/// The beat clock, with the place in the bar. `on_beat` is true for the one frame in which a beat falls.
 #[derive(Resource, Default, Deref)]
 pub struct Beat(BeatState);
+
+/// The key of what is heard, if it has one.
+#[derive(Resource, Default, Deref)]
+pub struct HeardKey(Option<Key>);
 
 pub fn update(
     hops: Res<Hops>,
@@ -89,6 +94,7 @@ pub fn update(
     mut spectrum: ResMut<Spectrum>,
     mut pitch: ResMut<Pitch>,
     mut beat: ResMut<Beat>,
+    mut key: ResMut<HeardKey>,
 ) {
     let step_s = time.delta_secs();
     let spectrum = &mut *spectrum;
@@ -102,12 +108,15 @@ pub fn update(
         spectrum.targets.clone_from(&latest.heights);
         pitch.0 = latest.pitch;
         beat.0 = latest.beat;
+        key.0 = latest.key;
     } else if spectrum.is_stale() {
         spectrum.bands_dbfs.fill(FLOOR_DBFS);
         spectrum.targets.fill(0.0);
         pitch.0 = None;
         beat.0.bpm = None;
         beat.0.confidence = 0.0;
+        beat.0.bar = None;
+        key.0 = None;
     }
     for hop in &hops.0 {
         spectrum.level_dbfs = spectrum.level_dbfs.max(hop.level_dbfs);

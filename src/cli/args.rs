@@ -73,10 +73,13 @@ pub enum Command {
         after_help = "Example:\n  tonescope pitch take.wav --tuning guitar/standard --a4 442"
     )]
     Pitch(PitchArgs),
-    /// Print the live tracker's tempo and beats as CSV, a row every 10 ms
+    /// Print the live tracker's tempo, beats and bars as CSV, a row every 10 ms
     #[command(after_help = "Example:\n  tonescope beats --demo")]
     Beats(BeatsArgs),
-    /// Find the tempo and beat grid of files, as CSV
+    /// Print every beat of a file with its place in the bar, as CSV
+    #[command(after_help = "Example:\n  tonescope grid gig.flac > beats.csv")]
+    Grid(GridArgs),
+    /// Find the tempo and key of files, as CSV
     #[command(after_help = "Example:\n  tonescope bpm ~/Music --range 80-160")]
     Bpm(BpmArgs),
     /// List every tuning, your own included
@@ -217,11 +220,20 @@ pub struct BeatsArgs {
 }
 
 #[derive(Args)]
+pub struct GridArgs {
+    /// An audio file
+    pub file: PathBuf,
+    /// Double or halve the tempo into this range
+    #[arg(long, value_name = "LOW-HIGH", default_value_t)]
+    pub range: TempoRange,
+}
+
+#[derive(Args)]
 pub struct BpmArgs {
     /// Files, and folders to search
     #[arg(value_name = "FILE or FOLDER", required = true)]
     pub paths: Vec<PathBuf>,
-    /// Read only the first 15 s of each file
+    /// Read only 15 s of each file, after any intro with no beat
     #[arg(long)]
     pub fast: bool,
     /// Double or halve the tempo into this range

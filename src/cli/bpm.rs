@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde_json::json;
 use tonescope_audio::{AudioFile, Error};
-use tonescope_dsp::tempo::{FAST_LENGTH_S, FileTempo, NoTempo, TempoEstimate};
+use tonescope_dsp::tempo::{FileAnalysis, FileTempo, NoTempo, TempoEstimate, TempoRange};
 
 use super::{
     args::BpmArgs,
@@ -21,8 +21,6 @@ use crate::{
     features::player::audio_files,
     support::failure::{Failure, Outcome, report},
 };
-
-type Verdict = Result<TempoEstimate, NoTempo>;
 
 /// Drawn on a terminal only.
 pub fn progress_bar(length: u64) -> ProgressBar {
@@ -45,13 +43,15 @@ pub fn run(args: &BpmArgs) -> Outcome {
     let progress = progress_bar(files.len() as u64);
     let mut entries = Vec::new();
     if !args.json {
-        writeln!(stdout(), "file,bpm,first_beat_s,confidence")?;
+        writeln!(stdout(), "file,bpm,first_beat_s,confidence,key,camelot")?;
     }
     std::thread::scope(|scope| -> Outcome {
         let (done, results) = mpsc::channel();
         // Sending fails, and so stops the work, once the printing below has given up.
-        let work =
-            move |(index, path): (usize, &PathBuf)| done.send((index, analyse(path, args))).ok();
+        let work = move |(index, path): (usize, &PathBuf)| {
+            done.send((index, analyse(path, args.range, args.fast)))
+                .ok()
+        };
         scope.spawn(|| pool.install(|| files.iter().enumerate().par_bridge().try_for_each(work)));
         let mut early = BTreeMap::new();
         let mut next = 0;
@@ -64,15 +64,16 @@ pub fn run(args: &BpmArgs) -> Outcome {
                 progress.suspend(|| {
                     match &result {
                         Err(error) => report(format!("{}: {error}", path.display())),
-                        Ok(Err(short @ NoTempo::TooShort)) => {
-                            report(format!("{}: {short}", path.display()))
-                        }
+                        Ok(FileAnalysis {
+                            tempo: Err(short @ NoTempo::TooShort),
+                            ..
+                        }) => report(format!("{}: {short}", path.display())),
                         Ok(_) => {}
                     }
                     failed |= result.is_err();
                     match result {
-                        Ok(verdict) if args.json => entries.push(json_entry(path, verdict)),
-                        Ok(verdict) => stdout().write_all(&csv_row(path, verdict)?)?,
+                        Ok(found) if args.json => entries.push(json_entry(path, &found)),
+                        Ok(found) => stdout().write_all(&csv_row(path, &found)?)?,
                         Err(_) => {}
                     }
                     Outcome::Ok(())
@@ -107,26 +108,22 @@ fn gather(paths: &[PathBuf], failed: &mut bool) -> Vec<PathBuf> {
     paths.iter().flat_map(expand).collect()
 }
 
-fn analyse(path: &Path, args: &BpmArgs) -> Result<Verdict, Error> {
+/// Reads the whole file, or with `fast` only as much as a tempo needs.
+pub fn analyse(path: &Path, range: TempoRange, fast: bool) -> Result<FileAnalysis, Error> {
     let mut file = AudioFile::open(path)?;
     let mut tempo = FileTempo::with_channels(file.rate_hz(), file.channels());
-    let mut allowed = if args.fast {
-        (FAST_LENGTH_S * f64::from(file.rate_hz())) as usize * file.channels()
-    } else {
-        usize::MAX
-    };
-    while allowed > 0
-        && let Some(block) = file.read_interleaved()?
-    {
-        let block = &block[..block.len().min(allowed)];
-        tempo.push(block);
-        allowed -= block.len();
+    while let Some(block) = file.read_interleaved()? {
+        if !fast {
+            tempo.push(block);
+        } else if !tempo.push_until_enough(block) {
+            break;
+        }
     }
-    Ok(tempo.finish(args.range))
+    Ok(tempo.analyse(range))
 }
 
-fn confidence(verdict: Verdict) -> f64 {
-    match verdict {
+fn confidence(found: &FileAnalysis) -> f64 {
+    match found.tempo {
         Ok(TempoEstimate { confidence, .. }) | Err(NoTempo::NoSteadyBeat { confidence }) => {
             confidence.into()
         }
@@ -134,23 +131,25 @@ fn confidence(verdict: Verdict) -> f64 {
     }
 }
 
-fn json_entry(path: &Path, verdict: Verdict) -> serde_json::Value {
-    let grid = verdict.ok().map(|estimate| estimate.grid);
+fn json_entry(path: &Path, found: &FileAnalysis) -> serde_json::Value {
+    let grid = found.tempo.ok().map(|estimate| estimate.grid);
     json!({
         "file": path.to_string_lossy(),
         "bpm": grid.map(|grid| rounded(grid.bpm, 2)),
         "first_beat_s": grid.map(|grid| rounded(grid.first_beat_s, 4)),
-        "confidence": rounded(confidence(verdict), 2),
+        "confidence": rounded(confidence(found), 2),
+        "key": found.key.map(|key| key.to_string()),
+        "camelot": found.key.map(|key| key.camelot()),
     })
 }
 
-fn csv_row(path: &Path, verdict: Verdict) -> Outcome<Vec<u8>> {
+fn csv_row(path: &Path, found: &FileAnalysis) -> Outcome<Vec<u8>> {
     let mut name = path.to_string_lossy().into_owned();
     // A spreadsheet would run such a name as a formula. With "./" it is text, and still the same file.
     if name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r', '\n']) {
         name.insert_str(0, "./");
     }
-    let figures = verdict.map(|estimate| {
+    let figures = found.tempo.map(|estimate| {
         [
             format!("{:.2}", estimate.grid.bpm),
             format!("{:.4}", estimate.grid.first_beat_s),
@@ -164,6 +163,12 @@ fn csv_row(path: &Path, verdict: Verdict) -> Outcome<Vec<u8>> {
         .from_writer(Vec::new());
     quoted.write_record([name]).map_err(Failure::because)?;
     let mut row = quoted.into_inner().map_err(Failure::because)?;
-    writeln!(row, "{bpm},{first_beat_s},{:.2}", confidence(verdict))?;
+    let names = found.key.map(|key| [key.to_string(), key.camelot()]);
+    let [key, camelot] = names.unwrap_or_default();
+    writeln!(
+        row,
+        "{bpm},{first_beat_s},{:.2},{key},{camelot}",
+        confidence(found)
+    )?;
     Ok(row)
 }

@@ -6,6 +6,7 @@ mod bpm;
 mod console;
 mod doctor;
 mod facts;
+mod grid;
 mod launch;
 mod numbers;
 mod rows;
@@ -113,6 +114,7 @@ fn dispatch(cli: Cli, additions: Additions) -> Outcome {
         Command::Spectrum(args) => rows::spectrum(&args),
         Command::Pitch(args) => rows::pitch(&args),
         Command::Beats(args) => rows::beats(&args),
+        Command::Grid(args) => grid::run(&args),
         Command::Bpm(args) => bpm::run(&args),
         Command::Tone(args) => tone::run(&args),
         Command::Render(args) => launch::render(*args, additions),

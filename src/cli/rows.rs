@@ -115,10 +115,11 @@ pub fn beats(args: &BeatsArgs) -> Outcome {
         tempo: Some(args.range),
         ..Config::NOTHING
     };
-    let header = "time_s,bpm,confidence,beat\n";
+    let header = "time_s,bpm,confidence,beat,bar_beat\n";
     print_rows(&args.source, config, header.as_bytes(), |row, frame| {
         push_field(row, frame.beat.bpm, 2);
         push_field(row, Some(frame.beat.confidence.into()), 2);
         row.extend_from_slice(if frame.beat.on_beat { b",1" } else { b",0" });
+        push_field(row, frame.beat.bar.map(|place| place.beat.into()), 0);
     })
 }

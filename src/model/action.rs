@@ -130,6 +130,8 @@ pub enum TunerAction {
 pub enum TempoAction {
     Tap,
     Correct(TempoCommand),
+    /// "This is the one": the nearest beat starts a bar.
+    MarkDownbeat,
 }
 
 #[derive(Clone, Debug)]
@@ -161,6 +163,7 @@ pub enum MusicAction {
     SeekBy(f64),
     StepVolume(i32),
     CorrectGrid(TempoCommand),
+    MarkDownbeat,
 }
 
 #[derive(Clone, Debug)]

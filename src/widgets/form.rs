@@ -77,6 +77,10 @@ pub fn warning(ui: &mut Ui, warning: &str) {
 
 pub fn primary_button(ui: &mut Ui, label: &str) -> Response {
     let rect = row(ui, theme::TARGET);
+    primary_button_in(ui, rect, label)
+}
+
+pub fn primary_button_in(ui: &mut Ui, rect: Rect, label: &str) -> Response {
     let response = controls::button(ui, rect, label);
     let fill =
         theme::ACCENT.lerp_to_gamma(theme::TEXT, if response.hovered() { 0.25 } else { 0.0 });

@@ -1,6 +1,7 @@
 //! Shapes that take no input.
 
 use bevy_egui::egui::{Color32, Mesh, Painter, Pos2, Rect, StrokeKind, Vec2, pos2};
+use tonescope_dsp::BeatState;
 
 use super::theme;
 
@@ -9,6 +10,36 @@ const METER_HOT_DBFS: f32 = -3.0;
 const METER_RADIUS_PT: f32 = 3.0;
 /// Between the bar and its clip light.
 const METER_GAP_PT: f32 = 6.0;
+
+/// A light for each beat of the bar, or a single one while the bars are unknown.
+pub fn beat_lights(painter: &Painter, centre: Pos2, beat: &BeatState, pitch_pt: f32) {
+    let (lit, count) = beat
+        .bar
+        .map_or((1, 1), |place| (place.beat, place.beats_per_bar));
+    let radius_pt = pitch_pt * if count == 1 { 0.6 } else { 0.36 };
+    let flash = beat
+        .bpm
+        .map_or(0.0, |_| 0.45 + 0.55 * (1.0 - beat.phase).powi(3));
+    for light in 1..=count {
+        let at = centre + Vec2::X * pitch_pt * (f32::from(light) - f32::from(count + 1) / 2.0);
+        let brightness = if light == lit { flash } else { 0.0 };
+        // The one is white, so that it reads from across a room.
+        let colour = if light == 1 && count > 1 {
+            theme::TEXT
+        } else {
+            theme::ACCENT
+        };
+        if brightness > 0.0 {
+            glow(
+                painter,
+                at,
+                Vec2::splat(3.0 * radius_pt),
+                colour.gamma_multiply(0.6 * brightness),
+            );
+        }
+        painter.circle_filled(at, radius_pt, theme::LINE.lerp_to_gamma(colour, brightness));
+    }
+}
 
 pub fn card(painter: &Painter, rect: Rect, radius_pt: f32, fill: Color32) {
     painter.rect(rect, radius_pt, fill, theme::outline(), StrokeKind::Inside);

@@ -7,6 +7,7 @@ use bevy_egui::egui::{
     text::{LayoutJob, TextWrapping},
     vec2,
 };
+use tonescope_dsp::Key;
 
 use super::{fallback_fonts, theme};
 
@@ -170,6 +171,12 @@ pub fn cents(cents: f64) -> String {
     } else {
         format!("{cents:+.1} ¢")
     }
+}
+
+/// Like `F♯ minor`.
+pub fn key(key: Key) -> String {
+    // No other letter of a key's name is a b.
+    key.to_string().replace('#', "♯").replace('b', "♭")
 }
 
 /// A large name with a small octave on the same baseline.

@@ -63,6 +63,56 @@ fn beats_marks_each_beat_of_the_demo() {
             .count(),
         31
     );
+    // A beat of the demo is 48.4 rows, and row 1960 is in its forty-first.
+    let places = column(&table, "bar_beat");
+    assert_eq!(
+        [0, 1960, 2010, 2060, 2110].map(|row| places[row].as_str()),
+        ["", "1", "2", "3", "4"]
+    );
+}
+
+#[test]
+fn grid_follows_a_drummer_and_says_when_there_is_no_beat() {
+    let rig = Rig::new();
+    let next = |&time_s: &f64| (time_s < 31.0).then(|| time_s + 60.0 / (100.0 + time_s / 2.0));
+    let beats_s: Vec<f64> = std::iter::successors(Some(0.2), next).collect();
+    rig.write_wave(
+        "gig.wav",
+        &[&drums(rock_beat(&beats_s, 0.15), 48_000, 30.0)],
+    );
+    let table = rig.run("tonescope grid gig.wav");
+    assert!(table.starts_with("time_s,bar_beat\n"));
+    let times_s = column(&table, "time_s");
+    assert_eq!(
+        times_s.len(),
+        beats_s.partition_point(|&beat_s| beat_s < 30.0)
+    );
+    for (time_s, beat_s) in times_s.iter().zip(beats_s) {
+        assert!((time_s.parse::<f64>().unwrap() - beat_s).abs() < 0.015);
+    }
+    rig.write_wave("hiss.wav", &[&white_noise(0.1, 48_000, 10.0, 1)]);
+    let output = rig.attempt("tonescope grid hiss.wav");
+    assert!(output.status.success() && output.stdout == b"time_s,bar_beat\n");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("hiss.wav: no steady beat"));
+}
+
+#[test]
+fn a_song_has_a_key_and_bars_and_drums_have_no_key() {
+    let rig = Rig::new();
+    let mut song = vec![0.0; 16 * 48_000];
+    tonescope_dsp::demo::fill(0, &mut song);
+    rig.write_wave("song.wav", &[&song]);
+    rig.write_wave("drums.wav", &[&groove(120.0)]);
+    let table = rig.run("tonescope bpm song.wav drums.wav");
+    assert!(table.starts_with("file,bpm,first_beat_s,confidence,key,camelot\n"));
+    // Its chords belong to both of these.
+    let found = [column(&table, "key"), column(&table, "camelot")];
+    assert!(
+        found == [["A minor", ""], ["8A", ""]] || found == [["C major", ""], ["8B", ""]],
+        "{table}"
+    );
+    let places = column(&rig.run("tonescope grid song.wav"), "bar_beat");
+    assert!(places.concat().contains(&"1234".repeat(7)), "{places:?}");
 }
 
 #[test]
@@ -127,6 +177,7 @@ fn bad_input_names_its_cause_with_the_right_exit_code() {
         ("missing.wav", 1, "missing.wav: no such file"),
         ("spectrum words.wav", 1, "not an audio file"),
         ("--demo", 1, "no display"),
+        ("grid words.wav", 1, "words.wav: not an audio"),
         ("beats --input default", 1, "sound server is not running"),
         ("tone A4 -o nowhere/tone.wav", 1, "folder does not exist"),
         (
@@ -187,7 +238,7 @@ fn a_closed_pipe_ends_quietly() {
 fn every_command_has_an_example_in_its_help() {
     let rig = Rig::new();
     for command in [
-        "devices", "info", "spectrum", "pitch", "beats", "bpm", "tunings", "tone", "render",
+        "devices", "info", "spectrum", "pitch", "beats", "grid", "bpm", "tunings", "tone", "render",
     ] {
         assert!(
             rig.run(&format!("tonescope {command} --help"))

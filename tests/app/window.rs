@@ -85,9 +85,13 @@ fn the_stage_sends_one_message_a_beat_and_again_after_the_server_restarts() {
             "{counts:?}"
         );
         assert_eq!(
-            ["level", "bands", "spectrum", "note"].map(|name| sent(name).next().unwrap().len()),
-            [1, 3, 32, 3]
+            ["level", "bands", "spectrum", "note", "key"]
+                .map(|name| sent(name).next().unwrap().len()),
+            [1, 3, 32, 3, 2]
         );
+        let ones =
+            sent("bar_beat").filter(|values| values[..] == [OscType::Int(1), OscType::Int(4)]);
+        assert!(sent("bar").count() > 0 && sent("bar").count() == ones.count());
         assert_eq!(rig.streams(), [1, 1], "the stage plays nothing");
         drop(player);
         rig.kill_server();

@@ -41,6 +41,8 @@ pub enum Command {
     Transport(Transport),
     /// Corrects the live tracker.
     CorrectTempo(TempoCommand),
+    /// Tells the live tracker that the nearest beat is the first of a bar.
+    MarkDownbeat,
     /// Plays the launch chime, as soon as output is allowed.
     Chime,
     /// Closes every stream and opens it again, for a change that only the platform can see.

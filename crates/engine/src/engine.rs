@@ -100,6 +100,11 @@ impl Engine {
                     analyser.correct_tempo(correction);
                 }
             }
+            Command::MarkDownbeat => {
+                if let Some(analyser) = self.analysis.analyser() {
+                    analyser.mark_downbeat();
+                }
+            }
             Command::Chime => self.chime_wanted = true,
             Command::ReopenStreams => {
                 self.listener = None;
@@ -260,10 +265,13 @@ impl Engine {
     }
 
     fn play(&mut self, now: Instant) {
-        let grid = self
+        let is_playing = |serial| Some(serial) == self.analysed.1;
+        let grid = self.plan.grid.filter(|track| is_playing(track.serial));
+        let beats = self
             .plan
-            .grid
-            .filter(|grid| Some(grid.serial) == self.analysed.1);
+            .beats
+            .as_ref()
+            .filter(|track| is_playing(track.serial));
         let player = match self.plan.source {
             Source::Demo => Some(&mut self.demo),
             _ => self.playlist.player(),
@@ -275,7 +283,10 @@ impl Engine {
         };
         let analyser = self.analysis.analyser_for(format, &self.plan.analysis);
         let offset_s = analyser.consumed_s() - player.position_s();
-        analyser.follow_grid(grid.map(|track| track.grid.shifted(offset_s)));
+        match beats {
+            Some(track) => analyser.follow_beats(track.map.clone(), offset_s),
+            None => analyser.follow_grid(grid.map(|track| track.grid.shifted(offset_s))),
+        }
         let output = self.speakers.output.as_mut().filter(|_| self.plan.audible);
         analyser.process(player.play(output, now), |frame| {
             self.frames.push(frame.clone())

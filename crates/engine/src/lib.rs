@@ -38,7 +38,7 @@ mod thread;
 pub use command::{Command, Transport};
 pub use engine::Engine;
 pub use osc::check_osc_address;
-pub use plan::{Plan, Source, TrackGrid};
+pub use plan::{Plan, Source, TrackBeats, TrackGrid};
 pub use playlist::Opener;
 pub use queue::Subscription;
 pub use sink::Sink;

@@ -6,7 +6,7 @@ use std::{
 };
 
 use rosc::{OscMessage, OscPacket, OscType};
-use tonescope_dsp::{Frame, spectrum::zone_levels};
+use tonescope_dsp::{BeatState, Frame, spectrum::zone_levels};
 
 use crate::Sink;
 
@@ -83,7 +83,7 @@ impl Sink for Osc {
             .map_err(|cause| io::Error::other(cause.clone()))?;
         for frame in &frames[frames.len().saturating_sub(FRESH_FRAMES)..] {
             if frame.beat.on_beat {
-                send(socket, "beat", vec![OscType::Int(frame.beat.count as i32)]);
+                send_beat(socket, &frame.beat);
             }
             self.due += frame.hop_s * SENDS_PER_S;
             if self.due >= 1.0 {
@@ -104,6 +104,22 @@ fn send(socket: &UdpSocket, name: &str, args: Vec<OscType>) {
     drop(rosc::encoder::encode(&packet).map(|bytes| socket.send(&bytes)));
 }
 
+/// The place and the bar go first, so that a desk already has them when the beat arrives.
+fn send_beat(socket: &UdpSocket, beat: &BeatState) {
+    let place = beat
+        .bar
+        .map_or([0, 0], |place| [place.beat, place.beats_per_bar]);
+    send(
+        socket,
+        "bar_beat",
+        place.map(|count| OscType::Int(count.into())).into(),
+    );
+    if beat.on_downbeat() {
+        send(socket, "bar", vec![OscType::Int(beat.bar_count as i32)]);
+    }
+    send(socket, "beat", vec![OscType::Int(beat.count as i32)]);
+}
+
 fn send_readings(socket: &UdpSocket, frame: &Frame) {
     let send_floats = |name, values: &[f32]| {
         send(
@@ -122,6 +138,12 @@ fn send_readings(socket: &UdpSocket, frame: &Frame) {
     let spectrum: [f32; SPECTRUM_VALUES] =
         std::array::from_fn(|index| tallest_in_slice(&frame.heights, index));
     send_floats("spectrum", &spectrum);
+    let key = frame.key.map(|key| [key.to_string(), key.camelot()]);
+    send(
+        socket,
+        "key",
+        key.unwrap_or_default().map(OscType::String).into(),
+    );
     let (name, hz, cents) = frame
         .pitch
         .map(|pitch| (pitch.note.to_string(), pitch.hz, pitch.cents))

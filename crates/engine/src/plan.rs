@@ -1,7 +1,12 @@
 //! What is wanted of the engine. Stating it whole means that nothing is lost when a device is reopened.
 
+use std::sync::Arc;
+
 use tonescope_audio::device::InputChoice;
-use tonescope_dsp::{Config, tempo::Grid};
+use tonescope_dsp::{
+    Config,
+    tempo::{BeatMap, Grid},
+};
 
 /// Where the sound comes from.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,6 +32,15 @@ pub struct TrackGrid {
     pub grid: Grid,
 }
 
+/// Beats and bars that drive the beat in place of the live tracker, while their track plays.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TrackBeats {
+    /// The track's [`serial`](crate::Track::serial).
+    pub serial: u64,
+    /// On the track's own clock.
+    pub map: Arc<BeatMap>,
+}
+
 /// Everything that the engine should be doing. Start from the default, since later releases add fields.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
@@ -42,6 +56,8 @@ pub struct Plan {
     pub volume: f32,
     /// The playing track's grid.
     pub grid: Option<TrackGrid>,
+    /// The playing track's beats and bars. These come before `grid`.
+    pub beats: Option<TrackBeats>,
     /// The sounding reference tones, as (key, Hz).
     pub tones: Vec<(u32, f64)>,
     /// Keeps the output open, so that a key answers at once.
@@ -63,6 +79,7 @@ impl Default for Plan {
             input_gain: 1.0,
             volume: 1.0,
             grid: None,
+            beats: None,
             tones: Vec::new(),
             tones_ready: false,
             small_speaker: false,

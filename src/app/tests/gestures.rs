@@ -179,7 +179,7 @@ fn only_what_is_shown_or_sent_is_analysed() {
 }
 
 #[test]
-fn the_stage_is_silent_changes_on_the_beat_idles_and_leaves_by_escape() {
+fn the_stage_is_silent_changes_on_the_one_idles_and_leaves_by_escape() {
     let mut rig = Rig::phone(|launch| {
         launch.screen = Screen::Stage;
         launch.picture = Some("bars".into());
@@ -188,14 +188,18 @@ fn the_stage_is_silent_changes_on_the_beat_idles_and_leaves_by_escape() {
     });
     assert!(rig.controls().is_empty() && rig.plan().source == Source::Demo && !rig.plan().audible);
     let mut changes = Vec::new();
-    for _ in 0..490 {
+    for _ in 0..600 {
         let before = rig.get::<Showing>().id.clone();
         rig.wait(1);
         if rig.get::<Showing>().id != before {
-            changes.push((rig.get::<Beat>().on_beat, rig.get::<Beat>().count));
+            changes.push((rig.get::<Beat>().on_downbeat(), rig.get::<Beat>().count));
         }
     }
-    assert_eq!(changes, [(true, 4), (true, 8)]);
+    let [.., (true, earlier), (true, later)] = changes[..] else {
+        panic!("{changes:?}");
+    };
+    assert_eq!(later, earlier + 4);
+    let chosen = rig.get::<Stage>().picture.clone();
     rig.perform(SourceAction::Choose(SourceKind::Input));
     rig.wait(350);
     assert_eq!(
@@ -203,7 +207,7 @@ fn the_stage_is_silent_changes_on_the_beat_idles_and_leaves_by_escape() {
             rig.get::<Showing>().id.as_str(),
             rig.get::<Stage>().picture.as_str()
         ),
-        ("aurora", "circular")
+        ("aurora", chosen.as_str())
     );
     rig.key(Key::Escape);
     assert!(rig.screen() == Screen::Visualise && rig.get::<Showing>().id == "bars");

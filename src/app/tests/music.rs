@@ -80,21 +80,24 @@ fn the_tuner_turns_to_the_microphone_unless_music_is_playing() {
 }
 
 #[test]
-fn a_tapped_tempo_becomes_the_tracks_grid_and_is_remembered() {
+fn a_tapped_tempo_and_the_one_become_the_tracks_grid_and_are_remembered() {
     let mut rig = stocked(1);
     for _ in 0..4 {
         rig.key(Key::T);
         rig.wait(22);
     }
-    assert_eq!(rig.plan().grid.unwrap().grid.bpm.round(), 120.0);
+    let tapped = rig.plan().beats.clone().unwrap().map;
+    assert_eq!((tapped.bpm_at(0.0).round(), tapped.place(0)), (120.0, None));
+    rig.key(Key::D);
+    let marked = rig.plan().beats.clone().unwrap().map;
+    let nearest = marked
+        .beats_at(rig.get::<EngineReport>().position_s)
+        .round();
+    assert_eq!(marked.place(nearest as i64).unwrap().beat, 1);
     let paths = vec![rig.folder.path().join("Song 0.wav")];
     rig.perform(MusicAction::Play { paths, index: 0 });
-    assert_eq!(
-        rig.plan()
-            .grid
-            .map(|track| (track.serial, track.grid.bpm.round())),
-        Some((2, 120.0))
-    );
+    let again = rig.plan().beats.clone().unwrap();
+    assert_eq!((again.serial, again.map), (2, marked));
 }
 
 #[test]

@@ -88,5 +88,10 @@ pub fn handle(
                 track.correct_grid(correction, report.position_s, &mut notices);
             }
         }
+        MusicAction::MarkDownbeat => {
+            if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
+                track.mark_downbeat(report.position_s, &mut notices);
+            }
+        }
     }
 }

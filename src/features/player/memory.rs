@@ -6,12 +6,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use serde::{Deserialize, Serialize};
-use tonescope_dsp::tempo::{BPM_LIMITS, Grid};
+use serde::{Deserialize, Deserializer, Serialize};
+use tonescope_dsp::tempo::BeatMap;
 
 use crate::support::files::{read_text, write_whole};
 
 const SAMPLE_BYTES: u64 = 16_384;
+/// The beats of a day of drifting music, both as found and as corrected, fit in this.
+const LIMIT_BYTES: u64 = 8 << 20;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,11 +21,18 @@ pub struct TrackMemory {
     version: u32,
     /// For a person reading the file.
     pub title: String,
-    pub found: Option<Grid>,
-    pub corrected: Option<Grid>,
+    #[serde(deserialize_with = "if_usable")]
+    pub found: Option<BeatMap>,
+    #[serde(deserialize_with = "if_usable")]
+    pub corrected: Option<BeatMap>,
     /// Keys from a newer version.
     #[serde(flatten)]
     other: toml::Table,
+}
+
+/// One damaged grid does not cost the rest of the file.
+fn if_usable<'de, D: Deserializer<'de>>(stored: D) -> Result<Option<BeatMap>, D::Error> {
+    Ok(toml::Value::deserialize(stored)?.try_into().ok())
 }
 
 impl Default for TrackMemory {
@@ -64,14 +73,10 @@ pub fn file_for(folder: &Path, track: &Path) -> PathBuf {
 
 impl TrackMemory {
     pub fn load(file: &Path) -> Self {
-        let mut memory: Self = read_text(file, 1 << 16)
+        read_text(file, LIMIT_BYTES)
             .ok()
             .and_then(|text| toml::from_str(&text).ok())
-            .unwrap_or_default();
-        for grid in [&mut memory.found, &mut memory.corrected] {
-            grid.take_if(|grid| !BPM_LIMITS.contains(&grid.bpm) || !grid.first_beat_s.is_finite());
-        }
-        memory
+            .unwrap_or_default()
     }
 
     pub fn save(&self, file: &Path) -> io::Result<()> {
@@ -82,13 +87,19 @@ impl TrackMemory {
         )
     }
 
-    pub fn grid(&self) -> Option<Grid> {
-        self.corrected.or(self.found)
+    /// A correction wins. One that has no bars takes them from what was found.
+    pub fn beats(&self) -> Option<BeatMap> {
+        match (self.corrected.clone(), &self.found) {
+            (Some(corrected), Some(found)) => Some(corrected.with_bars_of(found, 0.0)),
+            (corrected, found) => corrected.or_else(|| found.clone()),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use tonescope_dsp::tempo::Grid;
+
     use super::*;
 
     #[test]
@@ -103,7 +114,10 @@ mod tests {
         std::fs::write(&file, include_str!("../../../tests/data/track-v1.toml")).unwrap();
         let memory = TrackMemory::load(&file);
         assert_eq!(
-            (memory.found.unwrap().bpm, memory.grid()),
+            (
+                memory.found.as_ref().unwrap().bpm_at(0.0),
+                memory.beats().unwrap().constant()
+            ),
             (
                 174.0,
                 Some(Grid {
@@ -114,5 +128,52 @@ mod tests {
         );
         memory.save(&file).unwrap();
         assert_eq!(TrackMemory::load(&file), memory);
+    }
+
+    fn loaded(text: &str) -> TrackMemory {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("track.toml");
+        std::fs::write(&file, text).unwrap();
+        let memory = TrackMemory::load(&file);
+        memory.save(&file).unwrap();
+        assert_eq!(TrackMemory::load(&file), memory);
+        memory
+    }
+
+    const DRIFTING: &str = "[found]
+bpm = 120.0
+first_beat_s = 0.25
+beats_s = [0.25, 0.75, 1.26, 1.78]
+bars = [{ from_beat = 0, downbeat = -2, beats_per_bar = 3 }]
+";
+
+    #[test]
+    fn an_old_correction_wins_over_drifting_beats_and_takes_their_bars() {
+        let found = loaded(DRIFTING).beats().unwrap();
+        assert_eq!(found.time_s(3.0), 1.78);
+        let old = format!("{DRIFTING}[corrected]\nbpm = 120.0\nfirst_beat_s = 0.3\n");
+        let beats = loaded(&old).beats().unwrap();
+        assert_eq!(beats.time_s(3.0), 1.8);
+        assert_eq!(
+            [0, 1, 2].map(|beat| beats.place(beat).unwrap().beat),
+            [3, 1, 2]
+        );
+    }
+
+    #[test]
+    fn damaged_beats_are_dropped_and_the_correction_is_kept() {
+        for (good, bad) in [
+            ("0.75", "nan"),
+            ("1.26", "0.5"),
+            ("bar = 3", "bar = 0"),
+            ("120.0", "0.0"),
+        ] {
+            let damaged = DRIFTING.replace(good, bad);
+            let memory = loaded(&format!(
+                "{damaged}[corrected]\nbpm = 90.0\nfirst_beat_s = 0.3\n"
+            ));
+            assert_eq!(memory.found, None, "{bad}");
+            assert_eq!(memory.beats().unwrap().bpm_at(0.0), 90.0);
+        }
     }
 }

@@ -1,9 +1,9 @@
-//! The playing track's overview, with its beats, which seeks where it is let go.
+//! The playing track's overview, with its bars and beats, which seeks where it is let go.
 
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{Painter, Rect, Sense, Stroke, Ui, lerp, pos2, vec2};
-use tonescope_dsp::tempo::Grid;
+use tonescope_dsp::tempo::BeatMap;
 
 use super::track::Track;
 use crate::{
@@ -25,7 +25,8 @@ const BAR_WIDTH_PT: f32 = 2.0;
 const LOUDEST_BAR_PT: f32 = 30.0;
 const CLOSEST_BEATS_PT: f32 = 6.0;
 /// Below the middle.
-const BEAT_MARK_PT: RangeInclusive<f32> = 18.0..=21.0;
+const BEAT_MARK_PT: RangeInclusive<f32> = 18.0..=20.0;
+const BAR_LINE_PT: RangeInclusive<f32> = 17.0..=22.0;
 const ARROW_STEP_S: f64 = 5.0;
 
 fn clock(time_s: f64) -> String {
@@ -64,8 +65,8 @@ pub fn show(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
         &track.overview,
         (shown_s / duration_s) as f32,
     );
-    if let Some(grid) = track.grid() {
-        paint_beats(painter, rect, grid, duration_s);
+    if let Some(beats) = &track.beats {
+        paint_beats(painter, rect, beats, duration_s);
     }
     match (form::arrow_steps(ui, &response), pointed_s) {
         (0, Some(time_s)) if response.clicked() || response.drag_stopped() => {
@@ -97,17 +98,33 @@ fn paint_overview(painter: &Painter, rect: Rect, overview: &[f32], played_share:
     }
 }
 
-/// Every beat where there is room, and otherwise every fourth, sixteenth and so on.
-fn paint_beats(painter: &Painter, rect: Rect, grid: Grid, duration_s: f64) {
-    let x_at = |time_s: f64| lerp(rect.x_range(), (time_s / duration_s) as f32);
-    let mut every_s = 60.0 / grid.bpm;
-    while x_at(every_s) - rect.left() < CLOSEST_BEATS_PT && every_s < duration_s {
-        every_s *= 4.0;
+/// Every beat where there is room, and otherwise every bar, every fourth bar and so on.
+fn paint_beats(painter: &Painter, rect: Rect, beats: &BeatMap, duration_s: f64) {
+    let beat_pt = rect.width() / (beats.beats_at(duration_s) - beats.beats_at(0.0)) as f32;
+    let bar_beats = beats.place(0).map_or(4, |place| place.beats_per_bar);
+    let mut every_bars = 1;
+    while beat_pt * f32::from(bar_beats) * (every_bars as f32) < CLOSEST_BEATS_PT
+        && every_bars < 1 << 20
+    {
+        every_bars *= 4;
     }
-    let span = rect.center().y + BEAT_MARK_PT.start()..=rect.center().y + BEAT_MARK_PT.end();
-    let beats_s = (0..(rect.width() / BAR_PITCH_PT) as u32)
-        .map(|beat| grid.first_beat_s + f64::from(beat) * every_s);
-    for beat_s in beats_s.take_while(|&beat_s| beat_s < duration_s) {
-        painter.vline(x_at(beat_s), span.clone(), Stroke::new(1.0, theme::MUTED));
+    let mut bar = 0;
+    for (index, (time_s, place)) in beats.beats_until(duration_s).enumerate() {
+        // With no bars known, every fourth beat stands in for one, but is not drawn as one.
+        let starts_bar = place.map_or(index % 4 == 0, |place| place.beat == 1);
+        let shown = beat_pt >= CLOSEST_BEATS_PT || (starts_bar && bar % every_bars == 0);
+        bar += u32::from(starts_bar);
+        if !shown {
+            continue;
+        }
+        let (span_pt, colour) = match place {
+            Some(_) if starts_bar => (BAR_LINE_PT, theme::MUTED),
+            _ => (BEAT_MARK_PT, theme::FAINT),
+        };
+        painter.vline(
+            lerp(rect.x_range(), (time_s / duration_s) as f32),
+            rect.center().y + span_pt.start()..=rect.center().y + span_pt.end(),
+            Stroke::new(1.0, colour),
+        );
     }
 }

@@ -7,8 +7,8 @@ use std::{
 
 use bevy::prelude::*;
 use bevy_egui::egui::ColorImage;
-use tonescope_dsp::tempo::{Grid, TempoCommand, TempoRange};
-use tonescope_engine::{Event, Survey, TrackGrid};
+use tonescope_dsp::tempo::{BeatMap, Grid, TempoCommand, TempoRange};
+use tonescope_engine::{Event, Survey, TrackBeats};
 
 use super::{
     cover::decode_cover,
@@ -45,6 +45,8 @@ pub struct Track {
     pub duration_s: Option<f64>,
     pub(super) overview: Vec<f32>,
     pub(super) cover: Option<Arc<ColorImage>>,
+    /// What the memory comes to.
+    pub(super) beats: Option<Arc<BeatMap>>,
     memory: TrackMemory,
     memory_file: Option<PathBuf>,
     surveyed_range: Option<TempoRange>,
@@ -54,24 +56,22 @@ pub struct Track {
 impl Track {
     fn new(opened: &tonescope_engine::Track, folder: Option<&TrackFolder>) -> Self {
         let memory_file = folder.map(|folder| file_for(&folder.0, &opened.path));
+        let memory = memory_file
+            .as_deref()
+            .map(TrackMemory::load)
+            .unwrap_or_default();
         Self {
             serial: opened.serial,
             song: Song::new(&opened.path, &opened.tags),
             duration_s: opened.duration_s,
             overview: Vec::new(),
             cover: None,
-            memory: memory_file
-                .as_deref()
-                .map(TrackMemory::load)
-                .unwrap_or_default(),
+            beats: memory.beats().map(Arc::new),
+            memory,
             memory_file,
             surveyed_range: None,
             findings: Arc::default(),
         }
-    }
-
-    pub(super) fn grid(&self) -> Option<Grid> {
-        self.memory.grid()
     }
 
     /// Whether the survey is still running, or its findings have yet to be taken in.
@@ -89,14 +89,20 @@ impl Track {
         position_s: f64,
         notices: &mut Notices,
     ) {
-        self.memory.corrected = match correction {
-            TempoCommand::Reset => None,
-            TempoCommand::Tap { bpm } => Some(Grid::through(position_s, bpm)),
-            _ => self
-                .grid()
-                .map(|grid| grid.corrected(correction, position_s)),
+        self.memory.corrected = match (correction, &self.beats) {
+            (TempoCommand::Reset, _) => None,
+            (_, Some(beats)) => Some(beats.corrected(correction, position_s)),
+            (TempoCommand::Tap { bpm }, None) => Some(Grid::through(position_s, bpm).into()),
+            (_, None) => None,
         };
         self.remember(notices);
+    }
+
+    pub(super) fn mark_downbeat(&mut self, position_s: f64, notices: &mut Notices) {
+        if let Some(beats) = self.memory.beats() {
+            self.memory.corrected = Some(beats.with_downbeat_at(position_s));
+            self.remember(notices);
+        }
     }
 
     fn start_survey(&mut self, range: TempoRange) {
@@ -127,12 +133,14 @@ impl Track {
         let Some(survey) = found.survey else { return };
         self.overview = survey.overview;
         self.duration_s = Some(survey.duration_s);
-        if std::mem::replace(&mut self.memory.found, survey.grid) != survey.grid {
+        if self.memory.found != survey.beats {
+            self.memory.found = survey.beats;
             self.remember(notices);
         }
     }
 
     fn remember(&mut self, notices: &mut Notices) {
+        self.beats = self.memory.beats().map(Arc::new);
         self.memory.title.clone_from(&self.song.title);
         if let Some(Err(error)) = self.memory_file.as_ref().map(|file| self.memory.save(file)) {
             notices.warn(format!("The beat grid was not saved: {error}"));
@@ -174,10 +182,10 @@ pub fn plan(mut plan: ResMut<CurrentPlan>, now_playing: Res<NowPlaying>, setting
         .0
         .as_ref()
         .filter(|_| settings.source.kind == SourceKind::Music);
-    plan.grid = track.and_then(|track| {
-        Some(TrackGrid {
+    plan.beats = track.and_then(|track| {
+        Some(TrackBeats {
             serial: track.serial,
-            grid: track.grid()?,
+            map: track.beats.clone()?,
         })
     });
 }

@@ -39,7 +39,7 @@ pub fn plugin(app: &mut App) {
         ])
         .explain_keys(
             "Everywhere",
-            &[(11, "I", "Choose the source"), (14, "P", "Power")],
+            &[(11, "I", "Choose the source"), (15, "P", "Power")],
         );
 }
 

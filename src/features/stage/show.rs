@@ -138,9 +138,11 @@ pub fn direct(
     // A new analyser counts its beats from nothing.
     stage.changed_at_beat = stage.changed_at_beat.min(beat.count);
     let every = u64::from(settings.stage.change_every_beats);
+    // Once the bars are known, a change that is due waits for the one.
+    let on_cue = beat.on_beat && beat.bar.is_none_or(|place| place.beat == 1);
     if stage.silent_s > IDLE_AFTER_S {
         showing.fade_to(IDLE_PICTURE, IDLE_FADE_S);
-    } else if every > 0 && beat.on_beat && beat.count >= stage.changed_at_beat + every {
+    } else if every > 0 && on_cue && beat.count >= stage.changed_at_beat + every {
         stage.changed_at_beat = beat.count;
         stage.step(&catalogue, 1);
         // Two beats, so that the fade ends on a beat as well.

@@ -1,10 +1,10 @@
-//! The read-outs over every view: note, input level and tempo.
+//! The read-outs over every view: note, input level, key, tempo and bar.
 
 use bevy_egui::egui::{Align2, Painter, Pos2, Rect, Ui, Vec2, vec2};
 use tonescope_dsp::BeatState;
 
 use crate::{
-    capture::{Beat, Pitch, Spectrum},
+    capture::{Beat, HeardKey, Pitch, Spectrum},
     model::{Sheet, action::ShellAction},
     registry::AppState,
     widgets::{
@@ -29,9 +29,11 @@ const LOWER_LINE: Vec2 = vec2(0.0, 9.0);
 const TEMPO_WIDTH_PT: f32 = 140.0;
 /// These two are from the middle of the right edge.
 const BPM_OFFSET: Vec2 = vec2(-38.0, 0.0);
-const LIGHT_OFFSET: Vec2 = vec2(-13.0, -9.0);
-const LIGHT_RADIUS_PT: f32 = 5.0;
-const LIGHT_GLOW_PT: Vec2 = Vec2::splat(15.0);
+const LIGHTS_OFFSET: Vec2 = vec2(-14.0, -8.0);
+const LIGHT_PITCH_PT: f32 = 8.0;
+const KEY_WIDTH_PT: f32 = 92.0;
+/// A narrower row leaves the key to the tempo panel.
+const ROOM_FOR_KEY_PT: f32 = 400.0;
 const METER_SIZE_PT: Vec2 = vec2(110.0, 4.0);
 const NARROWEST_METER_PT: f32 = 36.0;
 
@@ -42,6 +44,13 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     }
     let painter = ui.painter();
     paint_tempo(painter, tempo.right_center(), app.get::<Beat>());
+    if row.width() > ROOM_FOR_KEY_PT {
+        let edge = cut_right(&mut row, KEY_WIDTH_PT, 0.0).right_center() - Vec2::X * theme::GAP;
+        if let Some(key) = **app.get::<HeardKey>() {
+            text::STRONG.right(painter, edge + UPPER_LINE, &text::key(key));
+            text::CAPTION.right(painter, edge + LOWER_LINE, &key.camelot());
+        }
+    }
     let details_x = paint_note(painter, row.left_center(), app);
     let room = row
         .with_min_x(details_x + DETAILS_WIDTH_PT)
@@ -73,21 +82,7 @@ fn paint_tempo(painter: &Painter, edge: Pos2, beat: &BeatState) {
         .digits()
         .right(painter, edge + BPM_OFFSET, &shown);
     text::CAPTION.right(painter, edge + LOWER_LINE, "BPM");
-    let light = edge + LIGHT_OFFSET;
-    let flash = beat
-        .bpm
-        .map_or(0.0, |_| 0.25 + 0.75 * (1.0 - beat.phase).powi(3));
-    paint::glow(
-        painter,
-        light,
-        LIGHT_GLOW_PT,
-        theme::ACCENT.gamma_multiply(0.6 * flash),
-    );
-    painter.circle_filled(
-        light,
-        LIGHT_RADIUS_PT,
-        theme::LINE.lerp_to_gamma(theme::ACCENT, flash),
-    );
+    paint::beat_lights(painter, edge + LIGHTS_OFFSET, beat, LIGHT_PITCH_PT);
 }
 
 /// Gives where the note's details start.
