@@ -71,6 +71,25 @@ fn a_break_of_two_bars_keeps_the_count() {
 }
 
 #[test]
+fn a_files_count_starts_again_after_an_odd_bar() {
+    let beats_s = steady_beats(120.0, 0.2, 31.0);
+    // The first part stops two beats into its sixteenth bar.
+    let part = Band::new(&beats_s, 4).play(31.0);
+    let map = whole(&part.repeat(2), RATE_HZ).beats.unwrap();
+    let beats_s = steady_beats(120.0, 0.2, 62.0);
+    assert_count(
+        &matched(&map_beats(&map, 62.0), 0.1..28.0, &beats_s, 0.02),
+        0,
+        4,
+    );
+    assert_count(
+        &matched(&map_beats(&map, 62.0), 33.0..61.0, &beats_s, 0.02),
+        62,
+        4,
+    );
+}
+
+#[test]
 fn a_file_too_short_for_bars_has_beats_without_them() {
     let beats_s = steady_beats(90.0, 0.2, 4.5);
     let map = whole(&Band::new(&beats_s, 4).play(4.5), RATE_HZ)

@@ -55,8 +55,13 @@ fn drums_noise_a_gliding_voice_and_a_held_note_have_no_key() {
             / f64::from(RATE_HZ);
         0.3 * (turns.fract() - 0.5) * (11.0 * time_s).sin().max(0.0)
     });
+    let tuned_kick = sampled(RATE_HZ, 20.0, |time_s| {
+        let age_s = (time_s + 0.4) % 0.6;
+        0.5 * (std::f64::consts::TAU * 55.0 * age_s).sin() * (-age_s / 0.15).exp()
+    });
     let sounds = [
         groove(120.0, 20.0),
+        mixed(groove(100.0, 20.0), &tuned_kick),
         pink_noise(0.2, RATE_HZ, 20.0, 1),
         voice,
         harmonics(110.0, &[0.3, 0.2, 0.15, 0.1, 0.1, 0.05], RATE_HZ, 20.0),

@@ -165,6 +165,27 @@ fn backbeats_read_as_played_from_62_to_198() {
 }
 
 #[test]
+fn a_bare_click_or_kick_reads_as_played_however_slow() {
+    for bpm in [60.0, 63.0, 72.0, 85.0, 120.0, 190.0] {
+        let beats_s = steady_beats(bpm, 0.2, 20.0);
+        let clicks = sampled(RATE_HZ, 20.0, |time_s| {
+            let age_s = (time_s - 0.2).rem_euclid(60.0 / bpm);
+            0.5 * (std::f64::consts::TAU * 1000.0 * age_s).sin() * (-age_s / 0.01).exp()
+        });
+        let kicks = drums(
+            beats_s.iter().map(|&time_s| (time_s, Drum::Kick, 0.5)),
+            RATE_HZ,
+            20.0,
+        );
+        for sound in [clicks, kicks] {
+            let samples = mixed(sound, &pink_noise(1e-4, RATE_HZ, 20.0, 1));
+            assert_eq!(analyse(&samples, RATE_HZ).unwrap().grid.bpm, bpm);
+            assert_beats(&live(&samples), 8.0, &beats_s);
+        }
+    }
+}
+
+#[test]
 fn a_band_that_speeds_up_is_followed_throughout() {
     for last_bpm in [103.0, 120.0] {
         let beats_s = drifting_beats(|time_s| 100.0 + (last_bpm - 100.0) * time_s / 60.0, 60.0);
@@ -304,6 +325,13 @@ fn the_next_song_is_followed_after_any_bad_input() {
         square(2.0),
     ] {
         assert_recovers([&groove(140.0, 10.0)[..], &sound].into_iter());
+    }
+}
+
+#[test]
+fn the_next_song_is_followed_however_much_louder_the_last_was() {
+    for rms in [1.0, 10.0, 100.0] {
+        assert_recovers([&with_rms(groove(140.0, 10.0), rms)[..]].into_iter());
     }
 }
 

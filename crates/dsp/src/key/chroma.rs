@@ -16,6 +16,7 @@ pub(super) const FINE_CLASSES: usize = 12 * STEPS;
 const RANGE_HZ: Range<f32> = 40.0..3500.0;
 const BASS_HZ: Range<f32> = 50.0..220.0;
 const CHORDS_HZ: Range<f32> = 200.0..1600.0;
+const KICK_HZ: f32 = 130.0;
 const C0_HZ: f32 = 16.351_598;
 const WINDOW_S: f64 = 0.34;
 /// A peak counts by how far it rises over this many times the mean of its surroundings.
@@ -65,6 +66,8 @@ pub(super) fn correlation(a: &[f32; 12], b: &[f32; 12]) -> f32 {
 /// The peaks of one window. Their weights add up to one, or to nothing in silence.
 pub(crate) struct Peaks {
     pub(super) fine: [f32; FINE_CLASSES],
+    /// Those above a kick drum, by their step between one note and the next.
+    pub(super) upper: [f32; STEPS],
     pub chroma: Chroma,
 }
 
@@ -100,6 +103,7 @@ impl ChromaAnalyser {
         let count = self.find_peak_bins();
         let mut peaks = Peaks {
             fine: [0.0; FINE_CLASSES],
+            upper: [0.0; STEPS],
             chroma: Chroma::default(),
         };
         for &bin in &self.peak_bins[..count] {
@@ -108,7 +112,9 @@ impl ChromaAnalyser {
                 [bin - 1, bin, bin + 1].map(|bin| fast_log2(self.amplitudes[bin] + 1e-20));
             let hz = (bin as f32 + parabola_peak(before, at, after).0) * bin_hz;
             let semitones = 12.0 * fast_log2(hz / C0_HZ);
-            peaks.fine[(semitones * STEPS as f32 + 0.5) as usize % FINE_CLASSES] += weight;
+            let step = (semitones * STEPS as f32 + 0.5) as usize;
+            peaks.fine[step % FINE_CLASSES] += weight;
+            peaks.upper[step % STEPS] += if hz > KICK_HZ { weight } else { 0.0 };
             let class = (semitones - tuning_semitones + 0.5) as usize % 12;
             for (weights, range_hz) in peaks.chroma.0.iter_mut().zip([BASS_HZ, CHORDS_HZ]) {
                 weights[class] += if range_hz.contains(&hz) { weight } else { 0.0 };
@@ -118,6 +124,7 @@ impl ChromaAnalyser {
         let weights = peaks
             .fine
             .iter_mut()
+            .chain(&mut peaks.upper)
             .chain(peaks.chroma.0.as_flattened_mut());
         weights.for_each(|weight| *weight *= scale);
         peaks

@@ -28,6 +28,8 @@ const HELD: f32 = 0.8;
 /// A key takes three notes, of which the third is at least this share of the first. A kick and a
 /// snare are only two.
 const THIRD_NOTE_SHARE: f32 = 0.25;
+/// A tuned kick is no key either: this share of the peaks must be notes above it.
+const UPPER_NOTES_SHARE: f32 = 0.09;
 const LIVE_MEMORY_S: f32 = 20.0;
 const DECIDE_EVERY_WINDOWS: u64 = 10;
 /// Live, another key must fit this much better to replace the shown one.
@@ -39,6 +41,7 @@ const SONG_GAP_WINDOWS: u32 = 30;
 #[derive(Clone)]
 struct Tally {
     fine: [f32; FINE_CLASSES],
+    upper: [f32; STEPS],
     chroma: [f32; 24],
     chroma_squares: f32,
     windows: f32,
@@ -78,6 +81,7 @@ impl Match {
 impl Tally {
     const EMPTY: Self = Self {
         fine: [0.0; FINE_CLASSES],
+        upper: [0.0; STEPS],
         chroma: [0.0; 24],
         chroma_squares: 0.0,
         windows: 0.0,
@@ -87,6 +91,7 @@ impl Tally {
         let chroma = peaks.chroma.weights();
         for (sums, weights) in [
             (&mut self.fine[..], &peaks.fine[..]),
+            (&mut self.upper, &peaks.upper),
             (&mut self.chroma, chroma),
         ] {
             for (sum, weight) in sums.iter_mut().zip(weights) {
@@ -113,6 +118,11 @@ impl Tally {
             return None;
         }
         let (agreement, angle) = self.tuning().to_polar();
+        let on_notes =
+            |step: usize| self.upper[step] * (TAU * step as f32 / STEPS as f32 - angle).cos();
+        if (0..STEPS).map(on_notes).sum::<f32>() < UPPER_NOTES_SHARE * self.windows {
+            return None;
+        }
         let mut classes = [0.0; 12];
         for (step, weight) in self.fine.iter().enumerate() {
             let semitones = 12.0 + step as f32 / STEPS as f32 - angle / TAU;

@@ -11,9 +11,11 @@ pub(super) const PLACE_LEAD_BEATS: f64 = 0.1;
 const NETWORK_WEIGHT: f32 = 0.25;
 const LEAST_CHANCE: f32 = 0.02;
 const HARMONY_WEIGHT: f32 = 7.0;
-/// The chance of a jump to each other place. Live, a first guess must be easier to mend.
+/// The chance of a jump to each other place. Live, a first guess must be easy to mend. Drifting
+/// beats may have lost one, but on a constant grid only a truly odd bar breaks the count.
 const LIVE_SLIP: f32 = 1e-3;
-const FILE_SLIP: f32 = 1e-4;
+const DRIFTING_SLIP: f32 = 1e-4;
+const CONSTANT_SLIP: f32 = 1e-10;
 /// A change of harmony is judged against the mean of about this many beats.
 const USUAL_CHANGE_BEATS: f32 = 12.0;
 
@@ -126,7 +128,16 @@ impl BarCounter {
 }
 
 /// The likeliest place of every beat of a whole track.
-pub(super) fn likeliest_places(sounds: impl Iterator<Item = BeatSound>) -> Vec<BarPlace> {
+pub(super) fn likeliest_places(
+    sounds: impl Iterator<Item = BeatSound>,
+    constant: bool,
+) -> Vec<BarPlace> {
+    let slip = if constant {
+        CONSTANT_SLIP
+    } else {
+        DRIFTING_SLIP
+    }
+    .ln();
     let mut judge = Judge::default();
     let mut scores = [0.0; PLACES];
     let mut origins = Vec::new();
@@ -135,7 +146,6 @@ pub(super) fn likeliest_places(sounds: impl Iterator<Item = BeatSound>) -> Vec<B
         let best = index_of_max(&scores);
         let before = scores.map(|score| score - scores[best]);
         let mut origin = [0; PLACES];
-        let slip = FILE_SLIP.ln();
         for (place, next) in NEXT.into_iter().enumerate() {
             origin[next] = if before[place] > slip { place } else { best } as u8;
             scores[next] = before[place].max(slip) + logs[next];

@@ -44,19 +44,49 @@ pub(super) struct Evidence {
     pub phase: LogChances<PHASES>,
     /// Which beat of its bar that is.
     pub place: LogChances<PLACES>,
-    /// How much new sound the frame brought. This alone is measured, and not learned.
+    pub measured: Measured,
+}
+
+/// What is known of a frame without the network.
+#[derive(Clone, Copy)]
+pub(super) struct Measured {
+    /// How much new sound it brought.
     pub rise: f32,
+    pub hearing: Hearing,
+    /// The chance of a beat, while the sound is a metronome's.
+    pub click: Option<f32>,
+}
+
+/// Whether there is anything to hear. The network would go on hearing beats in any silence.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Hearing {
+    Sound,
+    /// Between two hits.
+    Gap,
+    Break,
 }
 
 impl Evidence {
-    pub fn new(outputs: &Outputs, rise: f32) -> Self {
-        Self {
-            rise,
+    pub fn new(outputs: &Outputs, measured: Measured) -> Self {
+        let mut evidence = Self {
             beat: sigmoid(outputs[0]),
             presence: sigmoid(outputs[1]),
             phase: LogChances::new(&outputs[2..]),
             place: LogChances::new(&outputs[2 + PHASES..]),
+            measured,
+        };
+        if measured.hearing != Hearing::Sound {
+            evidence.beat = 0.0;
+            evidence.phase = LogChances([0; PHASES]);
         }
+        if let Some(click) = measured.click {
+            evidence.beat = evidence.beat.max(click * (1.0 - evidence.presence));
+            evidence.presence = 1.0;
+        }
+        if measured.hearing == Hearing::Break {
+            evidence.presence = 0.0;
+        }
+        evidence
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) struct Features {
     bank: Filterbank,
     heard_s: f32,
     run_s: f32,
-    mean_level: f32,
+    pub mean_level: f32,
     trends: [f32; BANDS],
     logs: [f32; BANDS],
     /// The mean amplitude of the newest frame's bands.
@@ -74,6 +74,11 @@ impl Features {
             level: 0.0,
             rise: 0.0,
         }
+    }
+
+    /// Starts the mean afresh with the next frame that is not silent.
+    pub fn forget_level(&mut self) {
+        self.heard_s = 0.0;
     }
 
     /// Each band's level against its trend, then each band's rise.

@@ -3,10 +3,9 @@
 use super::{
     BeatMap, NoTempo, SHORTEST_CLIP_S, TempoEstimate, TempoRange,
     constant::Onsets,
+    ear::{Ear, HOPS_A_FRAME},
     evidence::Evidence,
-    features::Features,
-    live::HOPS_A_FRAME,
-    network::{Impression, Network},
+    network::Impression,
     onsets::OnsetDetector,
     steadiness::has_beat,
     track::Track,
@@ -43,8 +42,7 @@ pub struct FileTempo {
     hopper: Hopper,
     hops: u64,
     detector: OnsetDetector,
-    features: Features,
-    network: Network,
+    ear: Ear,
     key_finder: KeyFinder,
     /// The frames that have yet to be seen in hindsight.
     impressions: Vec<Impression>,
@@ -65,8 +63,7 @@ impl FileTempo {
         Self {
             hops: 0,
             detector: OnsetDetector::new(&hopper.pyramid, hop_s),
-            features: Features::new(&hopper.pyramid),
-            network: Network::new(),
+            ear: Ear::new(&hopper.pyramid, hop_s),
             key_finder: KeyFinder::new(&hopper.pyramid, hop_s),
             impressions: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
             intro_frames: 0,
@@ -116,8 +113,7 @@ impl FileTempo {
         if !self.hops.is_multiple_of(HOPS_A_FRAME) {
             return;
         }
-        let impression = self.network.step(&self.features.next(pyramid));
-        let heard = Evidence::new(&self.network.live(&impression), self.features.rise);
+        let (impression, heard) = self.ear.hear(pyramid);
         self.track.evidence.push(heard);
         self.impressions.push(impression);
         if self.impressions.len() == CHUNK_FRAMES + AHEAD_FRAMES {
@@ -127,10 +123,10 @@ impl FileTempo {
 
     /// Revises the evidence of the oldest `frames` impressions.
     fn look_back(&mut self, frames: usize) {
-        let backwards = self.network.in_hindsight(&self.impressions);
+        let backwards = self.ear.network.in_hindsight(&self.impressions);
         let pairs = self.track.evidence.iter_mut().rev().zip(backwards);
         for (evidence, outputs) in pairs.skip(self.impressions.len() - frames) {
-            *evidence = Evidence::new(&outputs, evidence.rise);
+            *evidence = Evidence::new(&outputs, evidence.measured);
         }
         self.impressions.drain(..frames);
     }

@@ -46,8 +46,8 @@ impl Dense {
 fn weighted_sum(rows: &[Row], inputs: &[f32]) -> [f32; BLOCK] {
     let mut sums = rows[0].0;
     for (row, input) in rows[1..].iter().zip(inputs) {
-        for lane in 0..BLOCK {
-            sums[lane] += input * row.0[lane];
+        for (sum, weight) in sums.iter_mut().zip(&row.0) {
+            *sum += input * weight;
         }
     }
     sums

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::{
     BeatMap, BeatState, Grid, TempoCommand, TempoRange,
     clock::{Clock, Position},
+    ear::{Ear, HOPS_A_FRAME},
     evidence::{DELAY_S, Evidence},
-    features::Features,
     lattice::{Belief, Pulse},
     lock::{Lock, Past},
-    network::Network,
 };
 use crate::{
     key::Chroma,
@@ -18,22 +17,13 @@ use crate::{
     pyramid::Pyramid,
 };
 
-/// The network takes every second hop.
-pub(super) const HOPS_A_FRAME: u64 = 2;
 const PAST_FRAMES: usize = 256;
 const DECIDE_EVERY_FRAMES: u64 = 5;
 /// The beat coasts this long, or through two bars and the time to hear it again if that is longer.
 const COAST_S: f64 = 6.0;
 const COAST_BEATS: f64 = 11.0;
-/// A break is this long under this share of the song's level. The network hears beats in any hiss.
-const BREAK_S: f64 = 1.1;
-const BREAK_SHARE: f32 = 0.08;
-/// The song's level rises and falls with these time constants.
-const LEVEL_RISE_S: f32 = 1.0;
-const LEVEL_FALL_S: f32 = 8.0;
 /// A corrected beat gives way to one of its own tempo only when it has not been heard for this long.
 const CORRECTED_PATIENCE_S: f64 = 2.5;
-
 const PRESENCE_S: f32 = 1.0;
 const CONFIDENCE_S: f32 = 0.5;
 /// How sure the network must be that there is a beat: to show one, to move to another, and to steer.
@@ -71,12 +61,9 @@ pub(crate) struct LiveTracker {
     frame_s: f64,
     hops: u64,
     range: TempoRange,
-    features: Features,
-    network: Network,
+    ear: Ear,
     belief: Belief,
     past: Vec<Evidence>,
-    song_level: f32,
-    quiet_s: f64,
     presence: f32,
     confidence: f32,
     lock: Option<Lock>,
@@ -91,12 +78,9 @@ impl LiveTracker {
             frame_s: HOPS_A_FRAME as f64 * hop_s,
             hops: 0,
             range: TempoRange::default(),
-            features: Features::new(pyramid),
-            network: Network::new(),
+            ear: Ear::new(pyramid, hop_s),
             belief: Belief::new(),
             past: Vec::with_capacity(2 * PAST_FRAMES),
-            song_level: 0.0,
-            quiet_s: 0.0,
             presence: 0.0,
             confidence: 0.0,
             lock: None,
@@ -168,28 +152,8 @@ impl LiveTracker {
         self.clock.tick(guided.or(heard), confidence, self.hop_s)
     }
 
-    fn is_in_break(&mut self) -> bool {
-        // The trace keeps the level from fading into denormals.
-        let level = self.features.level + 1e-12;
-        let time_constant_s = if level > self.song_level {
-            LEVEL_RISE_S
-        } else {
-            LEVEL_FALL_S
-        };
-        self.song_level += (level - self.song_level) * ease(self.frame_s as f32, time_constant_s);
-        self.quiet_s += self.frame_s;
-        if self.features.level > BREAK_SHARE * self.song_level {
-            self.quiet_s = 0.0;
-        }
-        self.quiet_s > BREAK_S
-    }
-
     fn hear(&mut self, pyramid: &Pyramid) {
-        let impression = self.network.step(&self.features.next(pyramid));
-        let mut evidence = Evidence::new(&self.network.live(&impression), self.features.rise);
-        if self.is_in_break() {
-            evidence.presence = 0.0;
-        }
+        let (_, evidence) = self.ear.hear(pyramid);
         self.presence +=
             (evidence.presence - self.presence) * ease(self.frame_s as f32, PRESENCE_S);
         self.belief.hear(&evidence);
@@ -261,7 +225,7 @@ impl LiveTracker {
         }
         self.lock.take_if(|lock| {
             let coast_s = (COAST_BEATS * lock.pulse_at(now).period * self.frame_s).max(COAST_S);
-            !lock.tapped && lock.unsupported_s(now).max(self.quiet_s) > coast_s
+            !lock.tapped && lock.unsupported_s(now).max(self.ear.quiet_s) > coast_s
         });
         if let Some(lock) = &mut self.lock {
             lock.keep_within(self.range);

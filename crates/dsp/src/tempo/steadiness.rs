@@ -20,7 +20,7 @@ pub(super) fn steadiness(evidence: &[Evidence], path: &[usize]) -> f32 {
     let mut weights = DOUBT_BEATS;
     for pair in path.windows(2) {
         for frame in &evidence[pair[0]..pair[1]] {
-            repeats.hear(frame.rise);
+            repeats.hear(frame.measured.rise);
         }
         let clarity = hit_near(evidence, pair[1] as f64, 1.0).strength as f32;
         let presence = evidence[pair[1]].presence;

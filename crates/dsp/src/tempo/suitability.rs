@@ -49,7 +49,7 @@ impl Judge {
 
     /// Sound with no beat suits everything alike, so the count goes on through it.
     pub fn next(&mut self, evidence: &Evidence) -> Suitability {
-        self.repeats.hear(evidence.rise);
+        self.repeats.hear(evidence.measured.rise);
         self.frames = (self.frames + 1) % RENEW_EVERY_FRAMES;
         for period in (self.frames..PERIODS).step_by(RENEW_EVERY_FRAMES) {
             self.repetitions[period] = self.repeats.strength(period_frames(period) as f32);

@@ -133,7 +133,7 @@ impl Track {
             }
             sound
         };
-        let places = likeliest_places((first..end).map(sound));
+        let places = likeliest_places((first..end).map(sound), map.constant().is_some());
         map.with_places(first, &places)
     }
 }

@@ -1,0 +1,94 @@
+//! Turns sound into evidence: the features, the network, and what the plain level says.
+
+use super::{
+    evidence::{Evidence, Hearing, Measured},
+    features::Features,
+    metronome::Metronome,
+    network::{Impression, Network},
+};
+use crate::{math::ease, pyramid::Pyramid};
+
+/// The network takes every second hop.
+pub(super) const HOPS_A_FRAME: u64 = 2;
+/// Frames under this share of the song's level are quiet, and this long of them is a break.
+const QUIET_SHARE: f32 = 0.08;
+const BREAK_S: f64 = 1.1;
+/// The network answers late, so a hit is still audible to it for this long.
+const ECHO_S: f64 = 0.09;
+/// The song's level rises and falls with these time constants.
+const LEVEL_RISE_S: f32 = 1.0;
+const LEVEL_FALL_S: f32 = 8.0;
+/// When nothing reaches this share of the recent mean for as long as a break, that mean is stale.
+const FAINT_SHARE: f32 = 0.4;
+/// In a break, a frame this many times the recent mean is a hit of a quieter song. Hiss has none.
+const HIT_RATIO: f32 = 3.0;
+
+pub(super) struct Ear {
+    frame_s: f64,
+    features: Features,
+    pub network: Network,
+    metronome: Metronome,
+    song_level: f32,
+    faint_s: f64,
+    pub quiet_s: f64,
+}
+
+impl Ear {
+    pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+        Self {
+            frame_s: HOPS_A_FRAME as f64 * hop_s,
+            features: Features::new(pyramid),
+            network: Network::new(),
+            metronome: Metronome::default(),
+            song_level: 0.0,
+            faint_s: 0.0,
+            quiet_s: 0.0,
+        }
+    }
+
+    pub fn hear(&mut self, pyramid: &Pyramid) -> (Impression, Evidence) {
+        let impression = self.network.step(&self.features.next(pyramid));
+        self.follow_level();
+        let hearing = match self.quiet_s {
+            ..ECHO_S => Hearing::Sound,
+            ..BREAK_S => Hearing::Gap,
+            _ => Hearing::Break,
+        };
+        let measured = Measured {
+            rise: self.features.rise,
+            hearing,
+            click: self
+                .metronome
+                .hear(self.features.level, hearing == Hearing::Sound),
+        };
+        let outputs = self.network.live(&impression);
+        (impression, Evidence::new(&outputs, measured))
+    }
+
+    fn follow_level(&mut self) {
+        let Features {
+            level, mean_level, ..
+        } = self.features;
+        self.faint_s += self.frame_s;
+        if level >= FAINT_SHARE * mean_level {
+            self.faint_s = 0.0;
+        } else if self.faint_s > BREAK_S {
+            self.features.forget_level();
+        }
+        if self.quiet_s > BREAK_S && level > HIT_RATIO * mean_level {
+            self.song_level = self.song_level.min(level);
+        }
+        let time_constant_s = if level > self.song_level {
+            LEVEL_RISE_S
+        } else {
+            LEVEL_FALL_S
+        };
+        // The trace keeps the level from fading into denormals.
+        self.song_level +=
+            (level + 1e-12 - self.song_level) * ease(self.frame_s as f32, time_constant_s);
+        self.quiet_s += self.frame_s;
+        if level > QUIET_SHARE * self.song_level {
+            self.quiet_s = 0.0;
+        }
+    }
+}
