@@ -57,7 +57,7 @@ fn config(engine: &str) -> Config {
     }
 }
 
-/// Each sample is 100 hops, so that the tracker's twice-a-second work is counted.
+/// Each sample is 100 hops, so that work that is not done on every hop is counted.
 #[divan::bench(args = ["spectrum_fast", "spectrum_fine", "pitch", "beats", "all", "all_sharp"], sample_size = 100)]
 fn hop(bencher: Bencher, engine: &str) {
     let samples = music(31.0);

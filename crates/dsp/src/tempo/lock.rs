@@ -17,10 +17,10 @@ const FITTED_FRAMES: f64 = 175.0;
 /// Fainter hits are no sign that a beat has started, or that it goes on.
 const STARTING_STRENGTH: f64 = 0.2;
 const SUPPORTING_STRENGTH: f64 = 0.15;
-/// A tempo that wavers at the edge of the range keeps its octave within this share.
+/// A tempo at the edge of the range gets its octave during these beats, once it is no longer rough.
+/// Before and after, it keeps the one it has unless it is outside by this share.
+const SETTLING_BEATS: std::ops::Range<i64> = 10..20;
 const RANGE_SLACK: f64 = 0.03;
-/// A tempo is rough for this many beats, so its octave is not kept yet.
-const SETTLING_BEATS: i64 = 16;
 
 /// The latest frames, and the number of the first of them.
 #[derive(Clone, Copy)]
@@ -176,16 +176,10 @@ impl Lock {
     pub fn keep_within(&mut self, range: TempoRange) {
         let outside = |bpm: f64| range.fold(bpm) != bpm;
         let shown_bpm = self.heard_bpm() * self.scale;
-        let slack = if self.stride.number < SETTLING_BEATS {
-            0.0
-        } else {
-            RANGE_SLACK
-        };
-        if !self.corrected
-            && !self.tapped
-            && outside(shown_bpm * (1.0 - slack))
-            && outside(shown_bpm * (1.0 + slack))
-        {
+        let far_outside =
+            outside(shown_bpm * (1.0 - RANGE_SLACK)) && outside(shown_bpm * (1.0 + RANGE_SLACK));
+        let settling = SETTLING_BEATS.contains(&self.stride.number);
+        if !self.corrected && !self.tapped && (far_outside || settling) {
             self.scale = range.fold(self.heard_bpm()) / self.heard_bpm();
         }
     }

@@ -8,6 +8,8 @@ use super::{BPM_LIMITS, BarPlace, Grid, TempoCommand, clock::Position};
 const TEMPO_REACH_BEATS: f64 = 2.0;
 /// No track is a year long, and arithmetic on the beats of one stays exact.
 const LONGEST_S: f64 = 3e7;
+/// A beat on the very first sample may be timed this much before it.
+const START_SLACK_S: f64 = 0.02;
 const BAR_LENGTHS: std::ops::RangeInclusive<u8> = 2..=16;
 
 /// The beats and bars of a track. Beats are numbered from 0, and go on for ever either side.
@@ -170,9 +172,10 @@ impl BeatMap {
 
     /// The time and place of each beat from the start of the track until `end_s`.
     pub fn beats_until(&self, end_s: f64) -> impl Iterator<Item = (f64, Option<BarPlace>)> {
-        (self.beats_at(0.0).ceil() as i64..)
+        (self.beats_at(-START_SLACK_S).ceil() as i64..)
             .map(|beat| (self.time_s(beat as f64), self.place(beat)))
             .take_while(move |&(time_s, _)| time_s < end_s)
+            .map(|(time_s, place)| (time_s.max(0.0), place))
     }
 
     pub(super) fn position_at(&self, time_s: f64) -> Position {
