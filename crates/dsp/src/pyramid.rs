@@ -2,6 +2,8 @@
 
 use multiversion::multiversion;
 
+use crate::math::LANES;
+
 /// Non-zero taps on each side of the half-band filter's centre.
 const PAIRS: usize = 10;
 const TAPS: usize = 4 * PAIRS - 1;
@@ -139,13 +141,24 @@ fn halve(input: &[f32], taps: &[f32; PAIRS], scratch: &mut [f32], output: &mut [
     for (out, pair) in output.iter_mut().zip(&pairs[PAIRS - 1..]) {
         *out = 0.5 * pair[1];
     }
-    let shifted: [&[f32]; 2 * PAIRS] = std::array::from_fn(|shift| &sides[shift..shift + count]);
-    for index in 0..count {
-        let mut sum = output[index];
-        for pair in 0..PAIRS {
-            sum += taps[pair] * (shifted[pair][index] + shifted[2 * PAIRS - 1 - pair][index]);
+    // Slow levels get only a few samples a hop, so the last lanes are filtered too, and dropped.
+    let spans = scratch.windows(LANES + 2 * PAIRS - 1).step_by(LANES);
+    for (outputs, span) in output.chunks_mut(LANES).zip(spans) {
+        let mut sums = [0.0; LANES];
+        for (pair, tap) in taps.iter().enumerate() {
+            let early = &span[pair..][..LANES];
+            let late = &span[2 * PAIRS - 1 - pair..][..LANES];
+            for lane in 0..LANES {
+                sums[lane] += tap * (early[lane] + late[lane]);
+            }
         }
-        output[index] = sum;
+        match <&mut [f32; LANES]>::try_from(&mut *outputs) {
+            Ok(whole) => *whole = std::array::from_fn(|lane| whole[lane] + sums[lane]),
+            Err(_) => outputs
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(out, sum)| *out += sum),
+        }
     }
 }
 

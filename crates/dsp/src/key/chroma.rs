@@ -74,8 +74,13 @@ pub(crate) struct Peaks {
 pub(crate) struct ChromaAnalyser {
     fft: WindowedFft,
     amplitudes: Vec<f32>,
-    /// The sum of the amplitudes before each bin.
+    floor_reach_bins: usize,
+    /// The sum of the amplitudes before each bin, from that reach below the first.
     sums: Vec<f32>,
+    /// Turns the sum around each bin into its floor.
+    floor_scales: Vec<f32>,
+    floors: Vec<f32>,
+    is_peak: Vec<bool>,
     peak_bins: Vec<usize>,
 }
 
@@ -88,10 +93,18 @@ impl ChromaAnalyser {
     pub fn new(pyramid: &Pyramid) -> Self {
         let fft = WindowedFft::covering(pyramid, Self::TOP_HZ, WINDOW_S);
         let bins = ((RANGE_HZ.end / fft.bin_hz) as usize).min(fft.bin_count());
+        let reach = (FLOOR_REACH_HZ / fft.bin_hz) as usize;
+        let around = |bin: usize| (bin + reach + 1).min(bins) - bin.saturating_sub(reach);
         Self {
             fft,
             amplitudes: vec![0.0; bins],
-            sums: vec![0.0; bins + 1],
+            floor_reach_bins: reach,
+            sums: vec![0.0; bins + 2 * reach + 1],
+            floor_scales: (0..bins)
+                .map(|bin| FLOOR_RATIO / around(bin) as f32)
+                .collect(),
+            floors: vec![0.0; bins],
+            is_peak: vec![false; bins],
             peak_bins: vec![0; bins],
         }
     }
@@ -107,7 +120,7 @@ impl ChromaAnalyser {
             chroma: Chroma::default(),
         };
         for &bin in &self.peak_bins[..count] {
-            let weight = self.amplitudes[bin].sqrt() - self.floor(bin).sqrt();
+            let weight = self.amplitudes[bin].sqrt() - self.floors[bin].sqrt();
             let [before, at, after] =
                 [bin - 1, bin, bin + 1].map(|bin| fast_log2(self.amplitudes[bin] + 1e-20));
             let hz = (bin as f32 + parabola_peak(before, at, after).0) * bin_hz;
@@ -130,34 +143,27 @@ impl ChromaAnalyser {
         peaks
     }
 
-    fn floor(&self, bin: usize) -> f32 {
-        let reach = (FLOOR_REACH_HZ / self.fft.bin_hz) as usize;
-        let first = bin.saturating_sub(reach);
-        let end = (bin + reach + 1).min(self.amplitudes.len());
-        FLOOR_RATIO * (self.sums[end] - self.sums[first]) / (end - first) as f32
-    }
-
     /// Lists the peaks that are over their floor, and gives how many there are.
     fn find_peak_bins(&mut self) -> usize {
+        let reach = self.floor_reach_bins;
         let mut total = 0.0;
-        for (sum, amplitude) in self.sums[1..].iter_mut().zip(&self.amplitudes) {
+        // Bins past either end add nothing, so that every bin's surroundings are two look-ups.
+        let (sums, beyond) = self.sums[reach + 1..].split_at_mut(self.amplitudes.len());
+        for (sum, amplitude) in sums.iter_mut().zip(&self.amplitudes) {
             total += amplitude;
             *sum = total;
         }
+        beyond.fill(total);
         // Anything fainter is lost in the rounding of those sums.
         let faintest = (1e-5 * total).max(SILENCE);
-        let lowest = ((RANGE_HZ.start / self.fft.bin_hz) as usize).max(1);
-        // Both lists are made without a branch, which would be guessed wrong half the time.
-        let mut tops = 0;
-        for (bin, around) in (1..).zip(self.amplitudes.windows(3)).skip(lowest - 1) {
-            self.peak_bins[tops] = bin;
-            tops += usize::from((around[1] > around[0]) & (around[1] >= around[2]));
-        }
+        set_floors(&self.sums, &self.floor_scales, &mut self.floors);
+        mark_peaks(&self.amplitudes, &self.floors, faintest, &mut self.is_peak);
+        let lowest = (RANGE_HZ.start / self.fft.bin_hz) as usize;
+        // The list is made without a branch, which would often be guessed wrong.
         let mut count = 0;
-        for top in 0..tops {
-            let bin = self.peak_bins[top];
+        for (bin, &is_peak) in self.is_peak.iter().enumerate().skip(lowest) {
             self.peak_bins[count] = bin;
-            count += usize::from(self.amplitudes[bin] > self.floor(bin).max(faintest));
+            count += usize::from(is_peak);
         }
         count
     }
@@ -167,5 +173,22 @@ impl ChromaAnalyser {
 fn square_roots(powers: &[f32], amplitudes: &mut [f32]) {
     for (amplitude, power) in amplitudes.iter_mut().zip(powers) {
         *amplitude = power.sqrt();
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn set_floors(sums: &[f32], scales: &[f32], floors: &mut [f32]) {
+    let spans = sums.iter().zip(&sums[sums.len() - floors.len()..]);
+    for ((floor, scale), (before, after)) in floors.iter_mut().zip(scales).zip(spans) {
+        *floor = scale * (after - before);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn mark_peaks(amplitudes: &[f32], floors: &[f32], faintest: f32, is_peak: &mut [bool]) {
+    let inner = is_peak.iter_mut().zip(floors).skip(1);
+    for ((is_peak, &floor), around) in inner.zip(amplitudes.windows(3)) {
+        let at = around[1];
+        *is_peak = (at > around[0]) & (at >= around[2]) & (at > floor) & (at > faintest);
     }
 }

@@ -6,7 +6,7 @@ use super::{
     metronome::Metronome,
     network::{Impression, Network},
 };
-use crate::{math::ease, pyramid::Pyramid};
+use crate::{fft::WindowedFft, math::ease};
 
 /// The network takes every second hop.
 pub(super) const HOPS_A_FRAME: u64 = 2;
@@ -34,10 +34,10 @@ pub(super) struct Ear {
 }
 
 impl Ear {
-    pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+    pub fn new(fft: &WindowedFft, hop_s: f64) -> Self {
         Self {
             frame_s: HOPS_A_FRAME as f64 * hop_s,
-            features: Features::new(pyramid),
+            features: Features::new(fft),
             network: Network::new(),
             metronome: Metronome::default(),
             song_level: 0.0,
@@ -46,8 +46,8 @@ impl Ear {
         }
     }
 
-    pub fn hear(&mut self, pyramid: &Pyramid) -> (Impression, Evidence) {
-        let impression = self.network.step(&self.features.next(pyramid));
+    pub fn hear(&mut self, power: &[f32]) -> (Impression, Evidence) {
+        let impression = self.network.step(&self.features.next(power));
         self.follow_level();
         let hearing = match self.quiet_s {
             ..ECHO_S => Hearing::Sound,

@@ -12,7 +12,7 @@ use crate::{
 };
 
 pub(super) const TOP_HZ: f64 = 7700.0;
-pub(super) const WINDOW_S: f64 = 1024.0 / 24_000.0;
+const WINDOW_S: f64 = 1024.0 / 24_000.0;
 pub(super) const FEATURES: usize = 2 * BANDS;
 const BANDS: usize = 64;
 const MEAN: [f32; BANDS] = [1.0 / BANDS as f32; BANDS];
@@ -37,8 +37,12 @@ fn centre_hz(band: i32) -> f32 {
     }
 }
 
+/// The transform whose power the features, and the finer onsets, are made from.
+pub(super) fn transform(pyramid: &Pyramid) -> WindowedFft {
+    WindowedFft::covering(pyramid, TOP_HZ, WINDOW_S)
+}
+
 pub(super) struct Features {
-    fft: WindowedFft,
     bank: Filterbank,
     heard_s: f32,
     run_s: f32,
@@ -52,8 +56,7 @@ pub(super) struct Features {
 }
 
 impl Features {
-    pub fn new(pyramid: &Pyramid) -> Self {
-        let fft = WindowedFft::covering(pyramid, TOP_HZ, WINDOW_S);
+    pub fn new(fft: &WindowedFft) -> Self {
         let mut bank = Filterbank::default();
         for band in 0..BANDS {
             let [low, centre, high] =
@@ -64,7 +67,6 @@ impl Features {
             });
         }
         Self {
-            fft,
             bank,
             heard_s: 0.0,
             run_s: 0.0,
@@ -82,9 +84,9 @@ impl Features {
     }
 
     /// Each band's level against its trend, then each band's rise.
-    pub fn next(&mut self, pyramid: &Pyramid) -> [f32; FEATURES] {
+    pub fn next(&mut self, power: &[f32]) -> [f32; FEATURES] {
         let mut levels = [0.0; BANDS];
-        self.bank.accumulate(self.fft.power(pyramid), &mut levels);
+        self.bank.accumulate(power, &mut levels);
         levels.iter_mut().for_each(|level| *level = level.sqrt());
         let level = dot(&levels, &MEAN);
         if level > SILENCE {

@@ -5,12 +5,14 @@ use super::{
     constant::Onsets,
     ear::{Ear, HOPS_A_FRAME},
     evidence::Evidence,
+    features::transform,
     network::Impression,
     onsets::OnsetDetector,
     steadiness::has_beat,
     track::Track,
 };
 use crate::{
+    fft::WindowedFft,
     hopper::Hopper,
     key::{ChromaAnalyser, Key, KeyFinder},
 };
@@ -41,6 +43,7 @@ pub struct FileAnalysis {
 pub struct FileTempo {
     hopper: Hopper,
     hops: u64,
+    fft: WindowedFft,
     detector: OnsetDetector,
     ear: Ear,
     key_finder: KeyFinder,
@@ -60,10 +63,12 @@ impl FileTempo {
     pub fn with_channels(rate_hz: u32, channels: usize) -> Self {
         let hopper = Hopper::new(rate_hz, channels, ChromaAnalyser::TOP_HZ);
         let hop_s = hopper.hop_s;
+        let fft = transform(&hopper.pyramid);
         Self {
             hops: 0,
-            detector: OnsetDetector::new(&hopper.pyramid, hop_s),
-            ear: Ear::new(&hopper.pyramid, hop_s),
+            detector: OnsetDetector::new(&fft, hop_s),
+            ear: Ear::new(&fft, hop_s),
+            fft,
             key_finder: KeyFinder::new(&hopper.pyramid, hop_s),
             impressions: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
             intro_frames: 0,
@@ -108,12 +113,13 @@ impl FileTempo {
     fn hear_hop(&mut self) {
         let pyramid = &self.hopper.pyramid;
         self.hops += 1;
-        self.track.onsets.push(self.detector.next(pyramid));
+        let power = self.fft.power(pyramid);
+        self.track.onsets.push(self.detector.next(power));
         self.track.chromas.extend(self.key_finder.analyse(pyramid));
         if !self.hops.is_multiple_of(HOPS_A_FRAME) {
             return;
         }
-        let (impression, heard) = self.ear.hear(pyramid);
+        let (impression, heard) = self.ear.hear(power);
         self.track.evidence.push(heard);
         self.impressions.push(impression);
         if self.impressions.len() == CHUNK_FRAMES + AHEAD_FRAMES {

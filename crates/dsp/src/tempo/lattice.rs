@@ -11,7 +11,7 @@ use super::{
     evidence::Evidence,
     suitability::{Judge, PERIODS, SLOTS, Suitability, period_frames},
 };
-use crate::math::{dot, fast_exp, index_of_max, sum_pairs};
+use crate::math::{fast_exp, index_of_max, sum_pairs};
 
 /// The states of each period follow one another, from its beat on.
 const STATES: usize = first_state(PERIODS);
@@ -150,6 +150,12 @@ fn advance(
     total: f32,
 ) -> f32 {
     let ending = shift(chances);
+    let mut starting = [0.0; PERIODS];
+    for (changes, ended) in lattice.changes.iter().zip(ending) {
+        for (sum, change) in starting.iter_mut().zip(changes) {
+            *sum += ended * change;
+        }
+    }
     let beat_factor = fast_exp(suitability.beat);
     // As long as a byte can count, so that looking a slot up needs no check.
     let mut slot_factors = [0.0; 256];
@@ -162,7 +168,7 @@ fn advance(
     }
     for (period, factor) in period_factors.into_iter().enumerate() {
         let chances = &mut chances[states(period)];
-        chances[0] = dot(&lattice.changes[period], &ending) * beat_factor;
+        chances[0] = starting[period] * beat_factor;
         for (chance, &slot) in chances.iter_mut().zip(&lattice.slots[states(period)]) {
             *chance = *chance * factor * slot_factors[usize::from(slot)] + LEAK / STATES as f32;
         }

@@ -8,10 +8,12 @@ use super::{
     clock::{Clock, Position},
     ear::{Ear, HOPS_A_FRAME},
     evidence::{DELAY_S, Evidence},
+    features::transform,
     lattice::{Belief, Pulse},
     lock::{Lock, Past},
 };
 use crate::{
+    fft::WindowedFft,
     key::Chroma,
     math::{ease, wrap_turns},
     pyramid::Pyramid,
@@ -61,6 +63,7 @@ pub(crate) struct LiveTracker {
     frame_s: f64,
     hops: u64,
     range: TempoRange,
+    fft: WindowedFft,
     ear: Ear,
     belief: Belief,
     past: Vec<Evidence>,
@@ -73,12 +76,14 @@ pub(crate) struct LiveTracker {
 
 impl LiveTracker {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+        let fft = transform(pyramid);
         Self {
             hop_s,
             frame_s: HOPS_A_FRAME as f64 * hop_s,
             hops: 0,
             range: TempoRange::default(),
-            ear: Ear::new(pyramid, hop_s),
+            ear: Ear::new(&fft, hop_s),
+            fft,
             belief: Belief::new(),
             past: Vec::with_capacity(2 * PAST_FRAMES),
             presence: 0.0,
@@ -153,7 +158,7 @@ impl LiveTracker {
     }
 
     fn hear(&mut self, pyramid: &Pyramid) {
-        let (_, evidence) = self.ear.hear(pyramid);
+        let (_, evidence) = self.ear.hear(self.fft.power(pyramid));
         self.presence +=
             (evidence.presence - self.presence) * ease(self.frame_s as f32, PRESENCE_S);
         self.belief.hear(&evidence);

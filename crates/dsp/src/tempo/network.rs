@@ -89,7 +89,10 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
-    use super::{super::features::Features, *};
+    use super::{
+        super::features::{Features, transform},
+        *,
+    };
     use crate::pyramid::Pyramid;
 
     /// The same sound as in `training/export.py`.
@@ -104,11 +107,12 @@ mod tests {
     fn it_answers_as_the_trained_network_does_from_the_samples_on() {
         let samples: Vec<f32> = (0..4 * 24_000).map(probe).collect();
         let mut pyramid = Pyramid::new(24_000, 7700.0, 480);
-        let mut features = Features::new(&pyramid);
+        let mut fft = transform(&pyramid);
+        let mut features = Features::new(&fft);
         let mut network = Network::new();
         let hear = |frame: &[f32]| {
             pyramid.push(frame);
-            network.step(&features.next(&pyramid))
+            network.step(&features.next(fft.power(&pyramid)))
         };
         let impressions: Vec<_> = samples.chunks(480).map(hear).collect();
         let mut file: Vec<_> = network.in_hindsight(&impressions).collect();

@@ -2,11 +2,10 @@
 
 use multiversion::multiversion;
 
-use super::features::{TOP_HZ, WINDOW_S};
+use super::features::TOP_HZ;
 use crate::{
     fft::WindowedFft,
     math::{dot, ease, fast_log2},
-    pyramid::Pyramid,
     spectrum::Filterbank,
 };
 
@@ -43,7 +42,6 @@ struct Bands {
 }
 
 pub(super) struct OnsetDetector {
-    fft: WindowedFft,
     bank: Filterbank,
     bands: Bands,
     hop_s: f32,
@@ -52,8 +50,7 @@ pub(super) struct OnsetDetector {
 }
 
 impl OnsetDetector {
-    pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
-        let fft = WindowedFft::covering(pyramid, TOP_HZ, WINDOW_S);
+    pub fn new(fft: &WindowedFft, hop_s: f64) -> Self {
         let edge_hz = |edge: f32| {
             (LOWEST_HZ + KNEE_HZ)
                 * ((TOP_HZ as f32 + KNEE_HZ) / (LOWEST_HZ + KNEE_HZ)).powf(edge / BANDS as f32)
@@ -71,7 +68,6 @@ impl OnsetDetector {
             }),
         };
         Self {
-            fft,
             bank,
             bands,
             hop_s: hop_s as f32,
@@ -80,11 +76,11 @@ impl OnsetDetector {
         }
     }
 
-    pub fn next(&mut self, pyramid: &Pyramid) -> Onset {
+    pub fn next(&mut self, power: &[f32]) -> Onset {
         self.bands.levels.rotate_right(1);
         let levels = &mut self.bands.levels[0];
         levels.fill(0.0);
-        self.bank.accumulate(self.fft.power(pyramid), levels);
+        self.bank.accumulate(power, levels);
         levels.iter_mut().for_each(|level| *level = level.sqrt());
         let level = dot(levels, &MEAN);
         if level > 1e-7 {
