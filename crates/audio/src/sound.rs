@@ -1,6 +1,6 @@
 //! Anything that can be played or analysed from start to end.
 
-use tonescope_dsp::demo;
+use tonescope_dsp::{demo, meters::Speaker};
 
 use crate::Error;
 
@@ -11,6 +11,12 @@ pub trait Sound: Send {
 
     /// Samples a frame, in the order that WAV has them.
     fn channels(&self) -> usize;
+
+    /// Where each channel is meant to be played.
+    #[doc(hidden)]
+    fn speakers(&self) -> Vec<Speaker> {
+        Speaker::usual(self.channels())
+    }
 
     /// What the header claims, if it says.
     fn duration_s(&self) -> Option<f64>;
@@ -25,15 +31,26 @@ pub trait Sound: Send {
 /// The built-in demo: a groove with drums, bass, chords and a melody.
 pub struct DemoSound {
     length_s: Option<f64>,
+    is_stereo: bool,
     position: u64,
 }
 
 impl DemoSound {
-    /// The demo for `length_s`, or for ever.
+    /// The demo in mono for `length_s`, or for ever.
     pub fn new(length_s: Option<f64>) -> Self {
         Self {
             length_s,
+            is_stereo: false,
             position: 0,
+        }
+    }
+
+    /// The demo as the app plays it: in stereo, and for ever.
+    #[doc(hidden)]
+    pub fn in_stereo() -> Self {
+        Self {
+            is_stereo: true,
+            ..Self::new(None)
         }
     }
 }
@@ -44,7 +61,7 @@ impl Sound for DemoSound {
     }
 
     fn channels(&self) -> usize {
-        1
+        1 + usize::from(self.is_stereo)
     }
 
     fn duration_s(&self) -> Option<f64> {
@@ -55,9 +72,13 @@ impl Sound for DemoSound {
         let end = self.length_s.map_or(u64::MAX, |length_s| {
             (length_s * f64::from(demo::RATE_HZ)).round() as u64
         });
-        block.resize(end.saturating_sub(self.position).min(1024) as usize, 0.0);
-        demo::fill(self.position, block);
-        self.position += block.len() as u64;
+        let frames = end.saturating_sub(self.position).min(1024);
+        block.resize(frames as usize * self.channels(), 0.0);
+        match self.is_stereo {
+            true => demo::fill_stereo(self.position, block),
+            false => demo::fill(self.position, block),
+        }
+        self.position += frames;
         Ok(!block.is_empty())
     }
 

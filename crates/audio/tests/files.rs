@@ -275,3 +275,65 @@ proptest! {
         prop_assert!(results.unwrap().iter().flatten().flatten().all(|sample| sample.is_finite()));
     }
 }
+
+#[test]
+fn each_channel_of_surround_is_named_for_where_it_belongs() {
+    use tonescope_dsp::meters::Speaker::*;
+    let folder = tempfile::tempdir().unwrap();
+    let five_one = [Left, Right, Centre, Lfe, SurroundLeft, SurroundRight];
+    for (name, layout, options, expected) in [
+        ("back.wav", "5.1", "", &five_one[..]),
+        ("side.wav", "5.1(side)", "", &five_one),
+        ("sub.wav", "2.1", "", &[Left, Right, Lfe]),
+        ("sub.caf", "2.1", "", &[Left, Right, Lfe]),
+        ("plain.flac", "5.1(side)", "", &five_one),
+        ("plain.aiff", "5.1(side)", "", &five_one),
+        ("plain.caf", "5.1(side)", "", &five_one),
+        ("alac.m4a", "5.1", "-c:a alac", &five_one),
+        ("vorbis.ogg", "5.1", "-c:a libvorbis", &five_one),
+        ("plain.opus", "5.1", "-c:a libopus", &five_one),
+    ] {
+        // Each channel is 4 dB under the one before, and low enough for an LFE.
+        let tone = |index| {
+            format!(
+                "{}*sin(2*PI*{}*t)",
+                0.5 * 0.63f32.powi(index),
+                50 + 7 * index
+            )
+        };
+        let tones: Vec<String> = (0..expected.len() as i32).map(tone).collect();
+        let source = format!("aevalsrc={}:c={layout}:s=48000:d=1", tones.join("|"));
+        let path = folder.path().join(name);
+        let made = Command::new("ffmpeg")
+            .args(["-v", "error", "-f", "lavfi", "-i", &source])
+            .args(options.split_whitespace())
+            .arg(&path)
+            .status();
+        assert!(made.unwrap().success(), "{name}");
+        let Ok((mut sound, _)) = decode::open(&path) else {
+            panic!("{name} is refused")
+        };
+        let speakers = sound.speakers();
+        let mut samples = Vec::new();
+        let mut block = Vec::new();
+        while sound.read(&mut block).unwrap() {
+            samples.extend_from_slice(&block);
+        }
+        let level = |channel: usize| {
+            rms(&Vec::from_iter(
+                samples
+                    .iter()
+                    .copied()
+                    .skip(channel)
+                    .step_by(speakers.len()),
+            ))
+        };
+        let mut loudest_first: Vec<usize> = (0..speakers.len()).collect();
+        loudest_first.sort_by(|&a, &b| level(b).total_cmp(&level(a)));
+        let found: Vec<_> = loudest_first
+            .iter()
+            .map(|&channel| speakers[channel])
+            .collect();
+        assert_eq!(found, expected, "{name}");
+    }
+}

@@ -4,6 +4,7 @@
 use divan::{Bencher, black_box};
 use tonescope_dsp::{
     Analyser, Config, demo,
+    meters::MeterConfig,
     spectrum::{BandConfig, ColumnConfig, FrequencyAxis, Resolution},
     tempo::{FAST_LENGTH_S, FileTempo, TempoRange},
 };
@@ -67,6 +68,27 @@ fn hop(bencher: Bencher, engine: &str) {
     bencher.bench_local(|| {
         analyser.process(hops.next().unwrap_or_default(), |frame| {
             _ = black_box(frame)
+        })
+    });
+}
+
+/// A hop of stereo with and without the meters that the desk shows. The difference is their cost.
+#[divan::bench(args = [false, true], sample_size = 100)]
+fn stereo_hop_with_meters(bencher: Bencher, shown: bool) {
+    let mut samples = vec![0.0; 2 * 31 * demo::RATE_HZ as usize];
+    demo::fill_stereo(0, &mut samples);
+    let mut analyser = Analyser::with_channels(demo::RATE_HZ, 2, &Config::NOTHING);
+    analyser.configure_meters(MeterConfig {
+        loudness: shown,
+        stereo: shown,
+        trace: shown,
+        ..MeterConfig::default()
+    });
+    analyser.process(&samples, |_| {});
+    let mut hops = samples.chunks_exact(960).cycle();
+    bencher.bench_local(|| {
+        analyser.process(hops.next().unwrap_or_default(), |frame| {
+            _ = black_box(frame.clone())
         })
     });
 }

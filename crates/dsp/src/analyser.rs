@@ -9,16 +9,12 @@ use crate::{
     hopper::Hopper,
     key::{Key, KeyFinder},
     math::{FLOOR_DBFS, dot, power_to_db},
+    meters::{MeterConfig, Meters, Rack, Speaker},
     pitch::{Reading, Tuner},
-    pyramid::Pyramid,
+    pyramid::{LOWEST_TOP_HZ, Pyramid},
     spectrum::{BandAnalyser, ColumnAnalyser, ColumnConfig, LevelMapper},
     tempo::{BeatMap, BeatState, Grid, LiveTracker, TempoCommand},
 };
-
-/// The narrowest range that an engine asks of the pyramid.
-const LOWEST_TOP_HZ: f64 = 330.0;
-/// The waveform keeps at least this much treble.
-const WAVE_TOP_HZ: f64 = 15_000.0;
 
 /// Everything known at the end of one 10 ms hop.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +44,9 @@ pub struct Frame {
     pub wave_rate_hz: f32,
     /// The key of the last half minute or so, if it has one.
     pub key: Option<Key>,
+    /// What the meters read, if any were asked for.
+    #[doc(hidden)]
+    pub meters: Option<Box<Meters>>,
 }
 
 /// The mean square and the peak.
@@ -80,6 +79,8 @@ pub struct Analyser {
     tuner: Option<Tuner>,
     tracker: Option<LiveTracker>,
     key_finder: Option<KeyFinder>,
+    rack: Rack,
+    input_gain: f32,
     wave_received: u64,
     frame: Frame,
 }
@@ -97,7 +98,13 @@ impl Analyser {
 
     /// Analyses interleaved sound of `channels` for what `config` asks.
     pub fn with_channels(rate_hz: u32, channels: usize, config: &Config) -> Self {
-        let hopper = Hopper::new(rate_hz, channels, LOWEST_TOP_HZ);
+        Self::with_speakers(rate_hz, Speaker::unplaced(channels.max(1)), config)
+    }
+
+    /// The same for one or more channels whose places are known.
+    #[doc(hidden)]
+    pub fn with_speakers(rate_hz: u32, speakers: Vec<Speaker>, config: &Config) -> Self {
+        let hopper = Hopper::new(rate_hz, speakers.len(), LOWEST_TOP_HZ);
         let pyramid = &hopper.pyramid;
         let frame = Frame {
             time_s: 0.0,
@@ -110,10 +117,13 @@ impl Analyser {
             heights: Vec::new(),
             column_dbfs: Vec::new(),
             wave: Vec::with_capacity(hopper.hop_frames),
-            wave_rate_hz: pyramid.rate_hz(pyramid.level_for(WAVE_TOP_HZ)) as f32,
+            wave_rate_hz: pyramid.rate_hz(pyramid.wave_level()) as f32,
             key: None,
+            meters: None,
         };
         let mut analyser = Self {
+            rack: Rack::new(rate_hz.max(1), hopper.hop_frames, speakers),
+            input_gain: 1.0,
             hopper,
             channel_pyramids: Vec::new(),
             config: Config::NOTHING,
@@ -138,11 +148,7 @@ impl Analyser {
         let separate = channels > 1 && (config.bands.is_some() || config.columns.is_some());
         self.channel_pyramids
             .resize_with(if separate { channels } else { 0 }, || {
-                Pyramid::new(
-                    pyramid.rate_hz(0) as u32,
-                    LOWEST_TOP_HZ,
-                    self.hopper.hop_frames,
-                )
+                Pyramid::for_analysis(pyramid.rate_hz(0) as u32, self.hopper.hop_frames)
             });
         if config.bands != self.config.bands {
             self.bands = config.bands.map(|bands| BandAnalyser::new(pyramid, bands));
@@ -181,6 +187,26 @@ impl Analyser {
             kept.unwrap_or_else(|| KeyFinder::new(pyramid, hop_s))
         });
         self.config = config.clone();
+        self.configure_meters(self.rack.config());
+    }
+
+    /// Chooses the meters that fill [`Frame::meters`].
+    #[doc(hidden)]
+    pub fn configure_meters(&mut self, meters: MeterConfig) {
+        self.rack
+            .configure(meters, &self.config, &mut self.frame.meters);
+    }
+
+    /// Starts integrated loudness, its range, the true peak and Leq again.
+    #[doc(hidden)]
+    pub fn reset_meters(&mut self) {
+        self.rack.reset();
+    }
+
+    /// Multiplies the sound by `gain` for everything but loudness and the sound level.
+    #[doc(hidden)]
+    pub fn set_input_gain(&mut self, gain: f32) {
+        self.input_gain = gain;
     }
 
     /// Lets a file's grid, on this analyser's clock, drive the beat in place of the live tracker.
@@ -227,9 +253,13 @@ impl Analyser {
 
     // Not generic, so that it is compiled with this crate's optimisation and not the caller's.
     fn advance(&mut self, samples: &mut &[f32]) -> bool {
-        if !self.hopper.advance(samples) {
+        if !self.hopper.fill(samples) {
             return false;
         }
+        if let Some(meters) = &mut self.frame.meters {
+            self.rack.measure(&self.hopper.hop, self.input_gain, meters);
+        }
+        self.hopper.finish(self.input_gain);
         let pyramid = &self.hopper.pyramid;
         let frame = &mut self.frame;
         let (mean_square, peak) = measure(&self.hopper.hop);
@@ -247,7 +277,8 @@ impl Analyser {
             bands.analyse(channels, &mut frame.bands_dbfs);
         }
         if let Some(levels) = &mut self.levels {
-            levels.map(&frame.bands_dbfs, &mut frame.heights);
+            levels.follow(&frame.bands_dbfs);
+            levels.scale(&frame.bands_dbfs, &mut frame.heights);
         }
         if let Some(columns) = &mut self.columns {
             columns.analyse(channels, &mut frame.column_dbfs);
@@ -262,7 +293,7 @@ impl Analyser {
             Some(tracker) => tracker.analyse(pyramid, chroma, frame.time_s),
             None => BeatState::default(),
         };
-        let wave_level = pyramid.level_for(WAVE_TOP_HZ);
+        let wave_level = pyramid.wave_level();
         let fresh = (pyramid.received(wave_level) - self.wave_received) as usize;
         self.wave_received += fresh as u64;
         frame.wave.clear();

@@ -50,13 +50,30 @@ const MELODY: [(u8, u8); 24] = [
 /// Writes the demo at [`RATE_HZ`] from sample `start` on. Each sample depends on its position alone.
 pub fn fill(start: u64, output: &mut [f32]) {
     for (out, position) in output.iter_mut().zip(start..) {
-        let beats = (position as f64 / f64::from(RATE_HZ) / BEAT_S) % 32.0;
-        let noise = [position + 1, position].map(scrambled_noise);
-        // Bass and chords duck under the kick, as in a dance mix.
-        let duck = 1.0 - 0.6 * (-beats.fract() * BEAT_S / 0.07).exp();
-        *out = (0.55 * (drums(beats, noise) + duck * (bass(beats) + chord(beats)) + melody(beats)))
-            as f32;
+        *out = mid_and_side(position)[0];
     }
+}
+
+/// The same as interleaved stereo, from frame `start` on. The mean of its channels is the mono demo.
+pub fn fill_stereo(start: u64, output: &mut [f32]) {
+    for (out, position) in output.as_chunks_mut().0.iter_mut().zip(start..) {
+        let [mid, side] = mid_and_side(position);
+        *out = [mid + side, mid - side];
+    }
+}
+
+fn mid_and_side(position: u64) -> [f32; 2] {
+    let beats = (position as f64 / f64::from(RATE_HZ) / BEAT_S) % 32.0;
+    let noise = [position + 1, position].map(scrambled_noise);
+    // Bass and chords duck under the kick, as in a dance mix.
+    let duck = 1.0 - 0.6 * (-beats.fract() * BEAT_S / 0.07).exp();
+    let [drums, hats] = drums(beats, noise);
+    let [low, middle, high] = chord(beats);
+    let melody = melody(beats);
+    let mid = drums + hats + duck * (bass(beats) + low + middle + high) + melody;
+    // The chord is spread wide, the hats sit to the right, and the melody wanders.
+    let side = 1.6 * duck * (low - high) - 0.6 * hats + 0.35 * (TAU * beats / 8.0).sin() * melody;
+    [mid, side].map(|sample| (0.55 * sample) as f32)
 }
 
 fn scrambled_noise(position: u64) -> f32 {
@@ -82,12 +99,15 @@ fn gate(age_s: f64, length_s: f64) -> f64 {
         .clamp(0.0, 1.0)
 }
 
-fn drums(beats: f64, noise: [f32; 2]) -> f64 {
+/// Kick and snare, then the hats.
+fn drums(beats: f64, noise: [f32; 2]) -> [f64; 2] {
     let since_s = |every: f64, from: f64| (beats - from).rem_euclid(every) * BEAT_S;
-    0.62 * Drum::Kick.sound(since_s(1.0, 0.0), noise)
-        + 0.36 * Drum::Snare.sound(since_s(2.0, 1.0), noise)
-        + 0.2 * Drum::Hat.sound(0.5 * since_s(1.0, 0.5), noise)
-        + 0.09 * Drum::Hat.sound(since_s(0.25, 0.0), noise)
+    [
+        0.62 * Drum::Kick.sound(since_s(1.0, 0.0), noise)
+            + 0.36 * Drum::Snare.sound(since_s(2.0, 1.0), noise),
+        0.2 * Drum::Hat.sound(0.5 * since_s(1.0, 0.5), noise)
+            + 0.09 * Drum::Hat.sound(since_s(0.25, 0.0), noise),
+    ]
 }
 
 fn bass(beats: f64) -> f64 {
@@ -101,16 +121,12 @@ fn bass(beats: f64) -> f64 {
     0.13 * gate(age_s, 0.5 * BEAT_S) * tone(hz(note) * age_s, 0.35 + 0.4 * (-age_s / 0.1).exp())
 }
 
-fn chord(beats: f64) -> f64 {
+fn chord(beats: f64) -> [f64; 3] {
     let (_, notes) = BARS[beats as usize / 4 % 4];
     let age_s = beats % 4.0 * BEAT_S;
     let brightness = 0.6 - 0.16 * (TAU * beats / 16.0).cos();
-    0.045
-        * gate(age_s, 4.0 * BEAT_S)
-        * notes
-            .iter()
-            .map(|&note| tone(hz(note) * age_s, brightness))
-            .sum::<f64>()
+    let gain = 0.045 * gate(age_s, 4.0 * BEAT_S);
+    notes.map(|note| gain * tone(hz(note) * age_s, brightness))
 }
 
 fn melody(beats: f64) -> f64 {

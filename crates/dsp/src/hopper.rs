@@ -49,14 +49,30 @@ impl Hopper {
 
     /// Takes interleaved samples off the front of `samples`; true when they complete a hop.
     pub fn advance(&mut self, samples: &mut &[f32]) -> bool {
+        let is_whole = self.fill(samples);
+        if is_whole {
+            self.finish(1.0);
+        }
+        is_whole
+    }
+
+    /// The first half of `advance`. After true, `hop` is as it arrived and `finish` must follow.
+    pub fn fill(&mut self, samples: &mut &[f32]) -> bool {
         let (taken, rest) = samples.split_at(samples.len().min(self.hop.len() - self.filled));
         copy_clean(taken, &mut self.hop[self.filled..]);
         self.filled += taken.len();
         *samples = rest;
-        if self.filled < self.hop.len() {
-            return false;
-        }
+        self.filled == self.hop.len()
+    }
+
+    /// Multiplies the hop by `gain` and adds it to the pyramid.
+    pub fn finish(&mut self, gain: f32) {
         self.filled = 0;
+        if gain != 1.0 {
+            for sample in &mut self.hop {
+                *sample = clean_sample(gain * *sample);
+            }
+        }
         if self.channel_count() == 1 {
             self.pyramid.push(&self.hop);
         } else {
@@ -64,7 +80,6 @@ impl Hopper {
             self.mixdown.mix(&self.planar, &mut self.mix);
             self.pyramid.push(&self.mix);
         }
-        true
     }
 
     /// The length of all the audio given so far.

@@ -37,6 +37,8 @@ pub mod demo;
 #[doc(hidden)]
 pub mod math;
 #[doc(hidden)]
+pub mod meters;
+#[doc(hidden)]
 pub mod signals;
 #[doc(hidden)]
 pub mod synth;

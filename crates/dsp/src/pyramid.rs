@@ -13,6 +13,10 @@ const CLEAN_SHARE: f64 = 0.35;
 const HISTORY_S: f64 = 0.36;
 /// Enough for a fixed 2048-point transform at any rate.
 const MIN_HISTORY: usize = 2048;
+/// The narrowest range that an analyser's engines ask for.
+pub(crate) const LOWEST_TOP_HZ: f64 = 330.0;
+/// The waveform keeps at least this much treble.
+const WAVE_TOP_HZ: f64 = 15_000.0;
 
 struct Level {
     samples: Vec<f32>,
@@ -63,6 +67,16 @@ impl Pyramid {
             taps: half_band_taps(),
             odd_samples: vec![0.0; max_block + TAPS],
         }
+    }
+
+    /// Deep enough for all of an analyser's engines.
+    pub fn for_analysis(rate_hz: u32, max_block: usize) -> Self {
+        Self::new(rate_hz, LOWEST_TOP_HZ, max_block)
+    }
+
+    /// The level that a waveform is drawn from.
+    pub fn wave_level(&self) -> usize {
+        self.level_for(WAVE_TOP_HZ)
     }
 
     pub fn push(&mut self, block: &[f32]) {

@@ -1,6 +1,8 @@
 //! The one analyser, made anew whenever the sound's format changes.
 
-use tonescope_dsp::{Analyser, Config};
+use tonescope_dsp::{Analyser, meters::Speaker};
+
+use crate::Plan;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Format {
@@ -20,15 +22,20 @@ impl Analysis {
         self.current.as_mut().map(|(_, analyser)| analyser)
     }
 
-    pub fn analyser_for(&mut self, format: Format, config: &Config) -> &mut Analyser {
+    /// `speakers` is asked only if a new analyser is needed.
+    pub fn analyser_for(
+        &mut self,
+        format: Format,
+        speakers: impl FnOnce() -> Vec<Speaker>,
+        plan: &Plan,
+    ) -> &mut Analyser {
         if let Some((_, old)) = self.current.take_if(|(old, _)| *old != format) {
             self.earlier_s += old.consumed_s();
         }
         let new = || {
-            (
-                format,
-                Analyser::with_channels(format.rate_hz, format.channels, config),
-            )
+            let mut analyser = Analyser::with_speakers(format.rate_hz, speakers(), &plan.analysis);
+            analyser.configure_meters(plan.meters);
+            (format, analyser)
         };
         &mut self.current.get_or_insert_with(new).1
     }

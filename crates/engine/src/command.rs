@@ -43,6 +43,9 @@ pub enum Command {
     CorrectTempo(TempoCommand),
     /// Tells the live tracker that the nearest beat is the first of a bar.
     MarkDownbeat,
+    /// Starts the meters' long measurements again.
+    #[doc(hidden)]
+    ResetMeters,
     /// Plays the launch chime, as soon as output is allowed.
     Chime,
     /// Closes every stream and opens it again, for a change that only the platform can see.

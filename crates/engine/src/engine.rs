@@ -10,7 +10,7 @@ use tonescope_audio::{
     device::{Backend, Listener},
     play::{Output, Player},
 };
-use tonescope_dsp::{Frame, synth::CHIME_LENGTH_S};
+use tonescope_dsp::{Frame, meters::Speaker, synth::CHIME_LENGTH_S};
 
 use crate::{
     Command, Event, Opener, Plan, Sink, SinkFault, Source, Status, Subscription,
@@ -61,7 +61,7 @@ impl Engine {
             output_allowed: true,
             chime_wanted: false,
             listener: None,
-            demo: Player::new(Box::new(DemoSound::new(None))),
+            demo: Player::new(Box::new(DemoSound::in_stereo())),
             playlist: Playlist::new(decode::open),
             speakers: Speakers::default(),
             analysis: Analysis::default(),
@@ -103,6 +103,11 @@ impl Engine {
             Command::MarkDownbeat => {
                 if let Some(analyser) = self.analysis.analyser() {
                     analyser.mark_downbeat();
+                }
+            }
+            Command::ResetMeters => {
+                if let Some(analyser) = self.analysis.analyser() {
+                    analyser.reset_meters();
                 }
             }
             Command::Chime => self.chime_wanted = true,
@@ -216,6 +221,7 @@ impl Engine {
         }
         if let Some(analyser) = self.analysis.analyser() {
             analyser.configure(&plan.analysis);
+            analyser.configure_meters(plan.meters);
         }
         self.plan = plan;
     }
@@ -281,7 +287,9 @@ impl Engine {
             rate_hz: player.sound().rate_hz(),
             channels: player.sound().channels(),
         };
-        let analyser = self.analysis.analyser_for(format, &self.plan.analysis);
+        let analyser = self
+            .analysis
+            .analyser_for(format, || player.sound().speakers(), &self.plan);
         let offset_s = analyser.consumed_s() - player.position_s();
         match beats {
             Some(track) => analyser.follow_beats(track.map.clone(), offset_s),
@@ -305,15 +313,17 @@ impl Engine {
         let Some(heard) = listener.read(now).filter(|heard| !heard.samples.is_empty()) else {
             return;
         };
-        let deaf = self.deaf_until.is_some_and(|until| now < until);
-        let gain = if deaf { 0.0 } else { self.plan.input_gain };
-        heard.samples.iter_mut().for_each(|sample| *sample *= gain);
+        if self.deaf_until.is_some_and(|until| now < until) {
+            heard.samples.fill(0.0);
+        }
         keep_highest(&mut self.channel_peaks, heard.channel_peaks);
         let format = Format {
             rate_hz: heard.rate_hz,
             channels: heard.channels,
         };
-        let analyser = self.analysis.analyser_for(format, &self.plan.analysis);
+        let speakers = || Speaker::unplaced(format.channels);
+        let analyser = self.analysis.analyser_for(format, speakers, &self.plan);
+        analyser.set_input_gain(self.plan.input_gain);
         analyser.process(heard.samples, |frame| self.frames.push(frame.clone()));
     }
 }

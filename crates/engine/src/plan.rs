@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tonescope_audio::device::InputChoice;
 use tonescope_dsp::{
     Config,
+    meters::MeterConfig,
     tempo::{BeatMap, Grid},
 };
 
@@ -48,6 +49,9 @@ pub struct Plan {
     pub source: Source,
     /// What is measured.
     pub analysis: Config,
+    /// Which meters run beside that.
+    #[doc(hidden)]
+    pub meters: MeterConfig,
     /// Whether the demo or the playlist goes to the speakers.
     pub audible: bool,
     /// Multiplies a live input.
@@ -75,6 +79,7 @@ impl Default for Plan {
         Self {
             source: Source::Nothing,
             analysis: Config::default(),
+            meters: MeterConfig::default(),
             audible: true,
             input_gain: 1.0,
             volume: 1.0,

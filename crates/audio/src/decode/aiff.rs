@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::{
-    Tags, check_limits,
+    Tags, apple_layout, check_limits,
     chunks::{Framing, big_endian, read_at, walk},
     pcm::{Encoding, Layout},
     tags::{legacy_text, offer},
@@ -25,10 +25,12 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
     }
     let mut common = Vec::new();
     let mut data = None;
+    let mut channel_layout = Vec::new();
     let mut plain = Tags::default();
     walk(file, &FRAMING, |chunk| {
         match &chunk.name {
             b"COMM" => common = chunk.head(chunk.bytes.min(22))?,
+            b"CHAN" => channel_layout = chunk.content()?,
             b"NAME" => offer(&mut plain.title, &legacy_text(&chunk.content()?)),
             b"AUTH" => offer(&mut plain.artist, &legacy_text(&chunk.content()?)),
             b"ID3 " | b"id3 " => tags.absorb_id3(chunk.content()?),
@@ -73,7 +75,7 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
         encoding,
         big_endian: kind != b"sowt",
         rate_hz,
-        channels,
+        speakers: apple_layout::speakers(&channel_layout, channels),
         data,
     }))
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::{
-    Tags, check_limits,
+    Tags, apple_layout, check_limits,
     chunks::{Framing, big_endian, read_at, walk},
     pcm::{Encoding, Layout},
     tags::offer,
@@ -29,9 +29,11 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
     let channels = big_endian(&head[44..48]) as usize;
     check_limits(rate_hz, channels)?;
     let mut data = None;
+    let mut channel_layout = Vec::new();
     walk(file, &FRAMING, |chunk| {
-        // A count comes first in both of these.
         match &chunk.name {
+            b"chan" => channel_layout = chunk.content()?,
+            // A count comes first in both of these.
             b"data" => data = Some(chunk.start + 4..chunk.start + chunk.bytes.max(4)),
             b"info" => read_info(chunk.content()?.get(4..).unwrap_or_default(), tags),
             _ => {}
@@ -51,7 +53,7 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
         encoding,
         big_endian: flags & LITTLE_ENDIAN == 0,
         rate_hz,
-        channels,
+        speakers: apple_layout::speakers(&channel_layout, channels),
         data,
     }))
 }

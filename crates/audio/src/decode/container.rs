@@ -6,6 +6,7 @@ use std::{
 };
 
 use symphonia::core::{
+    audio::Channels,
     codecs::audio::{
         AudioDecoder, AudioDecoderOptions,
         well_known::{
@@ -20,6 +21,7 @@ use symphonia::core::{
     packet::Packet,
     units::{Time, TimeBase},
 };
+use tonescope_dsp::meters::Speaker;
 
 use super::{
     Tags, check_limits,
@@ -314,6 +316,18 @@ impl Sound for Container {
 
     fn channels(&self) -> usize {
         self.channels
+    }
+
+    fn speakers(&self) -> Vec<Speaker> {
+        let channel_mask = match &self.stream.codec {
+            // Symphonia numbers its positions as WAV does.
+            Codec::Symphonia(decoder) => match decoder.last_decoded().spec().channels() {
+                Channels::Positioned(positions) => positions.bits(),
+                _ => 0,
+            },
+            Codec::Opus(_) => 0,
+        };
+        Speaker::from_mask(channel_mask, self.channels)
     }
 
     fn duration_s(&self) -> Option<f64> {

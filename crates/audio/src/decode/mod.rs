@@ -1,6 +1,7 @@
 //! Audio files, recognised by their content.
 
 mod aiff;
+mod apple_layout;
 mod caf;
 mod chunks;
 mod container;

@@ -6,6 +6,8 @@ use std::{
     ops::Range,
 };
 
+use tonescope_dsp::meters::Speaker;
+
 use crate::{Error, Sound};
 
 const BLOCK_BYTES: usize = 32_768;
@@ -33,7 +35,7 @@ pub(super) struct Layout {
     pub encoding: Encoding,
     pub big_endian: bool,
     pub rate_hz: u32,
-    pub channels: usize,
+    pub speakers: Vec<Speaker>,
     /// Where the samples are, in bytes.
     pub data: Range<u64>,
 }
@@ -56,7 +58,7 @@ impl Pcm {
             Encoding::I32 | Encoding::F32 => 4,
             Encoding::F64 => 8,
         };
-        let frame_bytes = sample_bytes * layout.channels;
+        let frame_bytes = sample_bytes * layout.speakers.len();
         let frames = (layout.data.end - layout.data.start) / frame_bytes as u64;
         let mut pcm = Self {
             file,
@@ -92,7 +94,11 @@ impl Sound for Pcm {
     }
 
     fn channels(&self) -> usize {
-        self.layout.channels
+        self.layout.speakers.len()
+    }
+
+    fn speakers(&self) -> Vec<Speaker> {
+        self.layout.speakers.clone()
     }
 
     fn duration_s(&self) -> Option<f64> {
@@ -107,7 +113,7 @@ impl Sound for Pcm {
         self.position += frames;
         if self.layout.big_endian {
             self.bytes
-                .chunks_exact_mut(self.frame_bytes / self.layout.channels)
+                .chunks_exact_mut(self.frame_bytes / self.layout.speakers.len())
                 .for_each(<[u8]>::reverse);
         }
         let bytes = &self.bytes;

@@ -5,6 +5,8 @@
 
 use std::fs::File;
 
+use tonescope_dsp::meters::Speaker;
+
 use super::{
     Tags, check_limits,
     chunks::{Framing, little_endian, read_at, walk},
@@ -67,9 +69,9 @@ pub(super) fn layout(file: &File, tags: &mut Tags) -> Result<Option<Layout>, Err
 }
 
 fn parse_format(chunk: &[u8], data: std::ops::Range<u64>) -> Result<Option<Layout>, Error> {
-    let kind = match number(chunk, 0, 2) as u16 {
-        EXTENSIBLE => number(chunk, 24, 2) as u16,
-        kind => kind,
+    let (kind, channel_mask) = match number(chunk, 0, 2) as u16 {
+        EXTENSIBLE => (number(chunk, 24, 2) as u16, number(chunk, 20, 4)),
+        kind => (kind, 0),
     };
     let channels = number(chunk, 2, 2) as usize;
     let rate_hz = number(chunk, 4, 4) as u32;
@@ -89,7 +91,7 @@ fn parse_format(chunk: &[u8], data: std::ops::Range<u64>) -> Result<Option<Layou
         encoding,
         big_endian: false,
         rate_hz,
-        channels,
+        speakers: Speaker::from_mask(channel_mask, channels),
         data,
     }))
 }

@@ -15,7 +15,8 @@ const GATE_DBFS: (f32, f32) = (-64.0, -55.0);
 const GATE_TIME_S: (f32, f32) = (0.02, 0.3);
 const FOLLOWER_TIME_S: (f32, f32) = (0.56, 9.3);
 const REFERENCE_TIME_S: f32 = 0.29;
-const ZONE_SPLITS_HZ: [f32; 2] = [300.0, 3400.0];
+/// Where bass ends and treble starts.
+pub(crate) const ZONE_SPLITS_HZ: [f32; 2] = [300.0, 3400.0];
 /// Zones blend over this many octaves on each side of a split.
 const ZONE_BLEND_OCTAVES: f32 = 0.75;
 
@@ -161,7 +162,24 @@ impl LevelMapper {
         }
     }
 
-    pub fn map(&mut self, bands_dbfs: &[f32], heights: &mut [f32]) {
+    /// Moves the automatic gain on by one hop.
+    pub fn follow(&mut self, bands_dbfs: &[f32]) {
+        if self.config.mode != LevelMode::Accurate {
+            self.follow_zones(bands_dbfs);
+        }
+        if self.config.mode == LevelMode::Auto {
+            let sunk_dbfs =
+                (self.ceiling_dbfs - AUTO_SINK_DB_PER_S * self.hop_s).max(LOWEST_CEILING_DBFS);
+            let weighted = bands_dbfs
+                .iter()
+                .zip(&self.bands)
+                .map(|(db, band)| db + band.gain_db);
+            self.ceiling_dbfs = weighted.fold(sunk_dbfs, f32::max);
+        }
+    }
+
+    /// Turns levels into heights with the gain as it stands.
+    pub fn scale(&self, bands_dbfs: &[f32], heights: &mut [f32]) {
         match self.config.mode {
             LevelMode::Accurate => {
                 self.fill_window(
@@ -173,14 +191,6 @@ impl LevelMapper {
                 );
             }
             LevelMode::Auto => {
-                self.follow_zones(bands_dbfs, heights);
-                let sunk_dbfs =
-                    (self.ceiling_dbfs - AUTO_SINK_DB_PER_S * self.hop_s).max(LOWEST_CEILING_DBFS);
-                let weighted = bands_dbfs
-                    .iter()
-                    .zip(&self.bands)
-                    .map(|(db, band)| db + band.gain_db);
-                self.ceiling_dbfs = weighted.fold(sunk_dbfs, f32::max);
                 self.fill_window(
                     bands_dbfs,
                     self.ceiling_dbfs,
@@ -190,31 +200,29 @@ impl LevelMapper {
                 );
             }
             LevelMode::Adaptive | LevelMode::Dynamic => {
-                self.follow_zones(bands_dbfs, heights);
                 let lowest = 0.3 * db_to_amplitude(LOWEST_CEILING_DBFS);
                 let references_log = self.zones.map(|zone| zone.reference.max(lowest).log2());
                 let gates = self.zones.map(|zone| zone.gate());
-                for (height, band) in heights.iter_mut().zip(&self.bands) {
+                for ((height, &db), band) in heights.iter_mut().zip(bands_dbfs).zip(&self.bands) {
+                    let amplitude = db_to_amplitude(db) * band.gain;
                     let blend = |values: [f32; 3]| {
                         (0..3)
                             .map(|zone| values[zone] * band.zone_shares[zone])
                             .sum::<f32>()
                     };
                     *height =
-                        blend(gates) * (*height / blend(references_log).exp2()).min(1.0).sqrt();
+                        blend(gates) * (amplitude / blend(references_log).exp2()).min(1.0).sqrt();
                 }
             }
         }
     }
 
-    /// Updates the zones and leaves each band's weighted amplitude in `amplitudes`.
-    fn follow_zones(&mut self, bands_dbfs: &[f32], amplitudes: &mut [f32]) {
+    fn follow_zones(&mut self, bands_dbfs: &[f32]) {
         let mut tallest = [0f32; 3];
         let mut plain_power = [0f32; 3];
-        for ((amplitude, &db), band) in amplitudes.iter_mut().zip(bands_dbfs).zip(&self.bands) {
+        for (&db, band) in bands_dbfs.iter().zip(&self.bands) {
             let plain = db_to_amplitude(db);
-            *amplitude = plain * band.gain;
-            tallest[band.zone] = tallest[band.zone].max(*amplitude);
+            tallest[band.zone] = tallest[band.zone].max(plain * band.gain);
             plain_power[band.zone] += plain * plain;
         }
         for (index, zone) in self.zones.iter_mut().enumerate() {

@@ -14,7 +14,8 @@ pub use bands::{
 pub(crate) use columns::ColumnAnalyser;
 pub use columns::{ColumnConfig, FrequencyAxis, MEL_COUNTS};
 pub(crate) use filterbank::Filterbank;
-pub(crate) use levels::LevelMapper;
 pub use levels::{LevelConfig, LevelMode, zone_levels};
+pub(crate) use levels::{LevelMapper, ZONE_SPLITS_HZ};
 pub use motion::Motion;
+pub(crate) use weighting::{A_POLES_HZ, HIGH_POLE_HZ, LOW_POLE_HZ};
 pub use weighting::{Emphasis, Tilt, Weighting};

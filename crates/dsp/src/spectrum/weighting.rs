@@ -6,6 +6,11 @@ use crate::choices;
 const LIFT_FROM_HZ: f32 = 200.0;
 /// Levels out the average spectrum of popular music up to about 10 kHz.
 const LIFT_RATE: f32 = 1.2;
+/// IEC 61672-1: the C weighting has each of these twice.
+pub(crate) const LOW_POLE_HZ: f32 = 20.6;
+pub(crate) const HIGH_POLE_HZ: f32 = 12_194.0;
+/// The A weighting has these as well.
+pub(crate) const A_POLES_HZ: [f32; 2] = [107.7, 737.9];
 
 choices! {
     /// The weightings of IEC 61672-1.
@@ -39,12 +44,15 @@ pub struct Emphasis {
 impl Emphasis {
     /// The gain at `hz`.
     pub fn gain_db(self, hz: f32) -> f32 {
-        // The pole frequencies and the offsets that make 1 kHz read 0 dB are those of IEC 61672-1.
+        // The offsets that make 1 kHz read 0 dB are those of IEC 61672-1.
         let high_pass_db = |pole_hz: f32| -10.0 * (1.0 + (pole_hz / hz).powi(2)).log10();
-        let c_shape_db = 2.0 * high_pass_db(20.6) - 20.0 * (1.0 + (hz / 12_194.0).powi(2)).log10();
+        let c_shape_db =
+            2.0 * high_pass_db(LOW_POLE_HZ) - 20.0 * (1.0 + (hz / HIGH_POLE_HZ).powi(2)).log10();
         let weighting_db = match self.weighting {
             Weighting::None => 0.0,
-            Weighting::A => c_shape_db + high_pass_db(107.7) + high_pass_db(737.9) + 2.0,
+            Weighting::A => {
+                c_shape_db + high_pass_db(A_POLES_HZ[0]) + high_pass_db(A_POLES_HZ[1]) + 2.0
+            }
             Weighting::C => c_shape_db + 0.062,
         };
         let db_per_octave = match self.tilt {

@@ -1,0 +1,174 @@
+//! Loudness to EBU R 128. The `ebur128` crate weights the channels and finds the true peak.
+
+use ebur128::{Channel, EbuR128, Mode};
+
+use super::{
+    SILENT_DB, Speaker, audible_db,
+    gating::{Blocks, to_energy, to_lufs},
+};
+
+const HOP_MS: u32 = 10;
+const MOMENTARY_HOPS: usize = 40;
+const SHORT_TERM_HOPS: usize = 300;
+/// Blocks for the gated figures start this far apart.
+const BLOCK_STEP_HOPS: usize = 10;
+const RMS_HOPS: usize = 30;
+/// The length of the crate's longest interpolator. Until it is full, it rings with the jump from
+/// nothing into the first sample, which is not in the sound.
+const RINGING_FRAMES: usize = 24;
+
+/// A figure is None until there is enough sound for it, and in silence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Loudness {
+    /// Of the last 0.4 s.
+    pub momentary_lufs: Option<f32>,
+    /// Of the last 3 s.
+    pub short_term_lufs: Option<f32>,
+    /// Of everything since the reset, gated.
+    pub integrated_lufs: Option<f32>,
+    /// The spread of the short-term loudness since the reset.
+    pub range_lu: Option<f32>,
+    /// The highest on any channel since the reset.
+    pub true_peak_dbtp: Option<f32>,
+    /// How much sound there has been since the reset.
+    pub measured_s: f64,
+}
+
+/// One channel's levels, each None in silence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ChannelLevel {
+    /// Its place.
+    pub speaker: Speaker,
+    /// The largest sample of this hop.
+    pub peak_dbfs: Option<f32>,
+    /// Over the last 0.3 s; a full-scale sine is 0.
+    pub rms_dbfs: Option<f32>,
+    /// The highest since the reset.
+    pub true_peak_dbtp: Option<f32>,
+}
+
+struct ChannelState {
+    speaker: Speaker,
+    mean_squares: [f32; RMS_HOPS],
+    true_peak: f64,
+}
+
+pub(super) struct LoudnessMeter {
+    weighted: EbuR128,
+    is_fresh: bool,
+    hop_s: f64,
+    /// The weighted energy of the latest hops, newest last.
+    energies: [f64; SHORT_TERM_HOPS],
+    hops: usize,
+    momentary_blocks: Blocks,
+    short_term_blocks: Blocks,
+    channels: Vec<ChannelState>,
+    reading: Loudness,
+}
+
+fn weighted_as(speaker: Speaker) -> Channel {
+    match speaker {
+        Speaker::Lfe => Channel::Unused,
+        Speaker::SurroundLeft => Channel::LeftSurround,
+        Speaker::SurroundRight => Channel::RightSurround,
+        _ => Channel::Center,
+    }
+}
+
+impl LoudnessMeter {
+    /// None for a rate or a number of channels that the crate refuses.
+    pub fn new(rate_hz: u32, hop_s: f64, speakers: &[Speaker]) -> Option<Self> {
+        let count = speakers.len() as u32;
+        let mut weighted = EbuR128::new(count, rate_hz, Mode::M | Mode::TRUE_PEAK).ok()?;
+        let weights: Vec<Channel> = speakers.iter().copied().map(weighted_as).collect();
+        weighted.set_channel_map(&weights).ok()?;
+        let channel = |&speaker| ChannelState {
+            speaker,
+            mean_squares: [0.0; RMS_HOPS],
+            true_peak: 0.0,
+        };
+        Some(Self {
+            weighted,
+            is_fresh: true,
+            hop_s,
+            energies: [0.0; SHORT_TERM_HOPS],
+            hops: 0,
+            momentary_blocks: Blocks::new(),
+            short_term_blocks: Blocks::new(),
+            channels: speakers.iter().map(channel).collect(),
+            reading: Loudness::default(),
+        })
+    }
+
+    /// The filters keep running, so that a reset in mid-wave makes no click.
+    pub fn reset(&mut self) {
+        self.hops = 0;
+        self.momentary_blocks.clear();
+        self.short_term_blocks.clear();
+        self.reading = Loudness::default();
+        for channel in &mut self.channels {
+            channel.true_peak = 0.0;
+        }
+    }
+
+    /// Takes one interleaved hop, and adds a level for each channel to `levels`.
+    pub fn measure(&mut self, hop: &[f32], levels: &mut Vec<ChannelLevel>) -> Loudness {
+        let count = self.channels.len();
+        let ringing_frames = usize::from(std::mem::take(&mut self.is_fresh)) * RINGING_FRAMES;
+        let (ringing, steady) = hop.split_at((ringing_frames * count).min(hop.len()));
+        for part in [ringing, steady] {
+            let added = self.weighted.add_frames_f32(part);
+            debug_assert!(added.is_ok(), "a hop is whole frames");
+        }
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            let mut peak = 0f32;
+            let mut sum = 0.0;
+            for frame in hop.chunks_exact(count) {
+                peak = peak.max(frame[index].abs());
+                sum += frame[index] * frame[index];
+            }
+            channel.mean_squares.rotate_left(1);
+            channel.mean_squares[RMS_HOPS - 1] = sum / (hop.len() / count) as f32;
+            let mean_square = channel.mean_squares.iter().sum::<f32>() / RMS_HOPS as f32;
+            let between = self.weighted.prev_true_peak(index as u32).unwrap_or(0.0);
+            channel.true_peak = channel.true_peak.max(between).max(peak.into());
+            levels.push(ChannelLevel {
+                speaker: channel.speaker,
+                peak_dbfs: audible_db(f64::from(peak).powi(2)),
+                rms_dbfs: audible_db(2.0 * f64::from(mean_square)),
+                true_peak_dbtp: audible_db(channel.true_peak.powi(2)),
+            });
+        }
+        self.reading.true_peak_dbtp = levels
+            .iter()
+            .filter_map(|level| level.true_peak_dbtp)
+            .reduce(f32::max);
+        self.follow_loudness();
+        self.reading
+    }
+
+    fn follow_loudness(&mut self) {
+        self.hops += 1;
+        self.energies.rotate_left(1);
+        self.energies[SHORT_TERM_HOPS - 1] =
+            self.weighted.loudness_window(HOP_MS).map_or(0.0, to_energy);
+        let [momentary, short_term] = [MOMENTARY_HOPS, SHORT_TERM_HOPS].map(|hops| {
+            let latest = &self.energies[SHORT_TERM_HOPS - hops..];
+            (self.hops >= hops).then(|| latest.iter().sum::<f64>() / hops as f64)
+        });
+        let shown = |energy: Option<f64>| {
+            let lufs = energy.map(to_lufs).filter(|&lufs| lufs > SILENT_DB)?;
+            Some(lufs as f32)
+        };
+        self.reading.momentary_lufs = shown(momentary);
+        self.reading.short_term_lufs = shown(short_term);
+        self.reading.measured_s = self.hops as f64 * self.hop_s;
+        if self.hops.is_multiple_of(BLOCK_STEP_HOPS) {
+            self.momentary_blocks.add(momentary.unwrap_or(0.0));
+            self.short_term_blocks.add(short_term.unwrap_or(0.0));
+            let integrated_lufs = self.momentary_blocks.integrated_lufs();
+            self.reading.integrated_lufs = integrated_lufs.map(|lufs| lufs as f32);
+            self.reading.range_lu = self.short_term_blocks.range_lu().map(|lu| lu as f32);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The spectrum and the waveform of left and right, or of mid and side.
+
+use crate::{
+    Config,
+    math::FLOOR_DBFS,
+    pyramid::Pyramid,
+    spectrum::{BandAnalyser, LevelMapper},
+};
+
+/// The two signals that a stereo sound is taken apart into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Split {
+    /// As they are.
+    LeftRight,
+    /// Half their sum and half their difference, so that mono's mid is as loud as either side.
+    MidSide,
+}
+
+/// What a [`Frame`](crate::Frame) has under the same names, for one of the two.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Side {
+    /// The power in each band.
+    pub bands_dbfs: Vec<f32>,
+    /// Both sides share one gain, so that the quieter looks quieter.
+    pub heights: Vec<f32>,
+    /// This hop's samples.
+    pub wave: Vec<f32>,
+}
+
+pub(super) struct SideAnalyser {
+    split: Split,
+    pyramids: [Pyramid; 2],
+    bands: Option<BandAnalyser>,
+    levels: Option<LevelMapper>,
+    has_wave: bool,
+    samples: Vec<f32>,
+    louder_dbfs: Vec<f32>,
+}
+
+impl SideAnalyser {
+    /// Also gives the sides that it will fill.
+    pub fn new(
+        rate_hz: u32,
+        hop_frames: usize,
+        split: Split,
+        config: &Config,
+    ) -> (Self, [Side; 2]) {
+        let pyramids = [(); 2].map(|()| Pyramid::for_analysis(rate_hz, hop_frames));
+        let count = config.bands.map_or(0, |bands| bands.count);
+        let hop_s = hop_frames as f32 / rate_hz as f32;
+        let sides = [(); 2].map(|()| Side {
+            bands_dbfs: vec![FLOOR_DBFS; count],
+            heights: vec![0.0; config.levels.map_or(0, |_| count)],
+            wave: Vec::with_capacity(hop_frames),
+        });
+        let analyser = Self {
+            split,
+            bands: config
+                .bands
+                .map(|bands| BandAnalyser::new(&pyramids[0], bands)),
+            levels: config
+                .levels
+                .map(|levels| LevelMapper::new(count, levels, hop_s)),
+            has_wave: config.wave,
+            pyramids,
+            samples: vec![0.0; hop_frames],
+            louder_dbfs: vec![FLOOR_DBFS; count],
+        };
+        (analyser, sides)
+    }
+
+    pub fn analyse(&mut self, pairs: &[[f32; 2]], sides: &mut [Side; 2]) {
+        let gains = match self.split {
+            Split::LeftRight => [[1.0, 0.0], [0.0, 1.0]],
+            Split::MidSide => [[0.5, 0.5], [0.5, -0.5]],
+        };
+        for ((pyramid, side), gains) in self.pyramids.iter_mut().zip(&mut *sides).zip(gains) {
+            for (sample, [left, right]) in self.samples.iter_mut().zip(pairs) {
+                *sample = gains[0] * left + gains[1] * right;
+            }
+            let wave_level = pyramid.wave_level();
+            let received = pyramid.received(wave_level);
+            pyramid.push(&self.samples);
+            if let Some(bands) = &mut self.bands {
+                bands.analyse(std::slice::from_ref(pyramid), &mut side.bands_dbfs);
+            }
+            if self.has_wave {
+                let fresh = (pyramid.received(wave_level) - received) as usize;
+                side.wave.clear();
+                side.wave.extend(pyramid.latest(wave_level, fresh));
+            }
+        }
+        if let Some(levels) = &mut self.levels {
+            for (band, louder_dbfs) in self.louder_dbfs.iter_mut().enumerate() {
+                *louder_dbfs = sides[0].bands_dbfs[band].max(sides[1].bands_dbfs[band]);
+            }
+            levels.follow(&self.louder_dbfs);
+            for side in sides {
+                levels.scale(&side.bands_dbfs, &mut side.heights);
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! How alike left and right are, overall and in the lows, mids and highs.
+
+use std::{
+    array::from_fn,
+    f32::consts::{PI, SQRT_2},
+};
+
+use multiversion::multiversion;
+
+use crate::{
+    math::{LANES, clean_sample},
+    spectrum::ZONE_SPLITS_HZ,
+};
+
+/// The newest hop counts most, and one this old not at all. Unlike an exponential, it forgets wholly.
+const WINDOW_HOPS: usize = 150;
+const SETTLING_HOPS: usize = 40;
+/// A mean square of -100 dBFS.
+const SILENT_POWER: f32 = 1e-10;
+/// A band this far under the whole holds only what leaks from its neighbours.
+const EMPTY_BAND_SHARE: f32 = 1e-4;
+/// A side this far under the other is silent.
+const SILENT_SIDE_SHARE: f32 = 1e-8;
+const INVERTED_UNDER: f32 = -0.8;
+const INVERTED_AFTER_S: f32 = 2.0;
+/// The whole, then lows, mids and highs.
+const BANDS: usize = 4;
+
+/// A figure is None in silence, and for the first 0.4 s.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Stereo {
+    /// +1 for identical channels, 0 for unrelated ones or one alone, -1 for opposite ones.
+    pub correlation: Option<f32>,
+    /// The same for the lows, mids and highs.
+    pub band_correlations: [Option<f32>; 3],
+    /// From -1, when all the power is on the left, to +1.
+    pub balance: Option<f32>,
+    /// The correlation has stayed near -1, as it does through a miswired cable.
+    pub seems_inverted: bool,
+}
+
+/// Each band's left, then each band's right.
+type Lanes = [f32; LANES];
+
+#[derive(Clone, Copy)]
+enum Pass {
+    All,
+    Low(f32),
+    High(f32),
+}
+
+/// A Butterworth state-variable filter in each lane.
+struct Filters {
+    gain: Lanes,
+    scale: Lanes,
+    /// How much of the input, the band-pass and the low-pass make the output.
+    shares: [Lanes; 3],
+    band_state: Lanes,
+    low_state: Lanes,
+}
+
+impl Filters {
+    fn new(passes: [Pass; BANDS], rate_hz: f32) -> Self {
+        let gain: Lanes = from_fn(|lane| match passes[lane % BANDS] {
+            Pass::All => 1.0,
+            Pass::Low(hz) | Pass::High(hz) => (PI * (hz / rate_hz).min(0.45)).tan(),
+        });
+        let shares = |lane: usize| match passes[lane % BANDS] {
+            Pass::All => [1.0, 0.0, 0.0],
+            Pass::Low(_) => [0.0, 0.0, 1.0],
+            Pass::High(_) => [1.0, -SQRT_2, -1.0],
+        };
+        Self {
+            gain,
+            scale: gain.map(|gain| 1.0 / (1.0 + gain * (gain + SQRT_2))),
+            shares: from_fn(|part| from_fn(|lane| shares(lane)[part])),
+            band_state: [0.0; LANES],
+            low_state: [0.0; LANES],
+        }
+    }
+
+    #[inline(always)]
+    fn process(&mut self, samples: &mut Lanes) {
+        for (lane, sample) in samples.iter_mut().enumerate() {
+            // The offset keeps the states out of denormals in silence.
+            let drive = *sample + 1e-12 - self.low_state[lane];
+            let band = self.scale[lane] * (self.band_state[lane] + self.gain[lane] * drive);
+            let low = self.low_state[lane] + self.gain[lane] * band;
+            self.band_state[lane] = 2.0 * band - self.band_state[lane];
+            self.low_state[lane] = 2.0 * low - self.low_state[lane];
+            *sample = self.shares[0][lane] * *sample
+                + self.shares[1][lane] * band
+                + self.shares[2][lane] * low;
+        }
+    }
+}
+
+/// Sums over some samples.
+#[derive(Clone, Copy, Default)]
+struct Products {
+    squares: Lanes,
+    /// Left times right, in both halves.
+    crossed: Lanes,
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn products(stages: &mut [Filters; 2], pairs: &[[f32; 2]]) -> Products {
+    let mut sums = Products::default();
+    for pair in pairs {
+        let mut samples: Lanes = from_fn(|lane| pair[lane / BANDS]);
+        stages[0].process(&mut samples);
+        stages[1].process(&mut samples);
+        // Products of what a filter leaves in silence would be denormal.
+        let samples = samples.map(|sample| sample + 1e-15);
+        for lane in 0..LANES {
+            sums.squares[lane] += samples[lane] * samples[lane];
+            sums.crossed[lane] += samples[lane] * samples[(lane + BANDS) % LANES];
+        }
+    }
+    sums
+}
+
+pub(super) struct StereoMeter {
+    stages: [Filters; 2],
+    /// Newest last.
+    window: Vec<Products>,
+    hops: usize,
+    hop_s: f32,
+    inverted_s: f32,
+}
+
+impl StereoMeter {
+    pub fn new(rate_hz: u32, hop_s: f64) -> Self {
+        use Pass::*;
+        let [low_hz, high_hz] = ZONE_SPLITS_HZ;
+        let stages = [
+            [All, Low(low_hz), High(low_hz), High(high_hz)],
+            [All, Low(low_hz), Low(high_hz), High(high_hz)],
+        ];
+        Self {
+            stages: stages.map(|passes| Filters::new(passes, rate_hz as f32)),
+            window: vec![Products::default(); WINDOW_HOPS],
+            hops: 0,
+            hop_s: hop_s as f32,
+            inverted_s: 0.0,
+        }
+    }
+
+    pub fn measure(&mut self, pairs: &[[f32; 2]]) -> Stereo {
+        self.window.rotate_left(1);
+        self.window[WINDOW_HOPS - 1] = products(&mut self.stages, pairs);
+        for stage in &mut self.stages {
+            stage.band_state = stage.band_state.map(clean_sample);
+        }
+        self.hops += 1;
+        let means = self.means(pairs.len());
+        let power = |band: usize| means.squares[band] + means.squares[band + BANDS];
+        let is_heard = self.hops >= SETTLING_HOPS && power(0) > SILENT_POWER;
+        let [correlation, band_correlations @ ..] = from_fn::<_, BANDS, _>(|band| {
+            let left = means.squares[band];
+            let right = means.squares[band + BANDS];
+            if !is_heard || power(band) < EMPTY_BAND_SHARE * power(0) {
+                None
+            } else if left.min(right) < SILENT_SIDE_SHARE * power(band) {
+                Some(0.0)
+            } else {
+                Some((means.crossed[band] / left.sqrt() / right.sqrt()).clamp(-1.0, 1.0))
+            }
+        });
+        self.inverted_s = match correlation {
+            Some(..INVERTED_UNDER) => self.inverted_s + self.hop_s,
+            _ => 0.0,
+        };
+        Stereo {
+            correlation,
+            band_correlations,
+            balance: is_heard.then(|| (means.squares[BANDS] - means.squares[0]) / power(0)),
+            seems_inverted: self.inverted_s >= INVERTED_AFTER_S,
+        }
+    }
+
+    fn means(&self, hop_frames: usize) -> Products {
+        let total_weight = (hop_frames * WINDOW_HOPS * (WINDOW_HOPS + 1) / 2) as f32;
+        let mut means = Products::default();
+        for (hop, rank) in self.window.iter().zip(1u16..) {
+            let weight = f32::from(rank) / total_weight;
+            for lane in 0..LANES {
+                means.squares[lane] += weight * hop.squares[lane];
+                means.crossed[lane] += weight * hop.crossed[lane];
+            }
+        }
+        means
+    }
+}
