@@ -1,4 +1,4 @@
-// The spectrum runs up both sides of a ring, bass at the bottom.
+// The spectrum runs up both sides of a ring, bass at the bottom. Mirrored, each side has its own.
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
@@ -13,9 +13,13 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let count = clamp(floor(0.5 * TAU * 0.4 * outer / (4.2 * unit)), 8.0, drawing.bands);
     let index = min(floor(x * count), count - 1.0);
     let first = floor(index * drawing.bands / count);
-    var band = band_at(first);
+    var sides = sides_at(first);
     for (var next = first + 1.0; next < floor((index + 1.0) * drawing.bands / count); next += 1.0) {
-        band = max(band, band_at(next));
+        sides = max(sides, sides_at(next));
+    }
+    var band = max(sides.xy, sides.zw);
+    if drawing.sides == MIRRORED {
+        band = select(sides.xy, sides.zw, offset.x > 0.0);
     }
     let angle = (x - (index + 0.5) / count) * 0.5 * TAU;
     let base = ring + 6.0 * unit;
@@ -24,7 +28,13 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let tip = band * room;
     let along = clamp(point.y, 0.0, tip.x);
     let half_width = 0.17 * TAU * (base + along) / count * mix(0.9, 1.0, along / room);
-    let hue = palette((index + 0.5) / count);
+    var hue = palette((index + 0.5) / count);
+    var glow = palette(x);
+    if drawing.sides == OVERLAID {
+        let shorter = min(sides.x, sides.z) * room + half_width;
+        hue = mix(side_colour(sides.z > sides.x), SHARED_COLOUR, coverage(point.y - shorter));
+        glow = SHARED_COLOUR;
+    }
 
     let energy = blurred_spectrum(x, 0.03);
     let halo = saturate(1.0 - max(radius - base - energy * room, 0.0) / (22.0 * unit));
@@ -34,8 +44,8 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         pow(inner, 6.0) * (0.25 + sound.level.x),
         radius < ring,
     );
-    var colour = BACKGROUND + palette(x) * 0.2 * drawing.glow * light;
-    colour = mix(colour, palette(x), 0.9 * coverage(abs(radius - ring) - 0.8 * unit));
+    var colour = BACKGROUND + glow * 0.2 * drawing.glow * light;
+    colour = mix(colour, glow, 0.9 * coverage(abs(radius - ring) - 0.8 * unit));
     let bar = length(point - vec2f(0.0, along)) - half_width;
     colour = mix(colour, hue * mix(0.4, 1.0, saturate(point.y / max(tip.x, 1.0))), coverage(bar));
     let marker = length(point - vec2f(0.0, tip.y + 6.0 * unit)) - 1.1 * unit;

@@ -27,12 +27,16 @@ struct Drawing {
     // Their meaning is up to each view.
     options: vec4f,
     more_options: vec4f,
+    // The start and span of the frequencies in sight, then of the levels, all in 0..1.
+    zoom: vec4f,
     pixels_per_point: f32,
     bands: f32,
     glow: f32,
     opacity: f32,
     brightness: f32,
     peaks: f32,
+    // 0 for mixed channels, 1 for mirrored sides and 2 for overlaid ones.
+    sides: f32,
 }
 
 @group(2) @binding(0) var<uniform> sound: Sound;

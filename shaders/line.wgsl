@@ -21,6 +21,17 @@ fn stroke_between(vertex: vec3f, start: vec2f, end: vec2f, reach: f32) -> Stroke
     return Stroke(pixel_to_clip(pixel), vec4f(start, end), stroke_line(vertex));
 }
 
+// For a segment that is not drawn.
+fn no_stroke() -> Stroke {
+    return Stroke(vec4f(2.0, 2.0, 0.0, 1.0), vec4f(0.0), 0.0);
+}
+
+// Catmull-Rom, from b to c.
+fn spline(a: vec4f, b: vec4f, c: vec4f, d: vec4f, t: f32) -> vec4f {
+    let bend = 2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a);
+    return b + 0.5 * t * (c - a + t * bend);
+}
+
 fn stroke_distance(stroke: Stroke) -> f32 {
     let offset = stroke.position.xy - stroke.ends.xy;
     let span = stroke.ends.zw - stroke.ends.xy;

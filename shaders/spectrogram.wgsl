@@ -7,7 +7,7 @@ const SHOWN_COLUMNS = 800.0;
 
 fn level_at(frequency: f32, age: f32) -> f32 {
     let rows = drawing.options.w;
-    let row = clamp(frequency * rows, 0.5, rows - 0.5);
+    let row = clamp((drawing.zoom.x + frequency * drawing.zoom.y) * rows, 0.5, rows - 0.5);
     let place = vec2f(row / RING, (drawing.options.x - age * SHOWN_COLUMNS + 0.5) / RING);
     return textureSampleLevel(columns_texture, smooth_sampler, place, 0.0).r;
 }

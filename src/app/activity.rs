@@ -59,7 +59,7 @@ pub fn judge_movement(
     *movement = match **screen {
         _ if !conditions.is_in_sight() => Movement::Nothing,
         Screen::Stage => Movement::Picture,
-        Screen::Visualise if quiet_s < PICTURE_SETTLE_S => Movement::Picture,
+        Screen::Visualise | Screen::Meters if quiet_s < PICTURE_SETTLE_S => Movement::Picture,
         Screen::Tune if quiet_s < SETTLE_S => Movement::Picture,
         _ if quiet_s < SETTLE_S => Movement::Little,
         _ => Movement::Nothing,

@@ -123,7 +123,11 @@ impl Launch {
 
     fn choose_picture(&mut self, world: &mut World) -> Outcome {
         let view = &mut self.settings.view.name;
-        if world.resource::<Catalogue>().view(view).is_none() {
+        if world
+            .resource::<Catalogue>()
+            .views()
+            .all(|known| known.id != view)
+        {
             self.complaints.push(format!(
                 "settings.toml: view.name is ignored: there is no view \"{view}\""
             ));

@@ -7,7 +7,7 @@ mod readings;
 use bevy::prelude::*;
 pub use link::{EngineLink, EngineReport};
 pub use plan::{CurrentPlan, HasOutputs, Offline, make_plan, want_all_readings};
-pub use readings::{Beat, HeardKey, Hops, Pitch, ReadingStyle, Spectrum};
+pub use readings::{Beat, HeardKey, Hops, Metered, Pitch, ReadingStyle, Spectrum};
 use tonescope_audio::device::{InputChoice, system};
 use tonescope_dsp::Config;
 use tonescope_engine::{Engine, Plan, Source};

@@ -54,7 +54,10 @@ pub fn make_plan(world: &mut World) {
     world.resource_mut::<CurrentPlan>().0 = plan;
     world.run_schedule(MakePlan);
     let mut plan = std::mem::take(&mut world.resource_mut::<CurrentPlan>().0);
-    plan.source = source(world, plan.analysis != Config::NOTHING);
+    plan.source = source(
+        world,
+        plan.analysis != Config::NOTHING || plan.meters != default(),
+    );
     if let Some(Offline(source)) = world.get_resource() {
         plan = Plan {
             source: source.clone(),

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 use tonescope_dsp::{
     BeatState, Frame, Key, Reading,
     math::{FLOOR_DBFS, ease},
+    meters::Meters,
     spectrum::Motion,
 };
 
@@ -20,6 +21,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Pitch>()
         .init_resource::<Beat>()
         .init_resource::<HeardKey>()
+        .init_resource::<Metered>()
         .init_resource::<ReadingStyle>();
 }
 
@@ -87,6 +89,10 @@ pub struct Beat(BeatState);
 #[derive(Resource, Default, Deref)]
 pub struct HeardKey(Option<Key>);
 
+/// What the meters last read. It is empty while none runs, and once the sound has gone.
+#[derive(Resource, Default, Deref)]
+pub struct Metered(Meters);
+
 pub fn update(
     hops: Res<Hops>,
     time: Res<Time<Real>>,
@@ -95,6 +101,7 @@ pub fn update(
     mut pitch: ResMut<Pitch>,
     mut beat: ResMut<Beat>,
     mut key: ResMut<HeardKey>,
+    mut metered: ResMut<Metered>,
 ) {
     let step_s = time.delta_secs();
     let spectrum = &mut *spectrum;
@@ -109,6 +116,7 @@ pub fn update(
         pitch.0 = latest.pitch;
         beat.0 = latest.beat;
         key.0 = latest.key;
+        metered.0 = latest.meters.as_deref().cloned().unwrap_or_default();
     } else if spectrum.is_stale() {
         spectrum.bands_dbfs.fill(FLOOR_DBFS);
         spectrum.targets.fill(0.0);
@@ -117,6 +125,7 @@ pub fn update(
         beat.0.confidence = 0.0;
         beat.0.bar = None;
         key.0 = None;
+        metered.0 = Meters::default();
     }
     for hop in &hops.0 {
         spectrum.level_dbfs = spectrum.level_dbfs.max(hop.level_dbfs);

@@ -17,7 +17,7 @@ use tonescope_engine::check_osc_address;
 
 use crate::{
     app::Additions,
-    features::stage::BUILT_IN_SCENES,
+    features::{meters::METERS, stage::BUILT_IN_SCENES},
     model::{Screen, Sheet, settings::MAX_SIZE_PX},
     platform::Phone,
 };
@@ -25,7 +25,8 @@ use crate::{
 /// The command line, which knows every view by name.
 pub fn command(additions: &Additions) -> clap::Command {
     let scenes = BUILT_IN_SCENES.iter().map(|(name, _)| *name);
-    let names = PossibleValuesParser::new(additions.view_ids().chain(["tuner"]).chain(scenes));
+    let others = METERS.map(|meter| meter.id).into_iter().chain(["tuner"]);
+    let names = PossibleValuesParser::new(additions.view_ids().chain(others).chain(scenes));
     let with_names = |command: clap::Command| {
         command.mut_args(|arg| match arg.get_id().as_str() {
             "view" => arg.value_parser(names.clone()),
@@ -76,6 +77,9 @@ pub enum Command {
     /// Print the live tracker's tempo, beats and bars as CSV, a row every 10 ms
     #[command(after_help = "Example:\n  tonescope beats --demo")]
     Beats(BeatsArgs),
+    /// Print loudness to EBU R 128, true peak and correlation as CSV, ten rows a second
+    #[command(after_help = "Example:\n  tonescope loudness master.wav | tail -n 1")]
+    Loudness(SourceArgs),
     /// Print every beat of a file with its place in the bar, as CSV
     #[command(after_help = "Example:\n  tonescope grid gig.flac > beats.csv")]
     Grid(GridArgs),
@@ -132,12 +136,15 @@ pub struct AppArgs {
 /// What the window and `render` share.
 #[derive(Args)]
 pub struct LookArgs {
-    /// A view, a built-in scene, or the tuner
+    /// A view, a meter, a built-in scene, or the tuner
     #[arg(long)]
     pub view: Option<String>,
     /// A WGSL scene of your own, or the name of a built-in one
     #[arg(long, value_name = "FILE", conflicts_with = "view")]
     pub scene: Option<PathBuf>,
+    /// Compare the curve with this recording, or CSV of Hz and dB
+    #[arg(long, value_name = "FILE")]
+    pub reference: Option<PathBuf>,
     /// The size in pixels, up to 7680x4320
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,

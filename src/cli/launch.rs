@@ -14,7 +14,7 @@ use crate::{
         self, Additions, Launch,
         render::{self, Job},
     },
-    features::stage::BUILT_IN_SCENES,
+    features::{meters::METERS, stage::BUILT_IN_SCENES, views::curve},
     model::{
         Screen,
         settings::{SourceKind, set_from_text},
@@ -131,6 +131,9 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
             )));
         }
     }
+    if let Some(path) = &look.reference {
+        curve::keep_from_file(&mut launch.settings, path).map_err(Failure::Cause)?;
+    }
     let built_in = |path: &&Path| {
         !path.exists()
             && BUILT_IN_SCENES
@@ -142,6 +145,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         None => {
             launch.scene_file.clone_from(&look.scene);
             look.view
+                .or(look.reference.as_ref().map(|_| curve::VIEW.id.into()))
         }
     };
     match name {
@@ -149,6 +153,11 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
             return Err(Failure::Usage("the tuner has no stage mode".into()));
         }
         Some(name) if name == "tuner" => launch.screen = Screen::Tune,
+        Some(name) if METERS.iter().any(|meter| meter.id == name) => {
+            launch.screen = Screen::Meters;
+            launch.settings.meters.view.clone_from(&name);
+            launch.picture = Some(name);
+        }
         Some(name) => {
             if launch.additions.view_ids().any(|id| id == name) {
                 launch.settings.view.name.clone_from(&name);

@@ -114,6 +114,7 @@ fn dispatch(cli: Cli, additions: Additions) -> Outcome {
         Command::Spectrum(args) => rows::spectrum(&args),
         Command::Pitch(args) => rows::pitch(&args),
         Command::Beats(args) => rows::beats(&args),
+        Command::Loudness(args) => rows::loudness(&args),
         Command::Grid(args) => grid::run(&args),
         Command::Bpm(args) => bpm::run(&args),
         Command::Tone(args) => tone::run(&args),

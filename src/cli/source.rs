@@ -6,7 +6,7 @@ use std::{
 };
 
 use tonescope_audio::device::{InputChoice, LinkState, find_input, system};
-use tonescope_dsp::{Config, Frame, demo};
+use tonescope_dsp::{Config, Frame, demo, meters::MeterConfig};
 use tonescope_engine::{Command, Engine, Event, Plan, Sink, SinkFault, Source, Transport};
 
 use super::{args::SourceArgs, numbers::push_fixed};
@@ -34,7 +34,36 @@ pub fn choose_input(
     Ok((choice, device.name))
 }
 
+/// What a table needs measured, and how often it has a row.
+pub struct Table<'a> {
+    pub header: &'a [u8],
+    pub analysis: Config,
+    pub meters: MeterConfig,
+    /// None for a row every hop.
+    pub rows_per_s: Option<f64>,
+}
+
+impl<'a> Table<'a> {
+    pub fn of_hops(header: &'a [u8], analysis: Config) -> Self {
+        Self {
+            header,
+            analysis,
+            meters: MeterConfig::default(),
+            rows_per_s: None,
+        }
+    }
+}
+
+/// Whether `frame` is the first to reach the time of a row. Hops need not divide that time evenly.
+fn is_due(frame: &Frame, rows_per_s: Option<f64>) -> bool {
+    rows_per_s.is_none_or(|rows_per_s| {
+        let rows_by = |time_s: f64| ((time_s + LIMIT_SLACK_S) * rows_per_s).floor();
+        rows_by(frame.time_s) > rows_by(frame.time_s - f64::from(frame.hop_s))
+    })
+}
+
 struct Rows<Fields> {
+    rows_per_s: Option<f64>,
     limit_s: f64,
     /// Appends what follows a row's time.
     fields: Fields,
@@ -49,6 +78,7 @@ impl<Fields: FnMut(&mut Vec<u8>, &Frame) + Send> Sink for Rows<Fields> {
         for frame in frames
             .iter()
             .filter(|frame| frame.time_s <= self.limit_s + LIMIT_SLACK_S)
+            .filter(|frame| is_due(frame, self.rows_per_s))
         {
             push_fixed(&mut self.bytes, frame.time_s, 4);
             (self.fields)(&mut self.bytes, frame);
@@ -64,11 +94,10 @@ impl<Fields: FnMut(&mut Vec<u8>, &Frame) + Send> Sink for Rows<Fields> {
     }
 }
 
-/// Prints the header, and then a row for every hop.
+/// Prints the header, and then the rows.
 pub fn print_rows(
     args: &SourceArgs,
-    analysis: Config,
-    header: &[u8],
+    table: Table,
     fields: impl FnMut(&mut Vec<u8>, &Frame) + Send + 'static,
 ) -> Outcome {
     let mut engine = Engine::new(system());
@@ -94,10 +123,11 @@ pub fn print_rows(
     } else {
         f64::INFINITY
     });
-    io::stdout().write_all(header)?;
+    io::stdout().write_all(table.header)?;
     engine.add_sink(
         "rows",
         Box::new(Rows {
+            rows_per_s: table.rows_per_s,
             limit_s,
             fields,
             bytes: Vec::new(),
@@ -107,7 +137,8 @@ pub fn print_rows(
     engine.apply(
         Command::Follow(Box::new(Plan {
             source,
-            analysis,
+            analysis: table.analysis,
+            meters: table.meters,
             audible: false,
             ..Plan::default()
         })),

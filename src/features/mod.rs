@@ -1,5 +1,6 @@
 //! What the app does. Each feature brings its own plugin, screen, settings and keys, and imports no other.
 
+pub mod meters;
 pub mod player;
 pub mod source;
 pub mod stage;
@@ -13,6 +14,7 @@ pub fn plugin(app: &mut App) {
     app.add_plugins((
         source::plugin,
         views::plugin,
+        meters::plugin,
         tempo::plugin,
         tuner::plugin,
         player::plugin,

@@ -46,7 +46,12 @@ actions! {
     Shell(ShellAction),
     Source(SourceAction),
     Picture(PictureAction),
+    Nudge(Nudge),
     Orbit(OrbitAction),
+    Zoom(ZoomAction),
+    Curve(CurveAction),
+    Meter(MeterAction),
+    Save(SaveAction),
     Tuner(TunerAction),
     Tempo(TempoAction),
     Music(MusicAction),
@@ -102,6 +107,59 @@ pub enum OrbitAction {
     Zoom(f32),
     Reset,
 }
+
+/// One press of a key that steers whatever picture is in sight.
+#[derive(Clone, Copy, Debug)]
+pub enum Nudge {
+    /// Right and down.
+    Move(Vec2),
+    /// Steps in frequency and in level.
+    Zoom(Vec2),
+    Reset,
+}
+
+/// For the view with this id. Pairs are frequency and level, in shares of what is in sight.
+#[derive(Clone, Debug)]
+pub enum ZoomAction {
+    Change {
+        view: &'static str,
+        factors: Vec2,
+        /// The place that stays where it is.
+        about: Vec2,
+        pan: Vec2,
+    },
+    Reset(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub enum CurveAction {
+    OpenSheet,
+    /// Forgets the average and the hold.
+    Restart,
+    /// The name for the next reference.
+    TypeName(String),
+    FreezeReference,
+    /// From a recording or a table.
+    LoadReference(PathBuf),
+    DeleteReference,
+    /// In dB SPL, for the next calibration.
+    SetKnownLevel(f64),
+    Calibrate,
+    ForgetCalibration,
+}
+
+#[derive(Clone, Debug)]
+pub enum MeterAction {
+    /// By its place among the meters.
+    Show(usize),
+    Step(isize),
+    /// Starts every long measurement again.
+    Reset,
+}
+
+/// Saves the picture as PNG and its curves as CSV.
+#[derive(Clone, Debug)]
+pub struct SaveAction;
 
 #[derive(Clone, Debug)]
 pub enum TunerAction {
@@ -187,6 +245,8 @@ pub enum SystemAction {
     PickMusic {
         folder: bool,
     },
+    /// Asks for a file to take a reference curve from.
+    PickReference,
 }
 
 #[derive(Resource)]

@@ -19,6 +19,11 @@ impl Notices {
     /// Also goes to the terminal, which is all that the operator has during a show.
     pub fn warn(&mut self, message: impl Display) {
         report(&message);
+        self.tell(message);
+    }
+
+    /// For news that is no fault.
+    pub fn tell(&mut self, message: impl Display) {
         self.0.push_back((
             one_line(&message.to_string())
                 .chars()

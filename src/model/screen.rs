@@ -6,6 +6,7 @@ use tonescope_dsp::choices;
 choices! {
     Screen {
         Visualise = ("visualise", "Visualise"),
+        Meters = ("meters", "Meters"),
         Tune = ("tune", "Tune"),
         Music = ("music", "Music"),
         Settings = ("settings", "Settings"),
@@ -20,6 +21,7 @@ choices! {
     Sheet {
         Source = ("source", "Source"),
         ViewOptions = ("view", "View options"),
+        Measure = ("measure", "Measure"),
         Tempo = ("tempo", "Tempo"),
         Tunings = ("tunings", "Tunings"),
         OwnTuning = ("own-tuning", "Your own tuning"),

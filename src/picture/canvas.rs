@@ -3,12 +3,13 @@
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use crate::registry::Placement;
+use crate::registry::{Pane, Placement};
 
 #[derive(Resource)]
 pub struct Canvas {
     /// None when another screen covers the picture.
     pub placement: Option<Placement>,
+    pub panes: Vec<Pane>,
     pub size_pt: Vec2,
     pub pixels_per_point: f32,
     pub glow: f32,
@@ -20,6 +21,7 @@ impl Default for Canvas {
     fn default() -> Self {
         Self {
             placement: None,
+            panes: Vec::new(),
             size_pt: Vec2::ONE,
             pixels_per_point: 1.0,
             glow: 1.0,
@@ -36,7 +38,7 @@ impl Canvas {
     }
 
     /// Left, top, width and height in whole pixels.
-    pub(super) fn in_pixels(&self, rect: egui::Rect) -> Vec4 {
+    pub fn in_pixels(&self, rect: egui::Rect) -> Vec4 {
         let scale = self.pixels_per_point * self.render_scale;
         let min = (Vec2::new(rect.min.x, rect.min.y) * scale).round();
         let max = (Vec2::new(rect.max.x, rect.max.y) * scale)

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::{meshes::Shape, view::View};
+use crate::model::settings::Settings;
 
 const INTERFACE: &str = include_str!("../../shaders/interface.wgsl");
 
@@ -51,6 +52,14 @@ impl Picture {
         self.view.map_or(Shape::Quad, |view| view.shape)
     }
 
+    pub fn is_meter(&self) -> bool {
+        self.view.is_some_and(|view| view.is_meter)
+    }
+
+    pub fn has_shader(&self) -> bool {
+        self.view.is_none_or(|view| !view.shader.is_empty())
+    }
+
     /// It is opaque and has depth, where the others only lighten what is under them.
     pub(super) fn is_solid(&self) -> bool {
         self.shape() == Shape::Ground
@@ -59,7 +68,7 @@ impl Picture {
 
 #[derive(Resource)]
 pub struct Catalogue {
-    /// The views, then the scenes.
+    /// The views, then the scenes, then the meters.
     pub pictures: Vec<Picture>,
     /// The slim waveform under the flat views.
     pub strip: Picture,
@@ -87,7 +96,35 @@ impl Catalogue {
         self.pictures.iter().find(|picture| picture.id == id)
     }
 
+    /// Those of the Visualise screen.
     pub fn views(&self) -> impl Iterator<Item = &View> + Clone {
+        self.all_views().filter(|view| !view.is_meter)
+    }
+
+    /// What is in each of a view's panes. A view is drawn once at most.
+    pub fn panes<'a>(
+        &'a self,
+        view: &View,
+        settings: &'a Settings,
+    ) -> impl Iterator<Item = Option<&'a View>> + use<'a> {
+        let ids = (view.panes)(settings);
+        ids.iter().enumerate().map(move |(place, id)| {
+            self.view(id)
+                .filter(|view| view.fits_pane(settings) && !ids[..place].contains(id))
+        })
+    }
+
+    /// The view that is showing, and then those in its panes.
+    pub fn in_sight(&self, showing: &Showing, settings: &Settings) -> Vec<View> {
+        let shown = self.view(&showing.id);
+        let panes = shown
+            .into_iter()
+            .flat_map(|view| self.panes(view, settings));
+        shown.into_iter().chain(panes.flatten()).copied().collect()
+    }
+
+    /// The meters as well.
+    pub fn all_views(&self) -> impl Iterator<Item = &View> + Clone {
         self.pictures
             .iter()
             .filter_map(|picture| picture.view.as_ref())
@@ -109,7 +146,8 @@ impl Catalogue {
             }
             None => self.pictures.push(picture),
         }
-        self.pictures.sort_by_key(|picture| picture.view.is_none());
+        self.pictures
+            .sort_by_key(|picture| (picture.is_meter(), picture.view.is_none()));
     }
 
     /// The place `steps` on from `id` among the first `count` pictures, wrapping at both ends.

@@ -19,7 +19,7 @@ use crate::{
 pub struct Feed {
     pub heights: Vec<f32>,
     guard: FlashGuard,
-    scope: Scope,
+    pub scope: Scope,
     live: Vec<[f32; 4]>,
     pub pulse: Pulse,
 }

@@ -13,9 +13,10 @@ use super::{
     colours::palette_stops,
     feed::Feed,
     material::{DrawingUniform, Pipeline, SoundUniform, ViewMaterial},
+    meshes::Shape,
     textures::Textures,
 };
-use crate::model::settings::Settings;
+use crate::model::settings::{Channels, Settings, SideLayout};
 
 /// Each of two pictures is whole for this share of a fade, so that the middle is not dim.
 const FADE_SHARE: f32 = 0.7;
@@ -50,6 +51,11 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
     let Some(placement) = canvas.placement else {
         return Vec::new();
     };
+    let sides = match (settings.view.channels, settings.view.sides) {
+        (Channels::Mixed, _) => DrawingUniform::MIXED,
+        (_, SideLayout::Mirrored) => DrawingUniform::MIRRORED,
+        (_, SideLayout::Overlaid) => DrawingUniform::OVERLAID,
+    };
     let layer = |picture: &Picture, area, opacity| {
         let mut drawing = DrawingUniform {
             palette: palette_stops(settings.view.palette),
@@ -59,6 +65,8 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
             glow: canvas.glow,
             opacity,
             brightness: feed.pulse.brightness(),
+            sides,
+            zoom: Vec4::new(0.0, 1.0, 0.0, 1.0),
             peaks: f32::from(settings.view.peaks),
             ..default()
         };
@@ -73,20 +81,25 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
         .fade
         .as_ref()
         .and_then(|fade| Some((catalogue.get(&fade.from_id)?, fade.left_s / fade.length_s)));
-    // Two solid pictures would hide one another, so between those it is a cut.
-    let leaving =
-        leaving.filter(|(old, _)| old.id != current.id && !(old.is_solid() && current.is_solid()));
+    // Two solid pictures would hide one another, and a meter's overlay cannot fade. Those are cuts.
+    let leaving = leaving.filter(|(old, _)| {
+        let both_solid = old.is_solid() && current.is_solid();
+        old.id != current.id && !both_solid && !old.is_meter() && !current.is_meter()
+    });
     let arrived = leaving.map_or(1.0, |(_, left)| smoothstep(0.0, FADE_SHARE, 1.0 - left));
-    let mut layers = vec![layer(current, placement.area, arrived)];
-    layers.extend(
-        leaving.map(|(old, left)| layer(old, placement.area, smoothstep(0.0, FADE_SHARE, left))),
+    let mut wanted = vec![(current, placement.area, arrived)];
+    wanted.extend(
+        leaving.map(|(old, left)| (old, placement.area, smoothstep(0.0, FADE_SHARE, left))),
     );
-    layers.extend(
-        placement
-            .strip
-            .map(|area| layer(&catalogue.strip, area, 1.0)),
-    );
-    layers
+    wanted.extend(placement.strip.map(|area| (&catalogue.strip, area, 1.0)));
+    for &(id, area) in &canvas.panes {
+        wanted.extend(catalogue.get(id).map(|picture| (picture, area, 1.0)));
+    }
+    wanted
+        .into_iter()
+        .filter(|(picture, ..)| picture.has_shader())
+        .map(|(picture, area, opacity)| layer(picture, area, opacity))
+        .collect()
 }
 
 pub fn update(
@@ -131,12 +144,14 @@ pub fn update(
             let pipeline = Pipeline {
                 shader: shaders.add(shader),
                 solid: picture.is_solid(),
+                adds_up: picture.shape() == Shape::Beam,
             };
             let Textures {
                 live,
                 history,
                 columns,
                 colour_maps,
+                detail,
             } = textures.clone();
             let material = materials.add(ViewMaterial {
                 sound,
@@ -145,6 +160,7 @@ pub fn update(
                 history,
                 columns,
                 colour_maps,
+                detail,
                 pipeline,
             });
             let mesh = Mesh2d(meshes.add(picture.shape().mesh()));

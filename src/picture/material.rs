@@ -33,12 +33,21 @@ pub struct DrawingUniform {
     pub area: Vec4,
     pub options: Vec4,
     pub more_options: Vec4,
+    pub zoom: Vec4,
     pub pixels_per_point: f32,
     pub bands: f32,
     pub glow: f32,
     pub opacity: f32,
     pub brightness: f32,
     pub peaks: f32,
+    pub sides: f32,
+}
+
+/// The values of `sides`.
+impl DrawingUniform {
+    pub const MIXED: f32 = 0.0;
+    pub const MIRRORED: f32 = 1.0;
+    pub const OVERLAID: f32 = 2.0;
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -46,6 +55,8 @@ pub struct Pipeline {
     pub shader: Handle<Shader>,
     /// Depth-tested and opaque. Everything else lightens what is under it.
     pub solid: bool,
+    /// Its light builds up wherever it is drawn again.
+    pub adds_up: bool,
 }
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]
@@ -64,6 +75,8 @@ pub struct ViewMaterial {
     pub columns: Handle<Image>,
     #[texture(6)]
     pub colour_maps: Handle<Image>,
+    #[texture(7)]
+    pub detail: Handle<Image>,
     pub pipeline: Pipeline,
 }
 
@@ -87,7 +100,11 @@ impl Material2d for ViewMaterial {
         _: &MeshVertexBufferLayoutRef,
         key: Material2dKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        let Pipeline { shader, solid } = key.bind_group_data;
+        let Pipeline {
+            shader,
+            solid,
+            adds_up,
+        } = key.bind_group_data;
         descriptor.vertex.shader = shader.clone();
         descriptor.primitive.cull_mode = None;
         if let (false, Some(depth)) = (solid, &mut descriptor.depth_stencil) {
@@ -101,9 +118,14 @@ impl Material2d for ViewMaterial {
                 dst_factor: BlendFactor::One,
                 operation: BlendOperation::Max,
             };
+            let screen = BlendComponent {
+                dst_factor: BlendFactor::OneMinusSrc,
+                operation: BlendOperation::Add,
+                ..lighter
+            };
             for target in fragment.targets.iter_mut().flatten() {
                 target.blend = (!solid).then_some(BlendState {
-                    color: lighter,
+                    color: if adds_up { screen } else { lighter },
                     alpha: lighter,
                 });
             }

@@ -1,4 +1,4 @@
-//! The three meshes that views are made of. A vertex holds no position, only its place in the pattern.
+//! The meshes that views are made of. A vertex holds no position, only its place in the pattern.
 
 use bevy::{
     asset::RenderAssetUsages,
@@ -6,13 +6,15 @@ use bevy::{
     prelude::*,
 };
 
-use super::textures::{HISTORY_SHOWN, HISTORY_WIDTH, LIVE_WIDTH};
+use super::textures::{HISTORY_SHOWN, HISTORY_WIDTH, LIVE_WIDTH, TRACE_RING};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Quad,
     /// This many lines across the picture.
     Lines(u8),
+    /// One long line, whose light builds up where it crosses itself.
+    Beam,
     Ground,
 }
 
@@ -21,7 +23,7 @@ impl Shape {
     pub fn helpers(self) -> &'static str {
         match self {
             Self::Quad => include_str!("../../shaders/quad.wgsl"),
-            Self::Lines(_) => include_str!("../../shaders/line.wgsl"),
+            Self::Lines(_) | Self::Beam => include_str!("../../shaders/line.wgsl"),
             Self::Ground => "",
         }
     }
@@ -58,6 +60,11 @@ impl Shape {
                     add_grid(2, 2, &|end, side| {
                         [segment as f32, end, side + 2.0 * f32::from(line)]
                     });
+                }
+            }
+            Self::Beam => {
+                for segment in 0..TRACE_RING {
+                    add_grid(2, 2, &|end, side| [segment as f32, end, side]);
                 }
             }
             Self::Ground => {

@@ -11,6 +11,7 @@ mod material;
 mod meshes;
 mod pulse;
 mod scope;
+mod sides;
 pub mod textures;
 mod view;
 
@@ -22,6 +23,7 @@ pub use feed::is_live;
 pub use layers::PictureCamera;
 pub use material::DrawingUniform;
 pub use meshes::Shape;
+pub use sides::band_row;
 pub use view::View;
 
 use crate::model::{Advance, Phase, Step};
@@ -33,7 +35,13 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Canvas>()
         .init_resource::<feed::Feed>()
         .init_resource::<textures::Uploads>()
-        .add_systems(Advance, feed::update.run_if(is_live).in_set(Phase::Feed));
+        .add_systems(
+            Advance,
+            (feed::update, sides::update)
+                .chain()
+                .run_if(is_live)
+                .in_set(Phase::Feed),
+        );
 }
 
 pub fn gpu_plugin(app: &mut App) {

@@ -42,10 +42,28 @@ impl Scope {
     }
 
     pub fn strip(&self) -> impl Iterator<Item = f32> {
-        self.trace(self.latest_start(STRIP_S), STRIP_S)
+        self.trace(self.latest_start(STRIP_S), STRIP_S, self.peak)
     }
 
     pub fn sweep(&self, pitch_hz: Option<f32>) -> impl Iterator<Item = f32> {
+        let (start, sweep_s) = self.trigger(pitch_hz);
+        self.trace(start, sweep_s, self.peak)
+    }
+
+    /// Two sides of this sound, with its trigger and one gain, so that they can be compared.
+    pub fn sweep_sides(
+        &self,
+        sides: [&Self; 2],
+        pitch_hz: Option<f32>,
+    ) -> impl Iterator<Item = [f32; 2]> {
+        let (start, sweep_s) = self.trigger(pitch_hz);
+        let peak = sides[0].peak.max(sides[1].peak);
+        let [first, second] = sides.map(|side| side.trace(start, sweep_s, peak));
+        first.zip(second).map(<[f32; 2]>::from)
+    }
+
+    /// The sample that a sweep starts at, and its length in seconds.
+    fn trigger(&self, pitch_hz: Option<f32>) -> (f32, f32) {
         // High notes get a shorter sweep, in steps, so that their shape can be seen.
         let sweep_s =
             SWEEP_S / pitch_hz.map_or(1.0, |hz| (hz / 600.0).log2().ceil().exp2().max(1.0));
@@ -54,16 +72,16 @@ impl Scope {
             Some(hz) => latest - self.since_zero_phase(latest, hz),
             None => self.steepest_rise(latest),
         };
-        self.trace(start, sweep_s)
+        (start, sweep_s)
     }
 
     fn latest_start(&self, duration_s: f32) -> f32 {
         (self.samples.len() as f32 - 2.0 - duration_s * self.rate_hz).max(0.0)
     }
 
-    fn trace(&self, start: f32, duration_s: f32) -> impl Iterator<Item = f32> {
+    fn trace(&self, start: f32, duration_s: f32, peak: f32) -> impl Iterator<Item = f32> {
         let stride = duration_s * self.rate_hz / LIVE_WIDTH as f32;
-        let gain = 1.0 / self.peak.max(FULL_SIZE_PEAK);
+        let gain = 1.0 / peak.max(FULL_SIZE_PEAK);
         (0..LIVE_WIDTH)
             .map(move |index| gain * sample_at(&self.samples, start + index as f32 * stride))
     }

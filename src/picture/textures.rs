@@ -30,6 +30,12 @@ pub const HISTORY_RING: usize = 128;
 pub const HISTORY_SHOWN: usize = 72;
 /// The ring of spectrogram columns is this long, and each may be as tall.
 pub const COLUMNS_RING: usize = 1024;
+/// The rows of the detail texture, as `detail.wgsl` reads them. The trace's ring takes all the last ones.
+pub const SIDE_BANDS_ROW: usize = 0;
+pub const SIDE_WAVES_ROW: usize = 1;
+pub const MEASURED_BANDS_ROW: usize = 2;
+pub const FIRST_TRACE_ROW: usize = 3;
+pub const TRACE_RING: usize = 16 * LIVE_WIDTH;
 // Half floats, because iPhone GPUs cannot filter full ones.
 const FOUR_VALUES: TextureFormat = TextureFormat::Rgba16Float;
 const ONE_VALUE: TextureFormat = TextureFormat::R16Float;
@@ -49,6 +55,7 @@ pub enum Target {
     Live,
     History,
     Columns,
+    Detail,
 }
 
 #[derive(Resource, Clone)]
@@ -57,6 +64,7 @@ pub struct Textures {
     pub history: Handle<Image>,
     pub columns: Handle<Image>,
     pub colour_maps: Handle<Image>,
+    pub detail: Handle<Image>,
 }
 
 impl FromWorld for Textures {
@@ -94,6 +102,12 @@ impl FromWorld for Textures {
             live: add(LIVE_WIDTH, 1, FOUR_VALUES, Vec::new()),
             history: add(HISTORY_WIDTH, HISTORY_RING, ONE_VALUE, Vec::new()),
             columns: add(COLUMNS_RING, COLUMNS_RING, ONE_VALUE, Vec::new()),
+            detail: add(
+                LIVE_WIDTH,
+                FIRST_TRACE_ROW + TRACE_RING / LIVE_WIDTH,
+                FOUR_VALUES,
+                Vec::new(),
+            ),
             colour_maps: add(
                 256,
                 ColourMap::ALL.len(),
@@ -140,6 +154,7 @@ fn write_rows(
             Target::Live => (&textures.live, 4),
             Target::History => (&textures.history, 1),
             Target::Columns => (&textures.columns, 1),
+            Target::Detail => (&textures.detail, 4),
         };
         let Some(image) = images.get(handle) else {
             return true;
@@ -179,7 +194,7 @@ mod tests {
             .iter()
             .map(|(_, image)| image.texture_descriptor.format)
             .collect();
-        assert_eq!(formats.len(), 4);
+        assert_eq!(formats.len(), 5);
         for format in formats {
             let features = format.guaranteed_format_features(wgpu::Features::empty());
             assert!(

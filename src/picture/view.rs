@@ -2,6 +2,7 @@
 
 use bevy::prelude::{App, World};
 use bevy_egui::egui::{Rect, Response, Ui};
+use tonescope_dsp::meters::MeterConfig;
 
 use super::{material::DrawingUniform, meshes::Shape};
 use crate::{model::settings::Settings, registry::AppState};
@@ -26,6 +27,7 @@ use crate::{model::settings::Settings, registry::AppState};
 pub struct View {
     pub(crate) id: &'static str,
     pub(crate) label: &'static str,
+    /// Empty for a view that its overlay draws whole.
     pub(crate) shader: &'static str,
     pub(crate) icon: &'static str,
     pub(crate) shape: Shape,
@@ -35,12 +37,22 @@ pub struct View {
     pub(crate) narrow_top: bool,
     /// It is drawn from spectrogram columns and not from bands, and so fills the whole stage.
     pub(crate) uses_columns: bool,
+    /// It belongs to the Meters screen, and keeps its overlay on the stage.
+    pub(crate) is_meter: bool,
+    /// It can show left and right, or mid and side.
+    pub(crate) has_sides: bool,
+    /// It zooms in frequency and level.
+    pub(crate) zooms: bool,
+    /// The ids of the views that it is made of, if any.
+    pub(crate) panes: fn(&Settings) -> &[String],
+    /// Turns on the meters that it needs.
+    pub(crate) meters: fn(&Settings, &mut MeterConfig),
     /// Adds any resources, systems and keys of its own.
     pub(crate) plugin: fn(&mut App),
     /// Draws its axes and takes its gestures, and gives what is left of the area for the picture.
     pub(crate) overlay: fn(&mut Ui, Rect, &Response, &AppState) -> Rect,
     /// Its own rows among the view options.
-    pub(crate) options: fn(&mut Ui, &mut Settings),
+    pub(crate) options: fn(&mut Ui, &mut Settings, &AppState),
     /// Fills in the shader's numbers that are its own.
     pub(crate) prepare: fn(&World, &mut DrawingUniform),
 }
@@ -57,10 +69,20 @@ impl View {
             has_strip: true,
             narrow_top: false,
             uses_columns: false,
+            is_meter: false,
+            has_sides: false,
+            zooms: false,
+            panes: |_| &[],
+            meters: |_, _| {},
             plugin: |_| {},
             overlay: |_, area, _, _| area,
-            options: |_, _| {},
+            options: |_, _, _| {},
             prepare: |_, _| {},
         }
+    }
+
+    /// A landscape has no edges to keep within a pane, and panes do not nest.
+    pub(crate) fn fits_pane(&self, settings: &Settings) -> bool {
+        self.shape != Shape::Ground && (self.panes)(settings).is_empty()
     }
 }

@@ -13,14 +13,14 @@ use super::{Activity, Conditions, EngineControl, Platform, interface::is_wayland
 use crate::{
     model::{
         Notices,
-        action::{Action, MusicAction, SystemAction},
+        action::{Action, CurveAction, MusicAction, SystemAction},
     },
     support::{failure::report, wake::wake},
 };
 
 #[derive(Default)]
 pub struct Desktop {
-    dialog: Option<Receiver<Vec<PathBuf>>>,
+    dialog: Option<Receiver<Option<Action>>>,
     awake: Option<Sender<()>>,
 }
 
@@ -37,16 +37,16 @@ impl Platform for Desktop {
     }
 
     fn poll(&mut self, _: &mut Conditions, _: &mut Notices) -> Vec<Action> {
-        let Some(Ok(paths)) = self.dialog.as_ref().map(Receiver::try_recv) else {
+        let Some(Ok(action)) = self.dialog.as_ref().map(Receiver::try_recv) else {
             return Vec::new();
         };
         self.dialog = None;
-        Vec::from_iter((!paths.is_empty()).then(|| MusicAction::Open(paths).into()))
+        Vec::from_iter(action)
     }
 
     fn carry_out(&mut self, action: SystemAction) {
-        if let SystemAction::PickMusic { folder } = action {
-            self.dialog.get_or_insert_with(|| open_dialog(folder));
+        if self.dialog.is_none() {
+            self.dialog = open_dialog(action);
         }
     }
 
@@ -57,26 +57,43 @@ impl Platform for Desktop {
     }
 }
 
-/// macOS opens a dialog only from the main thread; the answer is awaited on another.
-fn open_dialog(folder: bool) -> Receiver<Vec<PathBuf>> {
-    let dialog = rfd::AsyncFileDialog::new();
-    let picked: Pin<Box<dyn Future<Output = _> + Send>> = match folder {
-        true => Box::pin(dialog.set_title("Add a folder of music").pick_folders()),
-        false => Box::pin(dialog.set_title("Open music").pick_files()),
+/// None for an action that needs no dialog. macOS opens one only from the main thread; the answer is
+/// awaited on another.
+fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
+    let titled = |title| rfd::AsyncFileDialog::new().set_title(title);
+    let picked: Pin<Box<dyn Future<Output = _> + Send>> = match action {
+        SystemAction::PickMusic { folder: true } => {
+            Box::pin(titled("Add a folder of music").pick_folders())
+        }
+        SystemAction::PickMusic { folder: false } => Box::pin(titled("Open music").pick_files()),
+        SystemAction::PickReference => {
+            let picked = titled("Choose a recording or a CSV file").pick_file();
+            Box::pin(async { picked.await.map(|file| vec![file]) })
+        }
+        _ => return None,
     };
     let (answer, answered) = mpsc::channel();
     std::thread::spawn(move || {
         let picked: Option<Vec<rfd::FileHandle>> = bevy::tasks::block_on(picked);
-        _ = answer.send(
-            picked
-                .iter()
-                .flatten()
-                .map(|file| file.path().to_owned())
-                .collect(),
-        );
+        let paths: Vec<PathBuf> = picked
+            .iter()
+            .flatten()
+            .map(|file| file.path().to_owned())
+            .collect();
+        _ = answer.send(paths.first().cloned().map(|first| match action {
+            SystemAction::PickReference => CurveAction::LoadReference(first).into(),
+            _ => MusicAction::Open(paths).into(),
+        }));
         wake();
     });
-    answered
+    Some(answered)
+}
+
+/// Where saved pictures go.
+pub fn pictures_folder() -> PathBuf {
+    let usual = || std::env::home_dir().unwrap_or_default().join("Pictures");
+    let own = directories::UserDirs::new().and_then(|folders| Some(folders.picture_dir()?.into()));
+    own.unwrap_or_else(usual).join("Tonescope")
 }
 
 /// Holds off the screen saver until the result is dropped. Asking can block, so a thread does it.

@@ -29,11 +29,13 @@ pub use conditions::{Conditions, InSight};
 pub use container::follow_container;
 #[cfg(not(target_os = "ios"))]
 use desktop::Desktop as Native;
+#[cfg(not(target_os = "ios"))]
+pub use desktop::pictures_folder;
 pub use interface::{Activity, EngineControl, Platform, is_wayland};
 #[cfg(target_os = "ios")]
 use ios::Ios as Native;
 #[cfg(target_os = "ios")]
-pub use ios::open_sound;
+pub use ios::{open_sound, pictures_folder};
 pub use lifecycle::Permission;
 pub use phones::{Phone, Preview};
 #[cfg(not(target_os = "ios"))]

@@ -72,6 +72,8 @@ pub enum Slot {
     SourceRows,
     ViewSwitch,
     StageButton,
+    /// Options, freeze and save, at the right of the rectangle.
+    PictureButtons,
     /// The playing track, at the bottom of the rectangle.
     Transport,
 }

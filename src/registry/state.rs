@@ -14,6 +14,10 @@ use crate::{
     widgets::controls,
 };
 
+/// Lines grow with the picture from this height on.
+const PLAIN_LINES_HEIGHT_PT: f32 = 640.0;
+const CORNER_PT: f32 = 10.0;
+
 /// Present in a video: the read-outs, with nothing to press.
 #[derive(Resource)]
 pub struct Bare;
@@ -22,12 +26,39 @@ pub struct Bare;
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub area: Rect,
+    /// The picture together with its axes and read-outs.
+    pub with_axes: Rect,
     /// For the slim waveform.
     pub strip: Option<Rect>,
     /// Lines grow by this on a big screen.
     pub weight: f32,
     pub corner_pt: f32,
 }
+
+impl Placement {
+    /// With square corners, plain lines and nothing beside it.
+    pub fn bare(area: Rect) -> Self {
+        Self {
+            area,
+            with_axes: area,
+            strip: None,
+            weight: 1.0,
+            corner_pt: 0.0,
+        }
+    }
+
+    /// Among the controls of a screen.
+    pub fn in_window(area: Rect) -> Self {
+        Self {
+            weight: (area.height() / PLAIN_LINES_HEIGHT_PT).max(1.0),
+            corner_pt: CORNER_PT,
+            ..Self::bare(area)
+        }
+    }
+}
+
+/// A view, by its id, that is drawn in a part of the picture.
+pub type Pane = (&'static str, Rect);
 
 pub struct AppState<'w> {
     pub world: &'w World,
@@ -36,6 +67,7 @@ pub struct AppState<'w> {
     pub bare: bool,
     actions: RefCell<Vec<Action>>,
     placement: Cell<Option<Placement>>,
+    panes: RefCell<Vec<Pane>>,
 }
 
 impl<'w> AppState<'w> {
@@ -47,6 +79,7 @@ impl<'w> AppState<'w> {
             bare,
             actions: RefCell::default(),
             placement: Cell::default(),
+            panes: RefCell::default(),
         }
     }
 
@@ -60,6 +93,11 @@ impl<'w> AppState<'w> {
 
     pub fn screen(&self) -> Screen {
         **self.get::<State<Screen>>()
+    }
+
+    /// False in a video and on the stage.
+    pub fn has_controls(&self) -> bool {
+        !self.bare && self.screen() != Screen::Stage
     }
 
     pub fn send(&self, action: impl Into<Action>) {
@@ -93,8 +131,18 @@ impl<'w> AppState<'w> {
             .set(Some(placement).filter(|placement| placement.area.is_positive()));
     }
 
+    pub fn place_pane(&self, view: &'static str, area: Rect) {
+        if area.is_positive() {
+            self.panes.borrow_mut().push((view, area));
+        }
+    }
+
     /// What was asked for while drawing.
-    pub fn finish(self) -> (Vec<Action>, Option<Placement>) {
-        (self.actions.into_inner(), self.placement.get())
+    pub fn finish(self) -> (Vec<Action>, Option<Placement>, Vec<Pane>) {
+        (
+            self.actions.into_inner(),
+            self.placement.get(),
+            self.panes.into_inner(),
+        )
     }
 }

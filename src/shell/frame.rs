@@ -80,7 +80,7 @@ fn draw(world: &mut World) {
         soft_keyboard::cover_status_bar(&context, safe.translate(vec2(0.0, lift_pt)));
     }
     let notices_showed = app.screen() != Screen::Stage;
-    let (actions, placement) = app.finish();
+    let (actions, placement, panes) = app.finish();
     let keyboard_pt = world.resource::<Conditions>().keyboard_pt;
     let next_lift_pt = soft_keyboard::next_lift_pt(&context, keyboard_pt, lift_pt);
     if !actions.is_empty() || next_lift_pt != lift_pt {
@@ -101,6 +101,7 @@ fn draw(world: &mut World) {
     canvas.size_pt = [window.width(), window.height()].into();
     canvas.pixels_per_point = context.pixels_per_point();
     canvas.placement = placement;
+    canvas.panes = panes;
 }
 
 fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
@@ -120,12 +121,7 @@ fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
         return (entry.show)(ui, window, app);
     }
     if safe.width() < SMALLEST_PT.x || safe.height() < SMALLEST_PT.y {
-        return app.place_picture(Placement {
-            area: safe,
-            strip: None,
-            weight: 1.0,
-            corner_pt: 0.0,
-        });
+        return app.place_picture(Placement::bare(safe));
     }
     if let Some(paint_backdrop) = entry.backdrop {
         paint_backdrop(ui.painter(), window);

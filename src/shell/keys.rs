@@ -30,7 +30,11 @@ const CONTROL_KEYS: [Key; 5] = [
 
 pub fn plugin(app: &mut App) {
     let lines = [
-        (10, "V  U  L  ,", "Visualise, Tune, Music, Settings"),
+        (
+            10,
+            "V  E  U  L  ,",
+            "Visualise, Meters, Tune, Music, Settings",
+        ),
         (18, "Tab  Enter", "Move to a control, and press it"),
         (19, "Esc", "Close, or leave the stage"),
     ];

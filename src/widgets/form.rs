@@ -90,8 +90,9 @@ pub fn primary_button_in(ui: &mut Ui, rect: Rect, label: &str) -> Response {
 }
 
 /// Buttons side by side. Gives the value of the one that was pressed.
-pub fn buttons<T, const COUNT: usize>(ui: &mut Ui, buttons: [(&str, T); COUNT]) -> Option<T> {
-    let cells = layout::columns(row(ui, theme::TARGET), COUNT, theme::HALF_GAP);
+pub fn buttons<'a, T>(ui: &mut Ui, buttons: impl IntoIterator<Item = (&'a str, T)>) -> Option<T> {
+    let buttons = Vec::from_iter(buttons);
+    let cells = layout::columns(row(ui, theme::TARGET), buttons.len(), theme::HALF_GAP);
     let mut pressed = None;
     for ((label, value), cell) in buttons.into_iter().zip(cells) {
         if controls::pill(ui, cell, label, false).clicked() {

@@ -1,9 +1,14 @@
 //! Shapes that take no input.
 
-use bevy_egui::egui::{Color32, Mesh, Painter, Pos2, Rect, StrokeKind, Vec2, pos2};
+use bevy_egui::egui::{
+    Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2,
+};
 use tonescope_dsp::BeatState;
 
-use super::theme;
+use super::{
+    text::{self, Text},
+    theme,
+};
 
 const METER_RANGE_DB: f32 = 60.0;
 const METER_HOT_DBFS: f32 = -3.0;
@@ -83,4 +88,53 @@ pub fn glow(painter: &Painter, centre: Pos2, radius: Vec2, colour: Color32) {
         }
     }
     painter.add(mesh);
+}
+
+/// A line that only lightens, so that it seems to lie behind the picture.
+pub fn faint_line() -> Stroke {
+    Stroke::new(1.0, Color32::from_rgb_additive(24, 28, 38))
+}
+
+/// The unbroken stretches of a line with gaps.
+pub fn runs(points: &[Option<Pos2>]) -> impl Iterator<Item = Vec<Pos2>> {
+    points
+        .split(Option::is_none)
+        .filter(|run| run.len() > 1)
+        .map(|run| run.iter().flatten().copied().collect())
+}
+
+/// Fills between a line and the level `foot_y`, with a colour for each y.
+pub fn fill_to(painter: &Painter, line: &[Pos2], foot_y: f32, colour: impl Fn(f32) -> Color32) {
+    let mut mesh = Mesh::default();
+    for (point, index) in line.iter().zip((0..).step_by(2)) {
+        mesh.colored_vertex(*point, colour(point.y));
+        mesh.colored_vertex(pos2(point.x, foot_y), colour(foot_y));
+        if index > 0 {
+            mesh.add_triangle(index - 2, index - 1, index);
+            mesh.add_triangle(index - 1, index + 1, index);
+        }
+    }
+    painter.add(mesh);
+}
+
+/// Names with a dot of their colour, in a row that ends at `end`. Empty names are left out.
+pub fn legend(painter: &Painter, mut end: Pos2, entries: &[(&str, Color32)], style: Text) {
+    let em = style.size_pt;
+    for (name, colour) in entries.iter().rev().filter(|(name, _)| !name.is_empty()) {
+        end.x = style.right(painter, end, name).left() - 0.7 * em;
+        painter.circle_filled(end, 0.28 * em, *colour);
+        end.x -= 1.3 * em;
+    }
+}
+
+/// A few words on a plate, in a corner of `area`, to be read over a picture.
+pub fn tag(painter: &Painter, area: Rect, corner: Align2, words: &str) {
+    let galley = text::CAPTION
+        .colour(theme::TEXT)
+        .digits()
+        .galley(painter, words);
+    let plate =
+        corner.align_size_within_rect(galley.size() + vec2(theme::MARGIN, theme::GAP), area);
+    card(painter, plate, theme::KEY_RADIUS, theme::PANEL);
+    painter.galley(plate.center() - galley.size() / 2.0, galley, theme::TEXT);
 }

@@ -20,6 +20,7 @@ const WIDE_SPACING: f32 = 0.2;
 const STACKED_SIGN_FROM_PT: f32 = 24.0;
 /// What a read-out shows while it has no reading.
 pub const DASHES: &str = "– –";
+pub const DASH: &str = "–";
 
 pub const AXIS: Text = Text::regular(11.0).colour(theme::MUTED);
 pub const CAPTION: Text = Text::regular(12.0).colour(theme::MUTED);
@@ -91,6 +92,13 @@ impl Text {
     pub const fn fitted(self, max_width_pt: f32) -> Self {
         Self {
             max_width_pt: Some(max_width_pt),
+            ..self
+        }
+    }
+
+    pub fn scaled(self, factor: f32) -> Self {
+        Self {
+            size_pt: self.size_pt * factor,
             ..self
         }
     }
@@ -170,6 +178,23 @@ pub fn cents(cents: f64) -> String {
         "0.0 ¢".into()
     } else {
         format!("{cents:+.1} ¢")
+    }
+}
+
+/// Like `−14.2`, and a dash for silence.
+pub fn decibels(db: Option<f32>) -> String {
+    match db {
+        None => DASH.into(),
+        Some(-0.05..0.05) => "0.0".into(),
+        Some(db) => format!("{db:.1}").replace('-', "−"),
+    }
+}
+
+/// Like `3:07` or `1:03:07`.
+pub fn clock(time_s: f64) -> String {
+    match time_s as u64 {
+        whole @ 3600.. => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+        whole => format!("{}:{:02}", whole / 60, whole % 60),
     }
 }
 

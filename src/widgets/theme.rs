@@ -19,6 +19,8 @@ pub const ACCENT: Color32 = Color32::from_rgb(0x22, 0xd3, 0xee);
 pub const IN_TUNE: Color32 = Color32::from_rgb(0x4a, 0xde, 0x80);
 pub const NEAR: Color32 = Color32::from_rgb(0xff, 0xb5, 0x47);
 pub const OFF: Color32 = Color32::from_rgb(0xff, 0x4d, 0x4d);
+/// Left and right, or mid and side.
+pub const SIDES: [Color32; 2] = [ACCENT, Color32::from_rgb(0xff, 0x5f, 0xa8)];
 
 pub const GAP: f32 = 8.0;
 pub const HALF_GAP: f32 = GAP / 2.0;

@@ -23,7 +23,7 @@ impl Job {
     pub(super) fn open_sound(&self) -> Outcome<(Box<dyn Sound>, decode::Tags)> {
         match &self.file {
             Some(path) => decode::open(path).map_err(|error| Failure::in_file(path, error)),
-            None => Ok((Box::new(DemoSound::new(None)), decode::Tags::default())),
+            None => Ok((Box::new(DemoSound::in_stereo()), decode::Tags::default())),
         }
     }
 

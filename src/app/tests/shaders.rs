@@ -8,7 +8,12 @@ fn every_shader_translates_to_metal_with_no_optional_feature() {
     let rig = Rig::phone(|_| {});
     let catalogue = rig.get::<Catalogue>();
     assert!(catalogue.pictures.len() >= 10);
-    for picture in catalogue.pictures.iter().chain([&catalogue.strip]) {
+    for picture in catalogue
+        .pictures
+        .iter()
+        .filter(|picture| picture.has_shader())
+        .chain([&catalogue.strip])
+    {
         let module = naga::front::wgsl::parse_str(&picture.source).unwrap_or_else(|error| {
             panic!("{}: {}", picture.id, error.emit_to_string(&picture.source))
         });

@@ -29,13 +29,6 @@ const BEAT_MARK_PT: RangeInclusive<f32> = 18.0..=20.0;
 const BAR_LINE_PT: RangeInclusive<f32> = 17.0..=22.0;
 const ARROW_STEP_S: f64 = 5.0;
 
-fn clock(time_s: f64) -> String {
-    match time_s as u64 {
-        whole @ 3600.. => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
-        whole => format!("{}:{:02}", whole / 60, whole % 60),
-    }
-}
-
 pub fn show(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
     let position_s = app.get::<EngineReport>().position_s;
     let duration_s = track.duration_s.unwrap_or(0.0).max(position_s).max(0.001);
@@ -55,10 +48,10 @@ pub fn show(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
     let painter = ui.painter();
     text::CAPTION
         .digits()
-        .centred(painter, elapsed_label.center(), &clock(shown_s));
+        .centred(painter, elapsed_label.center(), &text::clock(shown_s));
     text::CAPTION
         .digits()
-        .centred(painter, length_label.center(), &clock(duration_s));
+        .centred(painter, length_label.center(), &text::clock(duration_s));
     paint_overview(
         painter,
         rect,

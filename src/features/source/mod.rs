@@ -2,6 +2,7 @@
 
 mod channels;
 mod inputs;
+mod polarity;
 mod rows;
 mod trouble;
 
@@ -13,7 +14,7 @@ use tonescope_engine::Transport;
 use crate::{
     capture::{EngineLink, EngineReport},
     model::{
-        Advance, Phase, Power, Sheet,
+        Advance, MakePlan, Phase, Power, Sheet,
         action::{Handle, ShellAction, SourceAction},
         settings::{Settings, SourceKind},
     },
@@ -25,6 +26,7 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<inputs::Inputs>()
         .add_systems(Advance, trouble::report.in_set(Phase::Decide))
         .add_systems(Update, inputs::refresh)
+        .add_systems(MakePlan, polarity::plan)
         .handle(handle)
         .fill_slot(Slot::SourcePill, rows::pill)
         .fill_slot(Slot::SourceRows, |ui, _, app| all_rows(ui, app))
@@ -44,6 +46,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn all_rows(ui: &mut Ui, app: &AppState) {
+    polarity::rows(ui, app);
     rows::list(ui, app);
     channels::rows(ui, app);
 }

@@ -2,7 +2,8 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{
-    Color32, Painter, PointerButton, Pos2, Rect, Shape, Ui, Vec2, epaint::RectShape, pos2, vec2,
+    Color32, Painter, PointerButton, Pos2, Rect, Sense, Shape, Ui, Vec2, epaint::RectShape, pos2,
+    vec2,
 };
 
 use super::{scale::ScaledPicture, show::Stage};
@@ -37,7 +38,7 @@ pub fn plugin(app: &mut App) {
 }
 
 fn show(ui: &mut Ui, screen: Rect, app: &AppState) {
-    let painter = ui.painter();
+    let painter = &ui.painter().clone();
     if let Some(picture) = app.get::<ScaledPicture>().0 {
         painter.image(picture, screen, WHOLE_TEXTURE, Color32::WHITE);
     }
@@ -54,11 +55,13 @@ fn show(ui: &mut Ui, screen: Rect, app: &AppState) {
         paint_title(painter, screen.with_min_y(area.bottom()), &title, unit);
     }
     let weight = (screen.size().min_elem() / PLAIN_LINES_PT).max(1.0);
+    if let Some(meter) = shown_view(app.world).filter(|view| view.is_meter) {
+        let response = ui.interact(area, "meter".into(), Sense::hover());
+        area = (meter.overlay)(ui, area, &response, app);
+    }
     app.place_picture(Placement {
-        area,
-        strip: None,
         weight,
-        corner_pt: 0.0,
+        ..Placement::bare(area)
     });
     let darkness = app.get::<Stage>().darkness;
     if darkness > 0.0 {

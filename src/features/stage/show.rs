@@ -40,11 +40,9 @@ impl Stage {
         }
     }
 
-    fn step(&mut self, catalogue: &Catalogue, steps: isize) {
-        self.show(
-            catalogue,
-            catalogue.stepped(&self.picture, steps, catalogue.pictures.len()),
-        );
+    /// Among the first `count` pictures.
+    fn step(&mut self, catalogue: &Catalogue, steps: isize, count: usize) {
+        self.show(catalogue, catalogue.stepped(&self.picture, steps, count));
     }
 }
 
@@ -65,7 +63,7 @@ pub fn handle(
         StageAction::Leave => commands.act(ShellAction::GoTo(stage.came_from)),
         StageAction::ToggleBlackout => stage.blackout ^= true,
         StageAction::Show(index) => stage.show(&catalogue, index),
-        StageAction::Step(steps) => stage.step(&catalogue, steps),
+        StageAction::Step(steps) => stage.step(&catalogue, steps, catalogue.pictures.len()),
     }
 }
 
@@ -140,11 +138,20 @@ pub fn direct(
     let every = u64::from(settings.stage.change_every_beats);
     // Once the bars are known, a change that is due waits for the one.
     let on_cue = beat.on_beat && beat.bar.is_none_or(|place| place.beat == 1);
-    if stage.silent_s > IDLE_AFTER_S {
+    // Someone who has put up a meter wants to read it, in a pause as well.
+    if catalogue
+        .view(&stage.picture)
+        .is_some_and(|view| view.is_meter)
+    {
+        showing.cut_to(&stage.picture);
+    } else if stage.silent_s > IDLE_AFTER_S {
         showing.fade_to(IDLE_PICTURE, IDLE_FADE_S);
     } else if every > 0 && on_cue && beat.count >= stage.changed_at_beat + every {
         stage.changed_at_beat = beat.count;
-        stage.step(&catalogue, 1);
+        let before_meters = catalogue
+            .pictures
+            .partition_point(|picture| !picture.is_meter());
+        stage.step(&catalogue, 1, before_meters);
         // Two beats, so that the fade ends on a beat as well.
         showing.fade_to(
             &stage.picture,

@@ -1,16 +1,16 @@
 //! The flat views' axes, and the read-out under the pointer.
 
-use bevy_egui::egui::{
-    Align2, Color32, Painter, Pos2, Rect, Response, Stroke, Ui, Vec2, lerp, pos2, vec2,
-};
+use bevy_egui::egui::{Align2, Painter, Pos2, Rect, Response, Stroke, Vec2, lerp, pos2, vec2};
 use tonescope_dsp::{
     Note,
+    math::FLOOR_DBFS,
     notes::Scale,
     spectrum::{ColumnConfig, FrequencyAxis, LevelMode, log_axis_position},
 };
 
+use super::{level_scale::LevelScale, sides, zoom::Zoom};
 use crate::{
-    model::settings::Settings,
+    model::settings::{Channels, Settings, SideLayout},
     picture::Showing,
     registry::AppState,
     widgets::{
@@ -25,13 +25,14 @@ const LOG_MARKS_HZ: [f32; 10] = [
 ];
 const LINEAR_MARKS_HZ: [f32; 7] = [10_000.0, 5000.0, 15_000.0, 1000.0, 2500.0, 7500.0, 12_500.0];
 const MARKED_OCTAVES: [i32; 10] = [4, 6, 2, 8, 10, 5, 3, 7, 1, 9];
-const SIDE_PT: f32 = 32.0;
+/// A zoomed axis goes on with multiples of each of these shares of a decade, and then with these notes.
+const FINER_STEPS: [u16; 4] = [100, 50, 10, 5];
+const FINER_SEMITONES: [i32; 11] = [7, 4, 9, 2, 5, 11, 6, 3, 10, 1, 8];
+pub const SIDE_PT: f32 = 32.0;
 const BOTTOM_PT: f32 = 24.0;
 const BOTTOM_LABEL_DROP_PT: f32 = 14.0;
 const SIDE_LABEL_CLEARANCE_PT: f32 = 28.0;
 const BOTTOM_LABEL_CLEARANCE_PT: f32 = 42.0;
-const LEVEL_LINE_CLEARANCE_PT: f32 = 44.0;
-const LEVEL_LABEL_GAP_PT: f32 = 6.0;
 const READ_OUT_PADDING_PT: Vec2 = vec2(12.0, 8.0);
 /// Above the point, where a finger does not cover it.
 const READ_OUT_OFFSET: Vec2 = vec2(0.0, -52.0);
@@ -41,88 +42,122 @@ const READ_OUT_OFFSET: Vec2 = vec2(0.0, -52.0);
 pub struct Axis {
     pub scale: ColumnConfig,
     pub upright: bool,
+    pub zoom: Zoom,
+}
+
+/// A level for each band, and their unit.
+pub type Levels<'a> = (&'a [f32], &'static str);
+
+pub fn plain_levels<'w>(app: &AppState<'w>) -> Levels<'w> {
+    (&app.get::<Showing>().bands_dbfs, "dBFS")
 }
 
 pub fn pointer(response: &Response) -> Option<Pos2> {
     response.interact_pointer_pos().or(response.hover_pos())
 }
 
-/// The overlay of a view that has the bands from left to right and their levels upward.
-pub fn for_bands(ui: &mut Ui, mut area: Rect, response: &Response, app: &AppState) -> Rect {
+/// For a view that has the bands from left to right and their levels upward. Gives what is left of `area`.
+pub fn around_bands(
+    painter: &Painter,
+    mut area: Rect,
+    pointer: Option<Pos2>,
+    zoom: Zoom,
+    app: &AppState,
+) -> Rect {
     let settings = app.settings();
-    let has_levels = settings.view.mode == LevelMode::Accurate;
+    let options = &settings.view;
+    let has_levels = options.mode == LevelMode::Accurate;
     if has_levels {
         cut_left(&mut area, SIDE_PT, 0.0);
-        area.min.y += theme::GAP;
-        let plot = area.with_max_y(area.bottom() - BOTTOM_PT);
-        level_lines(
-            ui.painter(),
-            plot,
-            settings.view.top_dbfs as f32,
-            settings.view.range_db as f32,
-        );
     }
-    let scale = ColumnConfig {
-        axis: FrequencyAxis::Log,
-        ..settings.column_config()
-    };
-    Axis {
-        scale,
-        upright: false,
+    area.min.y += theme::GAP;
+    let axis = Axis::of_bands(zoom, settings);
+    let plot = axis.label(painter, area, settings);
+    if has_levels {
+        let scale = LevelScale {
+            top_db: options.top_dbfs as f32,
+            range_db: options.range_db as f32,
+            unit: "dBFS",
+        };
+        match options.channels != Channels::Mixed && options.sides == SideLayout::Mirrored {
+            true => scale.zoomed(zoom).paint_mirrored(painter, plot),
+            false => scale.zoomed(zoom).paint(painter, plot),
+        }
     }
-    .show(ui.painter(), area, pointer(response), app)
+    sides::label(painter, plot, sides::STACKED, app);
+    axis.follow(painter, plot, pointer, plain_levels(app), app);
+    plot
 }
 
 impl Axis {
+    pub fn of_bands(zoom: Zoom, settings: &Settings) -> Self {
+        Self {
+            scale: ColumnConfig {
+                axis: FrequencyAxis::Log,
+                ..settings.column_config()
+            },
+            upright: false,
+            zoom,
+        }
+    }
+
     /// Draws the axis in a margin of `area`, and returns what is left for the picture.
-    pub fn show(
-        self,
-        painter: &Painter,
-        mut area: Rect,
-        pointer: Option<Pos2>,
-        app: &AppState,
-    ) -> Rect {
+    pub fn label(self, painter: &Painter, mut area: Rect, settings: &Settings) -> Rect {
         match self.upright {
             true => cut_left(&mut area, SIDE_PT, 0.0),
             false => cut_bottom(&mut area, BOTTOM_PT, 0.0),
         };
-        self.paint_labels(painter, area, app.settings());
-        if let Some(point) = pointer.filter(|&point| area.contains(point)) {
-            let line = Stroke::new(1.0, theme::TEXT.gamma_multiply(0.45));
-            let unit = (point - area.min) / area.size();
-            match self.upright {
-                true => painter.hline(area.x_range(), point.y, line),
-                false => painter.vline(point.x, area.y_range(), line),
-            };
-            let position = if self.upright { 1.0 - unit.y } else { unit.x };
-            read_out(painter, area, point, self.scale.hz_at(position), app);
-        }
+        self.paint_labels(painter, area, settings);
         area
     }
 
-    fn marks(self, settings: &Settings) -> Vec<(f32, String)> {
-        let in_hz = |hz: f32| {
-            (
-                hz,
-                if hz < 1000.0 {
-                    hz.to_string()
-                } else {
-                    format!("{}k", hz / 1000.0)
-                },
-            )
-        };
-        let as_note = |octave: i32| {
-            let note = Note(12 * (octave + 1));
-            (
-                equal_scale(settings).hz(note.into()) as f32,
-                note_label(note, settings),
-            )
-        };
-        match self.scale.axis {
-            _ if settings.view.note_axis => MARKED_OCTAVES.map(as_note).into(),
-            FrequencyAxis::Linear => LINEAR_MARKS_HZ.map(in_hz).into(),
-            _ => LOG_MARKS_HZ.map(in_hz).into(),
+    /// Draws a line and a read-out under the pointer.
+    pub fn follow(
+        self,
+        painter: &Painter,
+        plot: Rect,
+        pointer: Option<Pos2>,
+        levels: Levels,
+        app: &AppState,
+    ) {
+        if let Some(point) = pointer.filter(|&point| plot.contains(point)) {
+            let line = Stroke::new(1.0, theme::TEXT.gamma_multiply(0.45));
+            let unit = (point - plot.min) / plot.size();
+            match self.upright {
+                true => painter.hline(plot.x_range(), point.y, line),
+                false => painter.vline(point.x, plot.y_range(), line),
+            };
+            let shown = if self.upright { 1.0 - unit.y } else { unit.x };
+            let hz = self
+                .scale
+                .hz_at(self.zoom.start.x + shown * self.zoom.span.x);
+            read_out(painter, plot, point, hz, levels, app);
         }
+    }
+
+    /// In order of importance, each with its note if the axis names notes.
+    fn marks(self, settings: &Settings) -> Vec<(f32, Option<Note>)> {
+        let is_zoomed = self.zoom.span.x < 0.5;
+        if settings.view.note_axis {
+            let finer = FINER_SEMITONES.into_iter().filter(|_| is_zoomed);
+            let in_octaves =
+                |semitones| MARKED_OCTAVES.map(|octave| Note(12 * (octave + 1) + semitones));
+            let notes = [0].into_iter().chain(finer).flat_map(in_octaves);
+            return notes
+                .map(|note| (equal_scale(settings).hz(note.into()) as f32, Some(note)))
+                .collect();
+        }
+        let mut marks_hz = match self.scale.axis {
+            FrequencyAxis::Linear => LINEAR_MARKS_HZ.to_vec(),
+            _ => LOG_MARKS_HZ.to_vec(),
+        };
+        for step in FINER_STEPS.into_iter().filter(|_| is_zoomed) {
+            for decade_hz in [10.0, 100.0, 1000.0, 10_000.0] {
+                let hundredths = (100..1000).step_by(step.into());
+                marks_hz.extend(hundredths.map(|count: u16| decade_hz * f32::from(count) / 100.0));
+            }
+        }
+        marks_hz.into_iter().map(|hz| (hz, None)).collect()
     }
 
     fn paint_labels(self, painter: &Painter, area: Rect, settings: &Settings) {
@@ -137,8 +172,8 @@ impl Axis {
             BOTTOM_LABEL_CLEARANCE_PT
         };
         let mut placed = Vec::<Pos2>::new();
-        for (hz, label) in self.marks(settings) {
-            let position = self.scale.position_of(hz);
+        for (hz, note) in self.marks(settings) {
+            let position = (self.scale.position_of(hz) - self.zoom.start.x) / self.zoom.span.x;
             let at = match self.upright {
                 true => pos2(
                     area.left() - theme::GAP,
@@ -152,6 +187,11 @@ impl Axis {
             if (0.02..0.98).contains(&position)
                 && placed.iter().all(|other| other.distance(at) > clearance_pt)
             {
+                let label = match note {
+                    Some(note) => note_label(note, settings),
+                    None if hz < 1000.0 => hz.to_string(),
+                    None => format!("{}k", hz / 1000.0),
+                };
                 text::AXIS.paint(painter, at, anchor, &label);
                 placed.push(at);
             }
@@ -170,36 +210,25 @@ fn note_label(note: Note, settings: &Settings) -> String {
     format!("{}{}", note.name(settings.tuner.note_names), note.octave())
 }
 
-/// A line that only lightens, so that it seems to lie behind the picture.
-pub fn faint_line() -> Stroke {
-    Stroke::new(1.0, Color32::from_rgb_additive(24, 28, 38))
-}
-
-fn level_lines(painter: &Painter, area: Rect, top_dbfs: f32, range_db: f32) {
-    let has_room = |step_db: &f32| step_db / range_db * area.height() > LEVEL_LINE_CLEARANCE_PT;
-    let step_db = [5.0, 10.0, 20.0].into_iter().find(has_room).unwrap_or(40.0);
-    let levels_dbfs =
-        (0..).map(|step| (top_dbfs / step_db).floor() * step_db - step as f32 * step_db);
-    for level_dbfs in levels_dbfs.take_while(|&level_dbfs| level_dbfs >= top_dbfs - range_db) {
-        let y = lerp(area.y_range(), (top_dbfs - level_dbfs) / range_db);
-        painter.hline(area.x_range(), y, faint_line());
-        let at = pos2(area.left() - LEVEL_LABEL_GAP_PT, y);
-        text::AXIS
-            .digits()
-            .right(painter, at, &format!("{level_dbfs:.0}"));
-    }
-    let corner = area.left_top() + Vec2::splat(theme::HALF_GAP);
-    text::AXIS.paint(painter, corner, Align2::LEFT_TOP, "dBFS");
-}
-
-pub fn read_out(painter: &Painter, area: Rect, point: Pos2, hz: f32, app: &AppState) {
+pub fn read_out(
+    painter: &Painter,
+    area: Rect,
+    point: Pos2,
+    hz: f32,
+    (levels_db, unit): Levels,
+    app: &AppState,
+) {
     let hz = hz.max(20.0);
-    let bands_dbfs = &app.get::<Showing>().bands_dbfs;
-    let band = (log_axis_position(hz) * bands_dbfs.len() as f32) as usize;
-    let level = bands_dbfs
+    let band = (log_axis_position(hz) * levels_db.len() as f32) as usize;
+    let level = levels_db
         .get(band)
-        .or(bands_dbfs.last())
-        .map_or(String::new(), |dbfs| format!("   {dbfs:.1} dBFS"));
+        .or(levels_db.last())
+        .map_or(String::new(), |&db| {
+            format!(
+                "   {} {unit}",
+                text::decibels((db > FLOOR_DBFS).then_some(db))
+            )
+        });
     let frequency = if hz < 1000.0 {
         format!("{hz:.1} Hz")
     } else {

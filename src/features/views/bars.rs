@@ -1,10 +1,26 @@
 //! A bar for each band.
 
-use super::axes;
+use super::{axes, zoom::Zoom};
 use crate::picture::View;
 
 pub const VIEW: View = View {
     icon: egui_phosphor::regular::WAVEFORM,
-    overlay: axes::for_bands,
-    ..View::new("bars", "Bars", include_str!("../../../shaders/bars.wgsl"))
+    has_sides: true,
+    overlay: |ui, area, response, app| {
+        axes::around_bands(
+            ui.painter(),
+            area,
+            axes::pointer(response),
+            Zoom::WHOLE,
+            app,
+        )
+    },
+    ..View::new(
+        "bars",
+        "Bars",
+        concat!(
+            include_str!("../../../shaders/bars.wgsl"),
+            include_str!("../../../shaders/detail.wgsl")
+        ),
+    )
 };

@@ -1,14 +1,14 @@
 //! The surface and ridges views: the last three seconds as a landscape.
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Key, Response, Ui};
+use bevy_egui::egui::{self, Response, Ui};
 use tonescope_dsp::{Frame, math::sample_at, spectrum::Motion};
 
 use super::orbit::Orbit;
 use crate::{
     capture::Hops,
     model::{
-        Advance, Phase, Screen,
+        Advance, Phase,
         action::{Handle, OrbitAction},
         settings::Settings,
     },
@@ -16,12 +16,10 @@ use crate::{
         Canvas, DrawingUniform, Shape, View, is_live,
         textures::{HISTORY_RING, HISTORY_SHOWN, HISTORY_WIDTH, Target, Uploads},
     },
-    registry::{AppState, Binding, Register, Scope},
+    registry::AppState,
     widgets::theme,
 };
 
-const KEY_TURN_PT: f32 = 20.0;
-const KEY_ZOOM: f32 = 1.1;
 const WHEEL_PT_PER_DOUBLING: f32 = 400.0;
 const ROWS_PER_S: f64 = HISTORY_SHOWN as f64 / 3.0;
 /// Hills read better than spikes, so rows are blurred over this many columns either side.
@@ -56,31 +54,10 @@ pub const RIDGES: View = View {
 };
 
 fn plugin(app: &mut App) {
-    let key = |key, action| Binding::new(key, Scope::Everywhere, action).repeating();
-    let turn = |arrow, direction: Vec2| {
-        key(arrow, OrbitAction::Turn(direction * KEY_TURN_PT)).with_shift()
-    };
     app.init_resource::<History>()
         .init_resource::<Orbit>()
         .add_systems(Advance, feed.run_if(is_live).in_set(Phase::Feed))
-        .handle(|In(action): In<OrbitAction>, mut orbit: ResMut<Orbit>| orbit.apply(action))
-        .add_keys([
-            turn(Key::ArrowLeft, Vec2::NEG_X),
-            turn(Key::ArrowRight, Vec2::X),
-            turn(Key::ArrowUp, Vec2::NEG_Y),
-            turn(Key::ArrowDown, Vec2::Y),
-            key(Key::Plus, OrbitAction::Zoom(KEY_ZOOM)),
-            key(Key::Equals, OrbitAction::Zoom(KEY_ZOOM)),
-            key(Key::Minus, OrbitAction::Zoom(1.0 / KEY_ZOOM)),
-            Binding::new(Key::Num0, Scope::On(Screen::Visualise), OrbitAction::Reset),
-        ])
-        .explain_keys(
-            "Picture",
-            &[
-                (24, "Shift+arrows", "Orbit the landscape"),
-                (25, "+  −  0", "Zoom it, or reset it"),
-            ],
-        );
+        .handle(|In(action): In<OrbitAction>, mut orbit: ResMut<Orbit>| orbit.apply(action));
 }
 
 fn overlay(ui: &mut Ui, area: egui::Rect, response: &Response, app: &AppState) -> egui::Rect {

@@ -3,15 +3,19 @@
 mod axes;
 mod bars;
 mod circular;
-mod curve;
+pub mod curve;
 mod hud;
 mod landscape;
+mod level_scale;
 mod options;
 pub mod orbit;
+pub mod save;
 mod screen;
+mod sides;
 mod spectrogram;
 mod switch;
 mod waveform;
+pub mod zoom;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
@@ -45,26 +49,32 @@ pub fn plugin(app: &mut App) {
         app.add_view(view);
     }
     let here = Scope::On(Screen::Visualise);
-    // The last number key resets the landscape's camera.
+    // The last number key resets the zoom.
     let numbered = NUMBER_KEYS[..9].iter().enumerate();
-    app.add_plugins((screen::plugin, options::plugin, switch::plugin))
-        .add_systems(MakePlan, plan)
-        .handle(handle)
-        .add_keys(numbered.map(|(index, &key)| Binding::new(key, here, PictureAction::Show(index))))
-        .add_keys([
-            Binding::new(Key::ArrowLeft, here, PictureAction::Step(-1)),
-            Binding::new(Key::ArrowRight, here, PictureAction::Step(1)),
-            Binding::new(Key::F, Scope::Everywhere, PictureAction::ToggleFreeze),
-            Binding::new(Key::C, Scope::Everywhere, PictureAction::NextPalette),
-        ])
-        .explain_keys(
-            "Picture",
-            &[
-                (20, "1 to 7  ←  →", "Change the view"),
-                (21, "F", "Freeze"),
-                (22, "C", "Next palette"),
-            ],
-        );
+    app.add_plugins((
+        screen::plugin,
+        options::plugin,
+        switch::plugin,
+        zoom::plugin,
+        save::plugin,
+    ))
+    .add_systems(MakePlan, plan)
+    .handle(handle)
+    .add_keys(numbered.map(|(index, &key)| Binding::new(key, here, PictureAction::Show(index))))
+    .add_keys([
+        Binding::new(Key::ArrowLeft, here, PictureAction::Step(-1)),
+        Binding::new(Key::ArrowRight, here, PictureAction::Step(1)),
+        Binding::new(Key::F, Scope::Everywhere, PictureAction::ToggleFreeze),
+        Binding::new(Key::C, Scope::Everywhere, PictureAction::NextPalette),
+    ])
+    .explain_keys(
+        "Picture",
+        &[
+            (20, "1 to 7  ←  →", "Change the view"),
+            (21, "F", "Freeze"),
+            (22, "C", "Next palette"),
+        ],
+    );
 }
 
 fn handle(
@@ -101,13 +111,26 @@ fn plan(
     style.snappy = settings.view.snappy;
     // A show may turn to any view at any moment, and should find it full.
     let on_stage = in_sight.is(Screen::Stage);
-    if on_stage || in_sight.is(Screen::Visualise) {
-        let columns = on_stage
-            || catalogue
-                .view(&showing.id)
-                .is_some_and(|view| view.uses_columns);
+    let on_meters = in_sight.is(Screen::Meters);
+    if !(on_stage || on_meters || in_sight.is(Screen::Visualise)) {
+        return;
+    }
+    let views = catalogue.in_sight(&showing, &settings);
+    let any = |wanted: fn(&View) -> bool| on_stage || views.iter().any(wanted);
+    for view in &views {
+        (view.meters)(&settings, &mut plan.meters);
+    }
+    if any(|view| view.has_sides) {
+        plan.meters.split = settings.view.split();
+    }
+    if !on_meters || any(|view| !view.is_meter) {
+        let tempo_of_others = plan.analysis.tempo;
         want_all_readings(&mut plan.analysis, &settings);
-        plan.analysis.columns = columns.then(|| settings.column_config());
+        plan.analysis.columns = any(|view| view.uses_columns).then(|| settings.column_config());
         plan.analysis.wave = true;
+        // The desk shows no beat.
+        if on_meters {
+            plan.analysis.tempo = tempo_of_others;
+        }
     }
 }

@@ -4,13 +4,14 @@ use bevy::prelude::App;
 use bevy_egui::egui::{Key, Ui};
 use tonescope_dsp::spectrum::{BAND_COUNTS, LevelMode};
 
+use super::sides;
 use crate::{
     model::{
-        Sheet,
-        action::ShellAction,
+        Screen, Sheet,
+        action::{SaveAction, ShellAction},
         settings::{RANGE_DB, TOP_DBFS, ViewSettings},
     },
-    picture::{Catalogue, View, shown_view},
+    picture::{Catalogue, View},
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle},
     widgets::form,
 };
@@ -18,39 +19,68 @@ use crate::{
 const BAND_PRESETS: [usize; 6] = [16, 32, 64, 75, 128, 256];
 
 pub fn plugin(app: &mut App) {
-    app.add_sheet(Sheet::ViewOptions, SheetStyle::SeeThrough, |ui, app| {
-        rows(ui, app, shown_view(app.world))
-    })
-    .add_section(Section::SECOND_COLUMN, |ui, app| {
-        form::heading(ui, "Picture");
-        rows(ui, app, None);
-    })
-    .add_keys([Binding::new(
-        Key::O,
-        Scope::OffStage,
-        ShellAction::Open(Sheet::ViewOptions),
-    )])
-    .explain_keys("Picture", &[(23, "O", "View options")]);
+    app.add_sheet(Sheet::ViewOptions, SheetStyle::SeeThrough, sheet_rows)
+        .add_section(Section::SECOND_COLUMN, |ui, app| {
+            form::heading(ui, "Picture");
+            rows(ui, app, &all_views(app));
+        })
+        .add_keys([Binding::new(
+            Key::O,
+            Scope::OffStage,
+            ShellAction::Open(Sheet::ViewOptions),
+        )])
+        .explain_keys("Picture", &[(23, "O", "View options")]);
 }
 
 pub fn decibels(db: f64) -> String {
     format!("{db:.0} dB")
 }
 
-/// The options that matter to one view, or all of them for none.
-fn rows(ui: &mut Ui, app: &AppState, only: Option<&View>) {
+fn all_views(app: &AppState) -> Vec<View> {
+    app.get::<Catalogue>().views().copied().collect()
+}
+
+fn sheet_rows(ui: &mut Ui, app: &AppState) {
+    let has_picture = matches!(app.screen(), Screen::Visualise | Screen::Meters);
+    if has_picture && !app.wide && form::buttons(ui, [("Save picture", ())]).is_some() {
+        app.send(SaveAction);
+    }
+    match &app.get::<Catalogue>().in_sight(app.get(), app.settings())[..] {
+        [] => rows(ui, app, &all_views(app)),
+        views => rows(ui, app, views),
+    }
+}
+
+/// The options that matter to these views.
+fn rows(ui: &mut Ui, app: &AppState, views: &[View]) {
+    let (meters, spectra): (Vec<&View>, Vec<&View>) = views.iter().partition(|view| view.is_meter);
+    let (of_columns, of_bands): (Vec<&View>, Vec<&View>) =
+        spectra.iter().partition(|view| view.uses_columns);
     app.edit_settings(|settings| {
-        if only.is_none_or(|view| !view.uses_columns) {
+        for meter in &meters {
+            (meter.options)(ui, settings, app);
+        }
+        if spectra.is_empty() {
+            return;
+        }
+        if !meters.is_empty() {
+            form::heading(ui, "Spectrum");
+        }
+        for view in &of_bands {
+            (view.options)(ui, settings, app);
+        }
+        if spectra.iter().any(|view| view.has_sides) {
+            sides::rows(ui, &mut settings.view);
+        }
+        if !of_bands.is_empty() {
             band_rows(ui, &mut settings.view);
         }
-        form::toggle(ui, "Slim waveform", &mut settings.view.waveform);
+        if meters.is_empty() {
+            form::toggle(ui, "Slim waveform", &mut settings.view.waveform);
+        }
         form::toggle(ui, "Note names on the axis", &mut settings.view.note_axis);
-        for view in app
-            .get::<Catalogue>()
-            .views()
-            .filter(|view| only.is_none_or(|only| only.id == view.id))
-        {
-            (view.options)(ui, settings);
+        for view in &of_columns {
+            (view.options)(ui, settings, app);
         }
         level_rows(ui, &mut settings.view);
     });

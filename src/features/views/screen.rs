@@ -8,7 +8,7 @@ use super::{hud, switch};
 use crate::{
     model::{
         Screen, Sheet,
-        action::{PictureAction, ShellAction},
+        action::{PictureAction, SaveAction, ShellAction},
         settings::SourceKind,
     },
     picture::{Showing, shown_view},
@@ -24,9 +24,6 @@ use crate::{
 const SHORT_PT: f32 = 440.0;
 const SHARED_ROW_FROM_PT: f32 = 400.0;
 const SOURCE_PT: f32 = 156.0;
-/// Lines grow with the picture from this height on.
-const PLAIN_LINES_HEIGHT_PT: f32 = 640.0;
-const CORNER_PT: f32 = 10.0;
 const STRIP_SHARE: f32 = 0.09;
 const TALLEST_STRIP_PT: f32 = 64.0;
 const STRIP_FROM_HEIGHT_PT: f32 = 270.0;
@@ -42,7 +39,8 @@ pub fn plugin(app: &mut App) {
         tab: Some(tab),
         backdrop: None,
         show,
-    });
+    })
+    .fill_slot(Slot::PictureButtons, picture_buttons);
 }
 
 fn show(ui: &mut Ui, mut area: Rect, app: &AppState) {
@@ -70,7 +68,7 @@ fn show(ui: &mut Ui, mut area: Rect, app: &AppState) {
     if app.wide && !app.bare {
         let buttons = cut_right(
             &mut hud_row,
-            2.0 * theme::TARGET + theme::HALF_GAP,
+            3.0 * theme::TARGET + 2.0 * theme::HALF_GAP,
             theme::MARGIN,
         );
         picture_buttons(ui, &mut buttons.shrink2(vec2(0.0, theme::HALF_GAP)), app);
@@ -117,15 +115,19 @@ fn picture_buttons(ui: &mut Ui, row: &mut Rect, app: &AppState) {
     {
         app.send(PictureAction::ToggleFreeze);
     }
+    // A narrow window has this among the options.
+    if app.wide {
+        let save = cut_right(row, theme::TARGET, theme::HALF_GAP);
+        if icon_button(ui, save, icon::DOWNLOAD_SIMPLE, "Save picture", false).clicked() {
+            app.send(SaveAction);
+        }
+    }
 }
 
 fn picture(ui: &mut Ui, mut area: Rect, app: &AppState) {
-    let weight = (area.height() / PLAIN_LINES_HEIGHT_PT).max(1.0);
     let mut placement = Placement {
         area: ui.ctx().viewport_rect(),
-        strip: None,
-        weight,
-        corner_pt: CORNER_PT,
+        ..Placement::in_window(area)
     };
     if let Some(view) = shown_view(app.world) {
         if view.has_strip && app.settings().view.waveform && area.height() > STRIP_FROM_HEIGHT_PT {

@@ -3,7 +3,7 @@
 use bevy::prelude::{
     App, IntoScheduleConfigs, Real, Res, ResMut, Resource, State, Time, Vec4, World,
 };
-use bevy_egui::egui::{Rect, Response, Ui};
+use bevy_egui::egui::{Align2, Rect, Response, Ui};
 use tonescope_dsp::{
     Frame,
     math::{FLOOR_DBFS, ease},
@@ -12,7 +12,9 @@ use tonescope_dsp::{
 
 use super::{
     axes::{self, Axis},
+    level_scale::LevelScale,
     options::decibels,
+    zoom::{self, Zooms},
 };
 use crate::{
     capture::Hops,
@@ -26,7 +28,7 @@ use crate::{
     },
     platform::Conditions,
     registry::AppState,
-    widgets::form,
+    widgets::{form, paint, theme},
 };
 
 const COLUMNS_PER_S: f64 = 100.0;
@@ -37,6 +39,7 @@ const TOP_SINK_DB_PER_S: f32 = 1.0;
 pub const VIEW: View = View {
     icon: egui_phosphor::regular::GRADIENT,
     uses_columns: true,
+    zooms: true,
     plugin,
     overlay,
     options,
@@ -55,14 +58,42 @@ fn plugin(app: &mut App) {
 
 fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect {
     let settings = app.settings();
+    let zoom = app.get::<Zooms>().of(VIEW.id);
     let axis = Axis {
         scale: settings.column_config(),
         upright: !settings.spectrogram.waterfall,
+        zoom,
     };
-    axis.show(ui.painter(), area, axes::pointer(response), app)
+    let painter = ui.painter();
+    let plot = axis.label(painter, area, settings);
+    // Level is colour here, so a zoom in it is told in words.
+    if zoom.span.y < 1.0 {
+        let scale = app.get::<Spectrogram>().scale(settings).zoomed(zoom);
+        let words = format!(
+            "{:.0} to {:.0} {}",
+            scale.top_db - scale.range_db,
+            scale.top_db,
+            scale.unit
+        );
+        paint::tag(
+            painter,
+            plot.shrink(theme::GAP),
+            Align2::RIGHT_TOP,
+            &words.replace('-', "−"),
+        );
+    }
+    axis.follow(
+        painter,
+        plot,
+        axes::pointer(response),
+        axes::plain_levels(app),
+        app,
+    );
+    zoom::steer(ui, plot, response, VIEW.id, axis.upright, app);
+    plot
 }
 
-fn options(ui: &mut Ui, settings: &mut Settings) {
+fn options(ui: &mut Ui, settings: &mut Settings, _: &AppState) {
     let options = &mut settings.spectrogram;
     form::heading(ui, "Spectrogram");
     form::choice(ui, "Frequency axis", &mut options.axis);
@@ -92,7 +123,10 @@ fn prepare(world: &World, drawing: &mut DrawingUniform) {
     let sweeps = *world.resource::<State<Screen>>() == Screen::Stage
         || world.resource::<Conditions>().reduces_motion(settings);
     let options = &settings.spectrogram;
-    drawing.options = world.resource::<Spectrogram>().options(settings);
+    let spectrogram = world.resource::<Spectrogram>();
+    let zoom = world.resource::<Zooms>().of(VIEW.id);
+    drawing.zoom = zoom.uniform();
+    drawing.options = spectrogram.options(spectrogram.scale(settings).zoomed(zoom));
     drawing.more_options = Vec4::new(
         colour_map_row(options.colours),
         options.waterfall.into(),
@@ -180,18 +214,27 @@ impl Spectrogram {
         self.playhead = pulled.clamp(newest - 6.0, newest);
     }
 
-    fn options(&self, settings: &Settings) -> Vec4 {
+    /// The levels that the colours span.
+    fn scale(&self, settings: &Settings) -> LevelScale {
         let fixed = settings.view.mode == LevelMode::Accurate;
         let top_dbfs = if fixed {
             settings.view.top_dbfs as f32
         } else {
             LOWEST_TOP_DBFS + self.top_db
         };
+        LevelScale {
+            top_db: top_dbfs,
+            range_db: settings.spectrogram.range_db as f32,
+            unit: "dBFS",
+        }
+    }
+
+    fn options(&self, scale: LevelScale) -> Vec4 {
         let newest = self.playhead.rem_euclid(COLUMNS_RING as f64) as f32;
         Vec4::new(
             newest,
-            top_dbfs,
-            settings.spectrogram.range_db as f32,
+            scale.top_db,
+            scale.range_db,
             self.gains_db.len().max(1) as f32,
         )
     }

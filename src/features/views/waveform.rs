@@ -2,10 +2,11 @@
 
 use bevy_egui::egui::{Rect, Response, Ui, lerp};
 
-use super::axes::faint_line;
+use super::sides;
 use crate::{
     picture::{Shape, View},
     registry::AppState,
+    widgets::paint::faint_line,
 };
 
 const DIVISIONS_ACROSS: u8 = 8;
@@ -13,17 +14,22 @@ const DIVISIONS_DOWN: u8 = 4;
 
 pub const VIEW: View = View {
     icon: egui_phosphor::regular::WAVE_SINE,
-    shape: Shape::Lines(1),
+    shape: Shape::Lines(2),
     has_strip: false,
+    has_sides: true,
     overlay: graticule,
     ..View::new(
         "waveform",
         "Scope",
-        include_str!("../../../shaders/waveform.wgsl"),
+        concat!(
+            include_str!("../../../shaders/waveform.wgsl"),
+            include_str!("../../../shaders/detail.wgsl")
+        ),
     )
 };
 
-fn graticule(ui: &mut Ui, area: Rect, _: &Response, _: &AppState) -> Rect {
+fn graticule(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
+    sides::label(ui.painter(), area, sides::STACKED, app);
     let lines = |count: u8| (0..=count).map(move |line| f32::from(line) / f32::from(count));
     for share in lines(DIVISIONS_ACROSS) {
         ui.painter()

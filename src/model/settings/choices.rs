@@ -54,3 +54,60 @@ choices! {
         Info = ("info", "Info"),
     }
 }
+
+choices! {
+    /// What the flat views take the sound apart into.
+    Channels {
+        Mixed = ("mixed", "Mixed"),
+        LeftRight = ("left-right", "Left and right"),
+        MidSide = ("mid-side", "Mid and side"),
+    }
+}
+
+choices! {
+    SideLayout {
+        Mirrored = ("mirrored", "Mirrored"),
+        Overlaid = ("overlaid", "Overlaid"),
+    }
+}
+
+choices! {
+    AverageSpan {
+        Off = ("off", "Off"),
+        Short = ("5s", "5 s"),
+        Long = ("30s", "30 s"),
+        Whole = ("all", "Since reset"),
+    }
+}
+
+choices! {
+    Smoothing {
+        Off = ("off", "Off"),
+        Third = ("1/3", "1/3"),
+        Sixth = ("1/6", "1/6"),
+        Twelfth = ("1/12", "1/12"),
+    }
+}
+
+choices! {
+    ScopeMode {
+        MidSide = ("mid-side", "Mid and side"),
+        Xy = ("xy", "XY"),
+    }
+}
+
+choices! {
+    Persistence {
+        Short = ("short", "Short"),
+        Medium = ("medium", "Medium"),
+        Long = ("long", "Long"),
+    }
+}
+
+choices! {
+    HistorySpan {
+        HalfMinute = ("30s", "30 s"),
+        TwoMinutes = ("2min", "2 min"),
+        TenMinutes = ("10min", "10 min"),
+    }
+}

@@ -6,6 +6,7 @@ use bevy::prelude::Resource;
 use serde::{Deserialize, Serialize};
 use tonescope_dsp::{
     Note,
+    meters::Split,
     notes::{A4_RANGE_HZ, NoteNames, Scale, Temperament, Transposition},
     spectrum::{
         BAND_COUNTS, BandConfig, ColumnConfig, Emphasis, FrequencyAxis, LevelConfig, LevelMode,
@@ -16,7 +17,10 @@ use tonescope_dsp::{
 
 use tonescope_engine::check_osc_address;
 
-use super::choices::{ColourMap, Lift, MainFace, Palette, SmallFace, SourceKind};
+use super::choices::{
+    AverageSpan, Channels, ColourMap, HistorySpan, Lift, MainFace, Palette, Persistence, ScopeMode,
+    SideLayout, SmallFace, Smoothing, SourceKind,
+};
 use crate::model::tunings::own_notes;
 
 pub const MAX_SIZE_PX: [u32; 2] = [7680, 4320];
@@ -24,6 +28,9 @@ pub const TOP_DBFS: RangeInclusive<f64> = -80.0..=0.0;
 pub const RANGE_DB: RangeInclusive<f64> = 20.0..=120.0;
 pub const TRIM_DB: RangeInclusive<f64> = -24.0..=24.0;
 pub const DELAY_MS: RangeInclusive<f64> = 0.0..=500.0;
+pub const TARGET_LUFS: RangeInclusive<f64> = -36.0..=-5.0;
+pub const REFERENCE_DB: RangeInclusive<f64> = -120.0..=200.0;
+pub const FULL_SCALE_DB_SPL: RangeInclusive<f64> = 0.0..=180.0;
 pub const CAPO_FRETS: RangeInclusive<i32> = 0..=12;
 pub const TOLERANCES_CENTS: [u32; 4] = [1, 2, 5, 10];
 
@@ -48,6 +55,12 @@ pub struct Settings {
     pub source: SourceSettings,
     pub view: ViewSettings,
     pub spectrogram: SpectrogramSettings,
+    pub curve: CurveSettings,
+    /// Reference curves: a name, and the level of each band from 20 Hz to 20 kHz.
+    pub references: BTreeMap<String, Vec<f64>>,
+    /// For each input, the dB SPL that full scale stands for.
+    pub calibrations: BTreeMap<String, f64>,
+    pub meters: MeterSettings,
     pub tuner: TunerSettings,
     /// The player's own tunings: a name, and notes as typed.
     pub tunings: BTreeMap<String, String>,
@@ -87,6 +100,30 @@ section!(ViewSettings {
     note_axis: bool = false,
     palette: Palette = Palette::Spectrum,
     reduce_motion: bool = false,
+    channels: Channels = Channels::Mixed,
+    sides: SideLayout = SideLayout::Mirrored,
+});
+
+section!(CurveSettings {
+    average: AverageSpan = AverageSpan::Off,
+    hold: bool = false,
+    smoothing: Smoothing = Smoothing::Off,
+    /// The name of the reference that shows, or empty.
+    reference: String = String::new(),
+    match_level: bool = true,
+    /// With no weighting, no sound level shows.
+    sound_level: Weighting = Weighting::None,
+});
+
+section!(MeterSettings {
+    /// The id of a meter.
+    view: String = "vectorscope".into(),
+    scope: ScopeMode = ScopeMode::MidSide,
+    persistence: Persistence = Persistence::Medium,
+    target_lufs: f64 = -14.0,
+    history: HistorySpan = HistorySpan::HalfMinute,
+    /// The desk's views in reading order. A name that is no view's leaves its pane out.
+    panes: [String; 4] = ["curve", "vectorscope", "spectrogram", "loudness"].map(String::from),
 });
 
 section!(SpectrogramSettings {
@@ -166,6 +203,27 @@ impl SourceSettings {
     }
 }
 
+impl ViewSettings {
+    pub fn split(&self) -> Option<Split> {
+        match self.channels {
+            Channels::Mixed => None,
+            Channels::LeftRight => Some(Split::LeftRight),
+            Channels::MidSide => Some(Split::MidSide),
+        }
+    }
+}
+
+impl CurveSettings {
+    /// Whether anything is on that needs a scale of levels to be read by.
+    pub fn has_aids(&self) -> bool {
+        self.average != AverageSpan::Off
+            || self.hold
+            || self.smoothing != Smoothing::Off
+            || !self.reference.is_empty()
+            || self.sound_level != Weighting::None
+    }
+}
+
 impl TunerSettings {
     /// A sounding note as the player reads it: its name and its octave.
     pub fn spelt(&self, note: Note) -> (&'static str, i32) {
@@ -195,6 +253,15 @@ impl Settings {
         within(self.view.range_db, RANGE_DB)?;
         within(self.spectrogram.mel_bands, MEL_COUNTS)?;
         within(self.spectrogram.range_db, RANGE_DB)?;
+        for curve in self.references.values() {
+            within(curve.len(), BAND_COUNTS)
+                .map_err(|cause| format!("count its levels: {cause}"))?;
+            curve.iter().try_for_each(|&db| within(db, REFERENCE_DB))?;
+        }
+        self.calibrations
+            .values()
+            .try_for_each(|&db| within(db, FULL_SCALE_DB_SPL))?;
+        within(self.meters.target_lufs, TARGET_LUFS)?;
         within(self.tuner.a4_hz, A4_RANGE_HZ)?;
         within(self.tuner.tolerance_cents, 1..=10)?;
         within(self.tuner.capo, CAPO_FRETS)?;

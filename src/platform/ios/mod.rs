@@ -31,6 +31,11 @@ use crate::{
     support::{failure::report, wake::wake},
 };
 
+/// Where saved pictures go, which the Files app shows.
+pub fn pictures_folder() -> std::path::PathBuf {
+    shared_files::documents().join("Pictures")
+}
+
 pub struct Ios {
     main_thread: MainThreadMarker,
     engine: Arc<dyn EngineControl>,
@@ -109,6 +114,8 @@ impl Platform for Ios {
             SystemAction::Haptic => scene::tap(self.main_thread),
             SystemAction::OpenSettings => scene::open_settings(self.main_thread),
             SystemAction::Resume => worker::post(Event::BecameActive),
+            // A phone is not offered this: its references come from the playing track.
+            SystemAction::PickReference => {}
             SystemAction::PickMusic { .. } => {
                 media::ask_for_songs();
                 self.actions

@@ -18,7 +18,7 @@ const SETTLING_HOPS: usize = 40;
 /// A mean square of -100 dBFS.
 const SILENT_POWER: f32 = 1e-10;
 /// A band this far under the whole holds only what leaks from its neighbours.
-const EMPTY_BAND_SHARE: f32 = 1e-4;
+const EMPTY_BAND_SHARE: f32 = 3e-6;
 /// A side this far under the other is silent.
 const SILENT_SIDE_SHARE: f32 = 1e-8;
 const INVERTED_UNDER: f32 = -0.8;

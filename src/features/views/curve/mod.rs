@@ -1,0 +1,126 @@
+//! A filled curve through the bands, and what turns it into an analyser to mix with.
+
+mod calibration;
+mod lines;
+mod measure;
+mod reference;
+mod reference_file;
+mod sheet;
+mod table;
+
+use bevy::prelude::{App, Commands, In, IntoScheduleConfigs, ResMut, World};
+use bevy_egui::egui::{Key, Rect, Response, Ui};
+pub use measure::Measurement;
+pub use reference::keep_from_file;
+pub use table::table;
+use tonescope_dsp::spectrum::Weighting;
+
+use super::{
+    axes,
+    zoom::{self, Zooms},
+};
+use crate::{
+    model::{
+        Advance, Phase, Screen, Sheet,
+        action::{CurveAction, Handle, ShellAction},
+        settings::Settings,
+    },
+    picture::{DrawingUniform, Shape, Showing, View},
+    registry::{AppState, Binding, Register, Scope, SheetStyle},
+    widgets::form,
+};
+
+const ID: &str = "curve";
+const OPEN: ShellAction = ShellAction::Open(Sheet::Measure);
+
+pub const VIEW: View = View {
+    icon: egui_phosphor::regular::CHART_LINE,
+    shape: Shape::Lines(6),
+    has_sides: true,
+    zooms: true,
+    meters: |settings, meters| {
+        let weighting = settings.curve.sound_level;
+        meters.sound_level = (weighting != Weighting::None).then_some(weighting);
+    },
+    plugin,
+    overlay,
+    options,
+    prepare,
+    ..View::new(
+        ID,
+        "Curve",
+        concat!(
+            include_str!("../../../../shaders/curve.wgsl"),
+            include_str!("../../../../shaders/detail.wgsl")
+        ),
+    )
+};
+
+fn plugin(app: &mut App) {
+    app.init_resource::<Measurement>()
+        .init_resource::<reference::Loading>()
+        .init_resource::<sheet::Typed>()
+        .add_systems(Advance, reference::receive.in_set(Phase::Decide))
+        .add_systems(Advance, measure::feed.in_set(Phase::Feed))
+        .handle(handle)
+        .add_sheet(Sheet::Measure, SheetStyle::SeeThrough, sheet::rows)
+        .add_keys(
+            [Screen::Visualise, Screen::Meters]
+                .map(|screen| Binding::new(Key::A, Scope::On(screen), CurveAction::OpenSheet)),
+        )
+        .explain_keys("Picture", &[(27, "A", "Average, reference and SPL")]);
+}
+
+fn handle(In(action): In<CurveAction>, mut typed: ResMut<sheet::Typed>, mut commands: Commands) {
+    match action {
+        CurveAction::OpenSheet => commands.queue(sheet::open),
+        CurveAction::Restart => commands.insert_resource(Measurement::default()),
+        CurveAction::TypeName(name) => typed.name = name,
+        CurveAction::SetKnownLevel(db_spl) => typed.known_db_spl = db_spl,
+        CurveAction::FreezeReference => commands.run_system_cached(reference::freeze),
+        CurveAction::LoadReference(path) => commands.run_system_cached_with(reference::load, path),
+        CurveAction::DeleteReference => commands.run_system_cached(reference::delete),
+        CurveAction::Calibrate => commands.run_system_cached(calibration::calibrate),
+        CurveAction::ForgetCalibration => commands.run_system_cached(calibration::forget),
+    }
+}
+
+/// In a pane it is always an analyser. Alone on the stage, with no axes to read it by, it never is.
+fn is_measuring(screen: Screen, showing: &Showing, settings: &Settings) -> bool {
+    showing.id != ID || (settings.curve.has_aids() && screen != Screen::Stage)
+}
+
+fn prepare(world: &World, drawing: &mut DrawingUniform) {
+    drawing.zoom = world.resource::<Zooms>().of(ID).uniform();
+    if world.resource::<Measurement>().shown.is_some() {
+        drawing.options.x = 1.0;
+        // One scale of levels serves both sides only if they are overlaid.
+        if drawing.sides == DrawingUniform::MIRRORED {
+            drawing.sides = DrawingUniform::OVERLAID;
+        }
+        drawing.peaks = 0.0;
+    }
+}
+
+fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect {
+    let zoom = app.get::<Zooms>().of(ID);
+    let plot = match &app.get::<Measurement>().shown {
+        Some(curves) => lines::show(
+            ui.painter(),
+            area,
+            axes::pointer(response),
+            curves,
+            zoom,
+            app,
+        ),
+        None => axes::around_bands(ui.painter(), area, axes::pointer(response), zoom, app),
+    };
+    zoom::steer(ui, plot, response, ID, false, app);
+    plot
+}
+
+fn options(ui: &mut Ui, _: &mut Settings, app: &AppState) {
+    if form::buttons(ui, [("Average, reference and SPL…", ())]).is_some() {
+        app.send(CurveAction::OpenSheet);
+    }
+}

@@ -1,0 +1,213 @@
+//! A reference curve from a file: a recording's average spectrum, or a table of frequencies and levels.
+
+use std::path::Path;
+
+use tonescope_audio::AudioFile;
+use tonescope_dsp::{
+    Analyser, Config,
+    math::FLOOR_DBFS,
+    meters::Average,
+    spectrum::{BAND_COUNTS, band_centre_hz},
+};
+
+use crate::{model::settings::REFERENCE_DB, platform::open_sound, support::files::read_text};
+
+const TABLE_EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "frd"];
+const TABLE_LIMIT_BYTES: u64 = 4 << 20;
+/// A longer recording is judged by its start.
+const LONGEST_S: f64 = 20.0 * 60.0;
+const RECORDING_BANDS: usize = 256;
+const TABLE_BANDS: usize = 128;
+/// Of a table that Tonescope saved, this column is the steadiest.
+const AVERAGE_HEADING: &str = "average_dbfs";
+
+/// The level of each band, or why there are none.
+pub fn read(path: &Path) -> Result<Vec<f32>, String> {
+    let extension = path.extension().unwrap_or_default();
+    if TABLE_EXTENSIONS
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
+    {
+        let text = read_text(path, TABLE_LIMIT_BYTES).map_err(|error| error.to_string())?;
+        return parse(&text).map(|points| banded(&points));
+    }
+    match of_recording(path).map_err(|error| error.to_string())? {
+        bands_dbfs if bands_dbfs.is_empty() => Err("it is silent".into()),
+        bands_dbfs => Ok(bands_dbfs),
+    }
+}
+
+fn of_recording(path: &Path) -> Result<Vec<f32>, tonescope_audio::Error> {
+    let mut file = AudioFile::from(open_sound(path)?.0);
+    let config = Config::NOTHING.with_bands(RECORDING_BANDS);
+    let mut analyser = Analyser::with_channels(file.rate_hz(), file.channels(), &config);
+    let mut average = Average::default();
+    while analyser.consumed_s() < LONGEST_S
+        && let Some(block) = file.read_interleaved()?
+    {
+        analyser.process(block, |frame| {
+            average.add(&frame.bands_dbfs, frame.hop_s, f32::INFINITY)
+        });
+    }
+    Ok(average.bands_dbfs())
+}
+
+/// Splits at semicolons, tabs, bars, commas or spaces: the first of those that stands between fields.
+fn fields(line: &str) -> Vec<&str> {
+    let line = line.trim();
+    let words: Vec<&str> = line.split_whitespace().collect();
+    // In `20,5 -3,5` the commas are decimal points.
+    let has_spaces_between =
+        words.len() > 1 && words.iter().take(2).all(|word| number(word).is_some());
+    let separator = [';', '\t', '|']
+        .into_iter()
+        .find(|&mark| line.contains(mark));
+    let Some(separator) = separator.or((!has_spaces_between && line.contains(',')).then_some(','))
+    else {
+        return words;
+    };
+    let mut is_quoted = false;
+    let parts = line.split(|letter| {
+        is_quoted ^= letter == '"';
+        letter == separator && !is_quoted
+    });
+    parts.map(|part| part.trim().trim_matches('"')).collect()
+}
+
+fn number(field: &str) -> Option<f32> {
+    let bare = field
+        .trim()
+        .trim_matches(['"', '\''])
+        .replace('−', "-")
+        .replace(char::is_whitespace, "");
+    let mark = bare.rfind([',', '.']).filter(|&at| at + 1 < bare.len());
+    // The last mark is the decimal one, and any before it group thousands.
+    let plain = match mark {
+        Some(at) => format!("{}.{}", bare[..at].replace([',', '.'], ""), &bare[at + 1..]),
+        None => bare,
+    };
+    plain.parse().ok().filter(|value: &f32| value.is_finite())
+}
+
+/// The (Hz, dB) of every row, in rising order. Headings and comments may come before them.
+fn parse(text: &str) -> Result<Vec<(f32, f32)>, String> {
+    let mut level_column = 1;
+    let mut points = Vec::new();
+    for (line, line_number) in text.lines().zip(1..) {
+        let fields = fields(line);
+        let is_blank = fields.iter().all(|field| field.is_empty());
+        if is_blank || line.trim_start().starts_with(['#', '*', '`']) {
+            continue;
+        }
+        let Some(hz) = number(fields[0]) else {
+            if !points.is_empty() {
+                return Err(format!(
+                    "line {line_number} does not start with a frequency"
+                ));
+            }
+            let average = fields
+                .iter()
+                .position(|field| field.eq_ignore_ascii_case(AVERAGE_HEADING));
+            level_column = average.unwrap_or(level_column);
+            continue;
+        };
+        let level_db = match fields.get(level_column) {
+            Some(&"") => Some(FLOOR_DBFS),
+            field => field.and_then(|field| number(field)),
+        };
+        let level_db = level_db.filter(|&db| f64::from(db) <= *REFERENCE_DB.end());
+        let level_db = level_db
+            .ok_or_else(|| format!("line {line_number} has no level in dB after its frequency"))?;
+        points.push((hz, level_db.max(FLOOR_DBFS)));
+    }
+    points.retain(|&(hz, _)| hz > 0.0);
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.dedup_by_key(|point| point.0);
+    if points.len() < 2 || banded(&points).iter().all(|&db| db <= FLOOR_DBFS) {
+        return Err("it needs at least two rows of a frequency in Hz and a level in dB, between 20 Hz and 20 kHz".into());
+    }
+    Ok(points)
+}
+
+/// Rows that are Tonescope's own bands stay as they are. Any others are joined by straight lines.
+fn banded(points: &[(f32, f32)]) -> Vec<f32> {
+    let count = points.len();
+    let is_centre = |(band, (hz, _)): (usize, &(f32, f32))| {
+        (hz / band_centre_hz(band, count) - 1.0).abs() < 0.005
+    };
+    if BAND_COUNTS.contains(&count) && points.iter().enumerate().all(is_centre) {
+        return points.iter().map(|&(_, db)| db).collect();
+    }
+    let level_db = |band| {
+        let hz = band_centre_hz(band, TABLE_BANDS);
+        let above = points.partition_point(|point| point.0 < hz);
+        let (low_hz, low_db) = *points.get(above.checked_sub(1)?)?;
+        let (high_hz, high_db) = *points.get(above)?;
+        Some(low_db + (high_db - low_db) * (hz / low_hz).ln() / (high_hz / low_hz).ln())
+    };
+    (0..TABLE_BANDS)
+        .map(|band| level_db(band).unwrap_or(FLOOR_DBFS))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::*;
+
+    #[test]
+    fn a_table_reads_the_same_however_it_was_saved() {
+        for text in [
+            "frequency_hz,level_dbfs\n20.5,-3.5\n1000,-12\n",
+            "sep=;\nHz;dB\n20,5;-3,5\n1.000,0;\u{2212}12\n;\n",
+            "\"Hz\",\"dB\"\n\"20,5\",\"-3,5\"\n\"1,000.0\",\"-12\"",
+            "* Freq(Hz) SPL(dB) Phase\n  20.5  -3.5  90\n1e3 -12 45",
+            "1000, -12\n\n20.5, -3.5\n0, -90",
+            "20,5\t-3,5\n1000\t-12",
+            "frequency_hz,level_dbfs,average_dbfs\n20.5,,-3.5\n1000,-1,-12",
+        ] {
+            assert_eq!(
+                parse(text),
+                Ok(vec![(20.5, -3.5), (1000.0, -12.0)]),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_bad_table_names_its_line() {
+        for (text, cause) in [
+            ("Hz,dB\n20,1\n30,loud", "line 3 has no level"),
+            ("20,1\n30,1e9", "line 2 has no level"),
+            ("20,1\n30,2\nthe end", "line 3 does not start"),
+            ("A shopping list", "at least two rows"),
+            ("1,5\n2,5", "between 20 Hz and 20 kHz"),
+        ] {
+            assert!(parse(text).unwrap_err().contains(cause), "{text}");
+        }
+    }
+
+    #[test]
+    fn points_are_joined_on_a_log_axis_and_nothing_is_made_up_beyond_them() {
+        let bands_db = banded(&[(100.0, 0.0), (1600.0, -12.0)]);
+        for (band, &db) in bands_db.iter().enumerate() {
+            let expected_db = match band_centre_hz(band, TABLE_BANDS) {
+                hz @ 100.0..1600.0 => -3.0 * (hz / 100.0).log2(),
+                _ => FLOOR_DBFS,
+            };
+            assert!((db - expected_db).abs() < 0.01);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn whatever_is_read_can_be_stored(text in "([-−0-9e.]{1,5}[,; \t\"]{1,2}[-0-9,.é]{1,4}\n){0,4}") {
+            for db in parse(&text).iter().flat_map(|points| banded(points)) {
+                prop_assert!(REFERENCE_DB.contains(&f64::from(db)));
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The Measure sheet: average, hold, smoothing, references and the sound level.
+
+use bevy::prelude::{Resource, World};
+use bevy_egui::egui::Ui;
+use tonescope_dsp::spectrum::Weighting;
+
+use super::{ID, OPEN, calibration, reference::Loading};
+use crate::{
+    capture::EngineReport,
+    model::{
+        action::{Action, CurveAction, MeterAction, PictureAction, SystemAction},
+        settings::{Settings, SourceKind},
+    },
+    picture::{Canvas, Catalogue, Showing},
+    platform::Conditions,
+    registry::AppState,
+    widgets::form,
+};
+
+const KNOWN_DB_SPL: std::ops::RangeInclusive<f64> = 50.0..=120.0;
+/// What most calibrators give: 1 pascal.
+const CALIBRATOR_DB_SPL: f64 = 94.0;
+
+/// What has been entered and not yet used.
+#[derive(Resource)]
+pub struct Typed {
+    pub name: String,
+    pub known_db_spl: f64,
+}
+
+impl Default for Typed {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            known_db_spl: CALIBRATOR_DB_SPL,
+        }
+    }
+}
+
+/// Turns to the curve first, if it is not in sight.
+pub fn open(world: &mut World) {
+    let catalogue = world.resource::<Catalogue>();
+    let in_sight = catalogue.in_sight(world.resource::<Showing>(), world.resource());
+    let is_placed = world.resource::<Canvas>().placement.is_some();
+    if !is_placed || in_sight.iter().all(|view| view.id != ID) {
+        let index = catalogue.views().position(|view| view.id == ID);
+        Action::from(PictureAction::Show(index.unwrap_or(0))).perform(world);
+    }
+    Action::from(OPEN).perform(world);
+}
+
+pub fn rows(ui: &mut Ui, app: &AppState) {
+    app.edit_settings(|settings| {
+        let options = &mut settings.curve;
+        form::choice(ui, "Long average", &mut options.average);
+        form::choice(ui, "Smoothing, in octaves", &mut options.smoothing);
+        form::toggle(ui, "Peak hold", &mut options.hold);
+        if form::buttons(ui, [("Reset the average, hold and Leq", ())]).is_some() {
+            app.send(MeterAction::Reset);
+        }
+        reference_rows(ui, settings, app);
+        sound_level_rows(ui, settings, app);
+    });
+}
+
+fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
+    form::heading(ui, "Reference");
+    let options = &mut settings.curve;
+    if !settings.references.is_empty() {
+        let kept = settings
+            .references
+            .keys()
+            .map(|name| (name.clone(), name.clone()));
+        let choices = [(String::new(), "None".into())].into_iter().chain(kept);
+        form::chips(ui, "Compare with", &mut options.reference, choices);
+    }
+    if settings.references.contains_key(&options.reference) {
+        form::toggle(ui, "Match its level to the sound", &mut options.match_level);
+        if form::buttons(ui, [("Delete this reference", ())]).is_some() {
+            app.send(CurveAction::DeleteReference);
+        }
+    }
+    let mut name = app.get::<Typed>().name.clone();
+    if form::text_field(ui, "New reference", &mut name, "Its name").changed() {
+        app.send(CurveAction::TypeName(name));
+    }
+    let track = app.get::<EngineReport>().playback.track.as_ref();
+    let track = track.filter(|_| settings.source.kind == SourceKind::Music);
+    let mut sources: Vec<(&str, Action)> = vec![("Freeze", CurveAction::FreezeReference.into())];
+    sources.extend(track.map(|track| {
+        (
+            "Whole track",
+            CurveAction::LoadReference(track.path.clone()).into(),
+        )
+    }));
+    if !app.get::<Conditions>().is_phone() {
+        sources.push(("From a file…", SystemAction::PickReference.into()));
+    }
+    if let Some(action) = form::buttons(ui, sources) {
+        app.send(action);
+    }
+    if app.get::<Loading>().is_busy() {
+        form::note(ui, "Reading the file…");
+    }
+}
+
+fn sound_level_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
+    form::heading(ui, "Sound level");
+    let weightings = [
+        (Weighting::None, "Off"),
+        (Weighting::A, "A"),
+        (Weighting::C, "C"),
+    ];
+    let weightings = weightings.map(|(weighting, label)| (weighting, label.into()));
+    form::chips(
+        ui,
+        "Level and Leq, weighted",
+        &mut settings.curve.sound_level,
+        weightings,
+    );
+    if settings.curve.sound_level == Weighting::None {
+        return;
+    }
+    if calibration::input_key(settings, app.get()).is_none() {
+        return form::note(
+            ui,
+            "Levels are in dBFS. A live input can be calibrated to dB SPL.",
+        );
+    }
+    let full_scale_db = calibration::full_scale_db_spl(app.world);
+    let state = full_scale_db.map_or(
+        "Put a calibrator on the microphone, or play steady noise beside a sound level meter. Set the level that it has, and calibrate.".into(),
+        |db| format!("On this input, full scale is {db:.1} dB SPL. Calibrate again after changing its gain."),
+    );
+    form::note(ui, &state);
+    let mut known_db = app.get::<Typed>().known_db_spl;
+    form::slider(ui, "Known level", &mut known_db, KNOWN_DB_SPL, 0.5, |db| {
+        format!("{db:.1} dB SPL")
+    });
+    if known_db != app.get::<Typed>().known_db_spl {
+        app.send(CurveAction::SetKnownLevel(known_db));
+    }
+    let forget = full_scale_db.map(|_| ("Forget", CurveAction::ForgetCalibration));
+    let buttons = [("Calibrate", CurveAction::Calibrate)]
+        .into_iter()
+        .chain(forget);
+    if let Some(action) = form::buttons(ui, buttons) {
+        app.send(action);
+    }
+}
