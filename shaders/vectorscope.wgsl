@@ -79,8 +79,8 @@ fn fragment(stroke: Stroke) -> @location(0) vec4f {
     let light = (core + 0.045 * drawing.glow * halo)
         * stroke.line * drawing.more_options.x * beam_radius();
 
-    let from_centre = (stroke.position.xy - drawing.area.xy - 0.5 * drawing.area.zw) / beam_radius();
-    let hue = pow(palette(0.22 + 0.3 * length(from_centre)), vec3f(2.2)) + 0.06;
+    let from_centre = length(stroke.position.xy - drawing.area.xy - 0.5 * drawing.area.zw);
+    let hue = pow(palette(0.22 + 0.3 * from_centre / beam_radius()), vec3f(2.2)) + 0.06;
     // The target is in linear light and blends as a screen, so this is the whole sum's saturation.
     return vec4f(1.0 - exp(-hue * light * drawing.opacity * drawing.brightness), 0.0);
 }

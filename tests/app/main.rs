@@ -7,6 +7,7 @@ mod displays;
 mod doctor;
 mod hardware;
 mod live;
+mod meters;
 mod packages;
 mod render;
 mod rig;

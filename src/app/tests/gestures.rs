@@ -143,7 +143,7 @@ fn the_keyboard_reaches_views_and_controls() {
     let mut rig = Rig::phone(|_| {});
     (0..2).for_each(|_| rig.key(Key::ArrowRight));
     assert_eq!(rig.settings().view.name, "circular");
-    [Key::Tab, Key::Tab, Key::Enter]
+    [Key::Tab, Key::Tab, Key::Tab, Key::Enter]
         .into_iter()
         .for_each(|key| rig.key(key));
     assert!(rig.place("Power").is_positive());

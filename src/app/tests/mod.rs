@@ -2,6 +2,7 @@
 
 mod gestures;
 mod layout;
+mod meters;
 mod music;
 mod phone;
 mod shaders;

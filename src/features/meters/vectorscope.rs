@@ -111,6 +111,10 @@ fn lay_out(area: Rect, scale: f32) -> (Rect, Rect) {
 }
 
 fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
+    // For an audience, a drawing made of sound needs nothing around it.
+    if app.settings().meters.scope == ScopeMode::Xy && !app.has_controls() {
+        return area;
+    }
     let scale = scale_for(area);
     let (square, panel) = lay_out(area, scale);
     let screen = square.shrink(theme::HALF_GAP);

@@ -69,11 +69,11 @@ fn rows(ui: &mut Ui, app: &AppState, views: &[View]) {
         for view in &of_bands {
             (view.options)(ui, settings, app);
         }
-        if spectra.iter().any(|view| view.has_sides) {
-            sides::rows(ui, &mut settings.view);
-        }
         if !of_bands.is_empty() {
             band_rows(ui, &mut settings.view);
+        }
+        if spectra.iter().any(|view| view.has_sides) {
+            sides::rows(ui, &mut settings.view);
         }
         if meters.is_empty() {
             form::toggle(ui, "Slim waveform", &mut settings.view.waveform);

@@ -1,6 +1,6 @@
 //! Left and right, or mid and side, in the flat views: their options and their labels.
 
-use bevy_egui::egui::{Align2, Painter, Rect, Ui, vec2};
+use bevy_egui::egui::{Align2, Painter, Rect, Ui, pos2, vec2};
 
 use crate::{
     capture::Metered,
@@ -9,7 +9,7 @@ use crate::{
     widgets::{form, paint, text, theme},
 };
 
-const LEGEND_DROP_PT: f32 = 10.0;
+const LEGEND_INSET_PT: f32 = 10.0;
 
 pub fn rows(ui: &mut Ui, options: &mut ViewSettings) {
     form::choice(ui, "Channels", &mut options.channels);
@@ -33,7 +33,8 @@ pub fn label(painter: &Painter, area: Rect, corners: [Align2; 2], app: &AppState
     let Some(names) = names(app) else { return };
     if app.settings().view.sides == SideLayout::Overlaid {
         let entries = [0, 1].map(|side| (names[side], theme::SIDES[side]));
-        let at = area.right_top() + vec2(-theme::HALF_GAP, LEGEND_DROP_PT);
+        let rows = area.shrink2(vec2(theme::HALF_GAP, LEGEND_INSET_PT));
+        let at = pos2(rows.right(), corners[0].pos_in_rect(&rows).y);
         return paint::legend(painter, at, &entries, text::CAPTION);
     }
     for (name, corner) in names.into_iter().zip(corners) {

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use tonescope_audio::device::LinkState;
 use tonescope_dsp::spectrum::Weighting;
 
-use super::sheet::Typed;
+use super::typed::Typed;
 use crate::{
     capture::{EngineReport, Metered},
     model::{

@@ -7,6 +7,7 @@ mod reference;
 mod reference_file;
 mod sheet;
 mod table;
+mod typed;
 
 use bevy::prelude::{App, Commands, In, IntoScheduleConfigs, ResMut, World};
 use bevy_egui::egui::{Key, Rect, Response, Ui};
@@ -59,7 +60,7 @@ pub const VIEW: View = View {
 fn plugin(app: &mut App) {
     app.init_resource::<Measurement>()
         .init_resource::<reference::Loading>()
-        .init_resource::<sheet::Typed>()
+        .init_resource::<typed::Typed>()
         .add_systems(Advance, reference::receive.in_set(Phase::Decide))
         .add_systems(Advance, measure::feed.in_set(Phase::Feed))
         .handle(handle)
@@ -71,7 +72,7 @@ fn plugin(app: &mut App) {
         .explain_keys("Picture", &[(27, "A", "Average, reference and SPL")]);
 }
 
-fn handle(In(action): In<CurveAction>, mut typed: ResMut<sheet::Typed>, mut commands: Commands) {
+fn handle(In(action): In<CurveAction>, mut typed: ResMut<typed::Typed>, mut commands: Commands) {
     match action {
         CurveAction::OpenSheet => commands.queue(sheet::open),
         CurveAction::Restart => commands.insert_resource(Measurement::default()),

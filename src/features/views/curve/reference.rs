@@ -7,7 +7,7 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::{Measurement, reference_file, sheet::Typed};
+use super::{Measurement, reference_file, typed::Typed};
 use crate::{
     model::{Notices, settings::Settings},
     support::{failure::one_line, wake::wake},

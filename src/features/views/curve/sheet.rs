@@ -1,10 +1,10 @@
 //! The Measure sheet: average, hold, smoothing, references and the sound level.
 
-use bevy::prelude::{Resource, World};
+use bevy::prelude::World;
 use bevy_egui::egui::Ui;
 use tonescope_dsp::spectrum::Weighting;
 
-use super::{ID, OPEN, calibration, reference::Loading};
+use super::{ID, OPEN, calibration, reference::Loading, typed::Typed};
 use crate::{
     capture::EngineReport,
     model::{
@@ -18,24 +18,6 @@ use crate::{
 };
 
 const KNOWN_DB_SPL: std::ops::RangeInclusive<f64> = 50.0..=120.0;
-/// What most calibrators give: 1 pascal.
-const CALIBRATOR_DB_SPL: f64 = 94.0;
-
-/// What has been entered and not yet used.
-#[derive(Resource)]
-pub struct Typed {
-    pub name: String,
-    pub known_db_spl: f64,
-}
-
-impl Default for Typed {
-    fn default() -> Self {
-        Self {
-            name: String::new(),
-            known_db_spl: CALIBRATOR_DB_SPL,
-        }
-    }
-}
 
 /// Turns to the curve first, if it is not in sight.
 pub fn open(world: &mut World) {
@@ -86,15 +68,16 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
     }
     let track = app.get::<EngineReport>().playback.track.as_ref();
     let track = track.filter(|_| settings.source.kind == SourceKind::Music);
-    let mut sources: Vec<(&str, Action)> = vec![("Freeze", CurveAction::FreezeReference.into())];
+    let mut sources: Vec<(&str, Action)> =
+        vec![("From the sound", CurveAction::FreezeReference.into())];
     sources.extend(track.map(|track| {
         (
-            "Whole track",
+            "From the track",
             CurveAction::LoadReference(track.path.clone()).into(),
         )
     }));
     if !app.get::<Conditions>().is_phone() {
-        sources.push(("From a file…", SystemAction::PickReference.into()));
+        sources.push(("From a file", SystemAction::PickReference.into()));
     }
     if let Some(action) = form::buttons(ui, sources) {
         app.send(action);

@@ -1,0 +1,289 @@
+use bevy::prelude::Vec2;
+use bevy_egui::egui::{self, Event, Key, Modifiers, Shape, TouchPhase, vec2};
+use tonescope_audio::device::{DeviceInfo, Direction, LinkState};
+use tonescope_dsp::{meters::MeterConfig, signals::sine, spectrum::Weighting};
+
+use super::{FRAME_S, Launch, Rig};
+use crate::{
+    capture::EngineReport,
+    features::{
+        meters::Readings,
+        views::{
+            curve::{Measurement, table},
+            zoom::{Zoom, Zooms},
+        },
+    },
+    model::{
+        Screen, Sheet,
+        action::{CurveAction, MeterAction, ShellAction, SourceAction},
+        settings::{AverageSpan, Settings, Store},
+    },
+    picture::{Canvas, Showing},
+    platform::{Phone, Preview},
+};
+
+const INPUT: &str = "Desk";
+
+impl Rig {
+    /// A large window that listens to a stereo input.
+    fn listening(change: impl FnOnce(&mut Launch)) -> Self {
+        let preview = Preview {
+            size_pt: Vec2::new(1280.0, 1400.0),
+            ..Preview::of(Phone::Ipad, false)
+        };
+        let mut rig = Self::new(preview, change);
+        rig.devices
+            .plug(DeviceInfo::new(Direction::Input, INPUT, 2, 48_000));
+        rig.wait_until(|rig| matches!(rig.get::<EngineReport>().input, Some(LinkState::Live(_))));
+        rig
+    }
+
+    /// A 1 kHz tone with these amplitudes on the left and the right.
+    fn hear(&mut self, amplitudes: [f32; 2], duration_s: f32) {
+        let block: Vec<f32> = sine(1000.0, 1.0, 48_000, 0.1)
+            .iter()
+            .flat_map(|sample| amplitudes.map(|amplitude| amplitude * sample))
+            .collect();
+        for _ in 0..(duration_s * 10.0) as usize {
+            self.devices.feed(INPUT, &block);
+            self.wait(1);
+        }
+    }
+
+    /// Everything that is written on screen, with plain digits.
+    pub(super) fn words(&self) -> String {
+        let plain = |letter: char| match u32::from(letter).checked_sub(0xe071) {
+            Some(digit @ 0..10) => char::from_digit(digit, 10).unwrap(),
+            _ => letter,
+        };
+        let shapes = self.harness.output().shapes.iter();
+        let texts = shapes.filter_map(|clipped| match &clipped.shape {
+            Shape::Text(text) => Some(text.galley.text().chars().map(plain).collect::<String>()),
+            _ => None,
+        });
+        texts.collect::<Vec<_>>().join("|")
+    }
+
+    #[track_caller]
+    pub(super) fn assert_shows(&self, words: &str) {
+        assert!(
+            self.words().contains(words),
+            "no \"{words}\" in {}",
+            self.words()
+        );
+    }
+
+    fn zoom(&self, view: &str) -> Zoom {
+        self.get::<Zooms>().of(view)
+    }
+}
+
+#[test]
+fn meters_run_only_while_they_show_and_the_view_comes_back() {
+    let mut rig = Rig::phone(|launch| launch.settings.view.name = "circular".into());
+    assert_eq!(rig.plan().meters, MeterConfig::default());
+    rig.tap("Meters");
+    assert!(rig.plan().meters.trace && rig.plan().analysis.bands.is_none());
+    rig.tap("Loudness");
+    assert!(rig.plan().meters.loudness && !rig.plan().meters.trace);
+    rig.tap("Visualise");
+    assert_eq!(rig.get::<Showing>().id, "circular");
+    assert_eq!(rig.plan().meters, MeterConfig::default());
+}
+
+#[test]
+fn loudness_is_read_before_trim_and_shows_dashes_after_a_reset() {
+    let mut rig = Rig::listening(|launch| {
+        launch.screen = Screen::Meters;
+        launch.settings.meters.view = "loudness".into();
+        launch.settings.source.trim_db = 12.0;
+    });
+    rig.hear([0.1, 0.1], 4.0);
+    rig.assert_shows("−20.0|LUFS|6.0 LU under −14|Short-term|−20.0");
+    assert_eq!(rig.get::<Readings>().shown().history.len(), 40);
+    rig.hear([0.0, 0.0], 0.5);
+    rig.tap("Reset");
+    rig.hear([0.0, 0.0], 1.0);
+    rig.assert_shows("–|LUFS|Target −14 LUFS|Short-term|–");
+    assert!(!rig.words().contains("inf") && !rig.words().contains("NaN"));
+}
+
+#[test]
+fn the_sound_check_names_an_inverted_channel_and_only_that() {
+    let mut rig = Rig::listening(|launch| launch.sheet = Some(Sheet::SoundCheck));
+    rig.hear([0.3, 0.3], 3.0);
+    assert!(!rig.words().contains("inverted"));
+    rig.hear([0.3, -0.3], 4.0);
+    rig.assert_shows("One channel looks inverted");
+}
+
+#[test]
+fn a_mono_source_says_so() {
+    let mut rig = Rig::listening(|launch| {
+        launch.screen = Screen::Meters;
+        launch.settings.source.channels = vec![1];
+    });
+    rig.hear([0.3, 0.0], 1.0);
+    rig.assert_shows("This source is mono");
+}
+
+#[test]
+fn a_view_that_is_chosen_for_a_second_pane_changes_places() {
+    let mut rig = Rig::listening(|launch| launch.screen = Screen::Meters);
+    rig.tap("Desk");
+    let panes = |rig: &Rig| Vec::from_iter(rig.get::<Canvas>().panes.iter().map(|pane| pane.0));
+    assert_eq!(
+        panes(&rig),
+        ["curve", "vectorscope", "spectrogram", "loudness"]
+    );
+    assert!(rig.plan().analysis.columns.is_some() && rig.plan().analysis.tempo.is_none());
+    rig.key(Key::O);
+    let chips = rig
+        .controls()
+        .into_iter()
+        .filter(|(name, _)| name == "Loudness");
+    let top_left = chips
+        .map(|(_, rect)| rect)
+        .filter(|rect| rect.left() > 640.0);
+    rig.tap_at(
+        top_left
+            .min_by_key(|rect| rect.top() as i32)
+            .unwrap()
+            .center(),
+    );
+    assert_eq!(
+        panes(&rig),
+        ["loudness", "vectorscope", "spectrogram", "curve"]
+    );
+}
+
+#[test]
+fn a_frozen_reference_is_kept_by_name_and_a_bad_file_leaves_it() {
+    let mut rig = Rig::listening(|_| {});
+    rig.key(Key::A);
+    assert_eq!(rig.get::<Showing>().id, "curve");
+    rig.tap("Since reset");
+    rig.hear([0.1, 0.1], 3.0);
+    rig.perform(CurveAction::TypeName("Hall \"A\".left".into()));
+    rig.tap("From the sound");
+    let name = rig.settings().curve.reference.clone();
+    let frozen = rig.settings().references.clone();
+    assert!(!frozen.is_empty());
+
+    for (file, text, cause) in [
+        ("notes.mp3", "not music", "notes.mp3 cannot be a reference"),
+        ("bad.csv", "20,1\n30,loud", "line 2 has no level"),
+    ] {
+        let path = rig.folder.path().join(file);
+        std::fs::write(&path, text).unwrap();
+        rig.perform(CurveAction::LoadReference(path));
+        rig.wait_until(|rig| rig.words().contains(cause));
+        assert_eq!(rig.settings().curve.reference, name);
+    }
+    rig.wait((1.0 / FRAME_S) as usize);
+    let (_, saved, complaints) = Store::open(rig.folder.path());
+    assert_eq!(complaints, [""; 0]);
+    assert_eq!(saved.references, frozen);
+    assert!(saved.references.contains_key("Hall \"A\".left"));
+}
+
+#[test]
+fn a_saved_table_comes_back_as_a_reference_with_no_difference() {
+    let mut rig = Rig::listening(|launch| {
+        launch.picture = Some("curve".into());
+        launch.settings.curve.average = AverageSpan::Whole;
+        launch.settings.curve.hold = true;
+        launch.settings.curve.match_level = false;
+    });
+    rig.hear([0.1, 0.1], 2.0);
+    let saved = table(rig.harness.state().world()).unwrap();
+    assert!(saved.starts_with("frequency_hz,level_dbfs,average_dbfs,peak_dbfs\n20.55,"));
+    let path = rig.folder.path().join("tone.csv");
+    std::fs::write(&path, saved).unwrap();
+    rig.perform(CurveAction::LoadReference(path));
+    rig.wait_until(|rig| rig.settings().curve.reference == "tone");
+    let curves = rig.get::<Measurement>().shown.as_ref().unwrap();
+    let differences_db: Vec<f32> = curves.difference_db.iter().flatten().copied().collect();
+    assert!(differences_db.len() > 10 && differences_db.iter().all(|db| db.abs() < 0.06));
+    rig.perform(MeterAction::Reset);
+    assert!(rig.get::<Measurement>().average_dbfs().is_empty());
+}
+
+#[test]
+fn a_calibration_turns_dbfs_into_spl_for_its_own_input_whatever_the_trim() {
+    let mut rig = Rig::listening(|launch| {
+        launch.picture = Some("curve".into());
+        launch.settings.curve.sound_level = Weighting::A;
+    });
+    rig.perform(CurveAction::Calibrate);
+    assert!(rig.settings().calibrations.is_empty());
+    rig.hear([0.1, 0.1], 8.0);
+    rig.assert_shows("−20.0|dBFS (A)");
+    rig.perform(CurveAction::Calibrate);
+    assert_eq!(rig.settings().calibrations[INPUT], 114.0);
+    let world = rig.harness.state_mut().world_mut();
+    world.resource_mut::<Settings>().source.trim_db = 9.0;
+    rig.perform(MeterAction::Reset);
+    rig.hear([0.01, 0.01], 12.0);
+    rig.assert_shows("74.0|dB SPL (A)|74.0|Leq 0:12");
+    rig.perform(SourceAction::ToggleChannel(1));
+    rig.wait_until(|rig| rig.words().contains("dBFS (A)"));
+}
+
+#[test]
+fn a_pinch_zooms_along_its_own_direction_and_a_drag_pans() {
+    for (view, along_frequency) in [("curve", vec2(1.0, 0.0)), ("spectrogram", vec2(0.0, -1.0))] {
+        let mut rig = Rig::listening(|launch| launch.picture = Some(view.into()));
+        let centre = rig.window().center();
+        for (direction, span) in [
+            (along_frequency, [0.5, 1.0]),
+            (along_frequency.rot90(), [0.5, 0.5]),
+        ] {
+            rig.touch(1, TouchPhase::Start, centre);
+            rig.touch(2, TouchPhase::Start, centre + 60.0 * direction);
+            rig.touch(2, TouchPhase::Move, centre + 120.0 * direction);
+            [2, 1]
+                .into_iter()
+                .for_each(|finger| rig.touch(finger, TouchPhase::End, centre));
+            assert_eq!(rig.zoom(view).span.to_array(), span, "{view}");
+            rig.wait(40);
+        }
+        let before = rig.zoom(view);
+        rig.swipe(centre, centre + 100.0 * along_frequency);
+        assert!(rig.zoom(view).start.x < before.start.x - 0.02, "{view}");
+        rig.tap("Reset zoom");
+        assert_eq!(rig.zoom(view), Zoom::WHOLE);
+    }
+}
+
+#[test]
+fn the_wheel_and_the_keys_zoom_frequency_and_level() {
+    let mut rig = Rig::listening(|launch| launch.picture = Some("curve".into()));
+    rig.harness.hover_at(rig.window().center());
+    rig.wait(2);
+    rig.harness.event(Event::MouseWheel {
+        unit: egui::MouseWheelUnit::Point,
+        delta: vec2(0.0, 800.0),
+        phase: TouchPhase::Move,
+        modifiers: Modifiers::NONE,
+    });
+    rig.wait(30);
+    assert!(
+        rig.zoom("curve")
+            .span
+            .abs_diff_eq(Vec2::new(0.25, 1.0), 0.01)
+    );
+    rig.assert_shows("|700|");
+    rig.key(Key::Num0);
+    [Key::Plus, Key::PageUp, Key::PageUp]
+        .into_iter()
+        .for_each(|key| rig.key(key));
+    let zoomed = rig.zoom("curve");
+    assert!(zoomed.span.abs_diff_eq(Vec2::new(0.8, 0.64), 1e-5));
+    rig.harness
+        .key_press_modifiers(Modifiers::SHIFT, Key::ArrowUp);
+    rig.wait(3);
+    assert!(rig.zoom("curve").start.y > zoomed.start.y);
+    rig.perform(ShellAction::GoTo(Screen::Meters));
+    assert_eq!(rig.zoom("spectrogram"), Zoom::WHOLE);
+}
