@@ -16,6 +16,13 @@ struct Sound {
     beat_count: f32,
     pitch_hz: f32,
     pitch_confidence: f32,
+    // With no bars known, every four beats count as one.
+    bar_phase: f32,
+    bar_beat: f32,
+    beats_per_bar: f32,
+    bar_count: f32,
+    // Seconds since the last frame.
+    step: f32,
 }
 
 // For views, and not for scenes.

@@ -1,4 +1,7 @@
 // Curtains of light over a lake. Each curtain is the spectrum, folded by the music's energy.
+// The bass ripples the lake, the treble brightens the stars, and a wave of light crosses in each bar.
+//@control height 1 0.3..2.5
+//@control stars 1 0..3
 
 fn sway(turns: f32) -> f32 {
     return sin(TAU * turns);
@@ -38,12 +41,14 @@ fn sky(point: vec2f, half_width: f32) -> vec3f {
         let streak = 0.35
             + 0.45 * rays(16.0 * x + 3.0 * shimmer, layer)
             + 0.3 * rays(57.0 * x - 9.0 * shimmer, layer + 8.0);
-        let reach = (0.07 + 0.36 * energy * energy) * (0.45 + streak);
+        let reach = control.height * (0.07 + 0.36 * energy * energy) * (0.45 + streak);
         let curtain = smoothstep(-0.035, 0.02, over) * exp(-max(over, 0.0) / reach) * streak;
+        let from_wave = across + 0.3 - 1.6 * sound.bar_phase;
         let haze = 0.16 * exp(-4.5 * abs(over - 0.05));
         light += palette(0.42 - 0.13 * layer + 0.3 * across + 0.55 * over * (layer - 1.2))
             * (curtain + haze)
-            * (0.22 + 0.75 * energy);
+            * (0.22 + 0.75 * energy)
+            * (1.0 + 0.9 * step(1.0, sound.bpm) * exp(-40.0 * from_wave * from_wave));
     }
     return light;
 }
@@ -68,6 +73,7 @@ fn scene(point: vec2f) -> vec3f {
         * step(0.955, speckle(cell))
         * exp(-260.0 * dot(star, star))
         * twinkle
+        * control.stars
         * (0.6 + sound.level.z);
 
     let ridge = 0.015

@@ -1,12 +1,14 @@
 // A ribbon of threads, bass to treble, each as wide in its swing as its part of the spectrum is
 // loud.
+//@control swing 1 0.3..1.8
+//@control fan 1 0.1..2.5
 
 fn thread_height(x: f32, thread: f32, energy: f32) -> f32 {
-    let wave = sin(TAU * (0.21 * x + 0.05 * sound.clock.x + 0.42 * thread));
+    let wave = sin(TAU * (0.21 * x + 0.05 * sound.clock.x + 0.42 * control.fan * thread));
     let twist = sin(TAU * (0.43 * x - 0.04 * sound.clock.y + 0.9 * thread));
     let flutter = sin(TAU * (1.1 * x + 0.11 * sound.clock.z + 1.7 * thread));
     let swell = 0.45 + 0.55 * exp(-0.5 * x * x);
-    return swell
+    return swell * control.swing
         * ((0.2 + 0.42 * sound.level.x) * wave + (0.1 + 0.24 * energy) * twist
             + 0.045 * sound.level.z * thread * flutter);
 }
@@ -22,8 +24,8 @@ fn scene(point: vec2f) -> vec3f {
         let slope = (thread_height(point.x + 0.01, thread, energy) - height) / 0.01;
         let distance = abs(point.y - height) * inverseSqrt(1.0 + slope * slope);
         let core = saturate(0.5 + (0.0012 + 0.0028 * energy - distance) / pixel);
-        // A spark runs along each thread once in four beats.
-        let run = fract((sound.beat_count + sound.beat_phase) / 4.0 + 0.35 * thread);
+        // A spark runs along each thread once in a bar.
+        let run = fract(sound.bar_phase + 0.35 * thread);
         let spark = step(1.0, sound.bpm) * exp(-9.0 * abs(point.x - 5.0 * (run - 0.5)));
         let glow = 0.1 * exp(-distance / 0.02) + 0.018 * exp(-distance / 0.16);
         light += (palette(thread) + 0.5 * spark)

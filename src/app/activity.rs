@@ -7,7 +7,7 @@ use tonescope_engine::Source;
 use crate::{
     capture::{CurrentPlan, EngineReport},
     model::{
-        Screen,
+        OpenSheet, Screen, Sheet,
         settings::{Settings, SourceKind},
     },
     platform::{Activity, Conditions, Host, lifecycle::Wants},
@@ -50,6 +50,7 @@ pub fn judge_movement(
     conditions: Res<Conditions>,
     screen: Res<State<Screen>>,
     time: Res<Time<Real>>,
+    sheet: Res<OpenSheet>,
     mut sounded_s: Local<f64>,
 ) {
     if is_sounding(&plan, &report) {
@@ -60,6 +61,9 @@ pub fn judge_movement(
         _ if !conditions.is_in_sight() => Movement::Nothing,
         Screen::Stage => Movement::Picture,
         Screen::Visualise | Screen::Meters if quiet_s < PICTURE_SETTLE_S => Movement::Picture,
+        _ if sheet.0.is_some_and(Sheet::has_thumbnails) && quiet_s < PICTURE_SETTLE_S => {
+            Movement::Picture
+        }
         Screen::Tune if quiet_s < SETTLE_S => Movement::Picture,
         _ if quiet_s < SETTLE_S => Movement::Little,
         _ => Movement::Nothing,

@@ -18,7 +18,7 @@ use crate::{
         self, Notices, OpenSheet, Screen, Sheet,
         settings::{self, Settings, SourceKind, Store},
     },
-    picture::{self, AddView, Catalogue, Showing, View},
+    picture::{self, AddView, Catalogue, Picture, Showing, View},
     platform::{self, Preview},
     shell,
     support::failure::{Failure, Outcome},
@@ -68,7 +68,11 @@ impl Launch {
         let (store, mut settings, complaints) = Store::open(&folder);
         if let Some(home) = std::env::home_dir() {
             let music = &mut settings.music;
-            for path in music.library.iter_mut().chain([&mut music.last_track]) {
+            for path in music
+                .library
+                .iter_mut()
+                .chain([&mut music.last_track, &mut settings.stage.logo])
+            {
                 platform::follow_container(path, &home);
             }
         }
@@ -147,11 +151,12 @@ impl Launch {
             return Err(Failure::because(fault));
         }
         world.insert_resource(scenes);
-        let named = self
-            .scene_file
-            .as_deref()
-            .map(Scenes::id_of)
-            .or(self.picture.take());
+        let mut own = self.scene_file.as_deref().map(Scenes::id_of);
+        let catalogue = world.resource::<Catalogue>();
+        if let Some(filter) = own.take_if(|id| catalogue.get(id).is_some_and(Picture::is_filter)) {
+            self.settings.stage.filter = filter;
+        }
+        let named = own.or(self.picture.take());
         world
             .resource_mut::<Showing>()
             .cut_to(named.as_ref().unwrap_or(&self.settings.view.name));

@@ -74,6 +74,7 @@ fn notice_hiding(
     let (entity, window) = *window;
     *occluded = occlusions
         .read()
+        .filter(|occlusion| occlusion.window == entity)
         .last()
         .map_or(*occluded, |occlusion| occlusion.occluded);
     // X11 sends no event for a window that is minimised, so one without the keyboard is asked.

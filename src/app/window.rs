@@ -61,6 +61,7 @@ pub fn run(mut launch: Launch) -> Outcome {
     });
     let window = WindowPlugin {
         primary_window: Some(window),
+        exit_condition: bevy::window::ExitCondition::OnPrimaryClosed,
         ..default()
     };
     let mut app = graphics::build(graphics::bevy_plugins(window, phone))?;

@@ -6,6 +6,7 @@ use clap::{
     Args, CommandFactory, Parser, Subcommand,
     builder::{PossibleValuesParser, TypedValueParser},
 };
+use tonescope_control::listen_address;
 use tonescope_dsp::{
     Choice,
     notes::A4_RANGE_HZ,
@@ -129,6 +130,18 @@ pub struct AppArgs {
     /// Send OSC to this address
     #[arg(long, value_name = "HOST:PORT", value_parser = |text: &str| check_osc_address(text).map(|()| text.to_owned()))]
     pub osc: Option<String>,
+    /// Take control by OSC, from this computer alone unless an address is given
+    #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = |text: &str| listen_address(text).map(|_| text.to_owned()))]
+    pub osc_listen: Option<String>,
+    /// Take control from this MIDI port: a part of its name
+    #[arg(long, value_name = "NAME")]
+    pub midi_in: Option<String>,
+    /// Take the tempo from this MIDI port's clock
+    #[arg(long, value_name = "NAME")]
+    pub midi_clock_in: Option<String>,
+    /// Send MIDI clock to this port
+    #[arg(long, value_name = "NAME")]
+    pub midi_out: Option<String>,
     #[command(flatten)]
     pub look: LookArgs,
 }
@@ -139,9 +152,12 @@ pub struct LookArgs {
     /// A view, a meter, a built-in scene, or the tuner
     #[arg(long)]
     pub view: Option<String>,
-    /// A WGSL scene of your own, or the name of a built-in one
-    #[arg(long, value_name = "FILE", conflicts_with = "view")]
+    /// A WGSL, ISF or Shadertoy file, or a built-in scene's name. An ISF filter goes over --view
+    #[arg(long, value_name = "FILE")]
     pub scene: Option<PathBuf>,
+    /// A PNG or JPEG, for the scenes that show a picture
+    #[arg(long, value_name = "FILE")]
+    pub logo: Option<PathBuf>,
     /// Compare the curve with this recording, or CSV of Hz and dB
     #[arg(long, value_name = "FILE")]
     pub reference: Option<PathBuf>,

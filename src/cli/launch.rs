@@ -19,6 +19,7 @@ use crate::{
         Screen,
         settings::{SourceKind, set_from_text},
     },
+    picture::read_bitmap,
     platform::Preview,
     support::failure::{Failure, Outcome},
 };
@@ -58,6 +59,17 @@ pub fn window(args: AppArgs, additions: Additions) -> Outcome {
     if let Some(address) = args.osc {
         settings.osc.enabled = true;
         settings.osc.address = address;
+    }
+    if let Some(address) = args.osc_listen {
+        settings.osc.listens = true;
+        settings.osc.listen_address = address;
+    }
+    for (flag, port) in [
+        (args.midi_in, &mut settings.midi.controller),
+        (args.midi_clock_in, &mut settings.midi.clock_in),
+        (args.midi_out, &mut settings.midi.clock_out),
+    ] {
+        *port = flag.unwrap_or(std::mem::take(port));
     }
     if let Some(monitor) = args.monitor {
         settings.stage.monitor = monitor;
@@ -133,6 +145,10 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
     }
     if let Some(path) = &look.reference {
         curve::keep_from_file(&mut launch.settings, path).map_err(Failure::Cause)?;
+    }
+    if let Some(path) = &look.logo {
+        read_bitmap(path).map_err(|cause| Failure::in_file(path, cause))?;
+        launch.settings.stage.logo = path.to_string_lossy().into();
     }
     let built_in = |path: &&Path| {
         !path.exists()

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use bevy::{ecs::system::SystemId, prelude::*};
 use tonescope_audio::decode::Tags;
+use tonescope_control::Cue;
 use tonescope_dsp::{synth::Touch, tempo::TempoCommand};
 
 use super::{
     Screen, Sheet,
-    settings::{SourceKind, Value},
+    settings::{Follow, SourceKind, Value},
 };
 
 macro_rules! actions {
@@ -56,6 +57,7 @@ actions! {
     Tempo(TempoAction),
     Music(MusicAction),
     Stage(StageAction),
+    Cue(Cue),
     System(SystemAction),
 }
 
@@ -228,10 +230,26 @@ pub enum MusicAction {
 pub enum StageAction {
     Start,
     Leave,
-    ToggleBlackout,
     /// By its place among the views and scenes.
     Show(usize),
-    Step(isize),
+    /// A control on screen gives this cue, unless it is being chosen for MIDI.
+    Touch(Cue),
+    ToggleOperator,
+    ToggleLearning,
+    /// Forgets what this MIDI control moves.
+    Unbind(String),
+    /// For the scene's control with this key.
+    Follow {
+        key: String,
+        follows: Follow,
+        depth: f64,
+    },
+    ResetControls,
+    /// Under this name, which may be empty.
+    SaveLook(String),
+    DeleteLook(String),
+    /// An empty path removes it.
+    UseLogo(PathBuf),
 }
 
 /// What only the operating system can do.
@@ -247,6 +265,8 @@ pub enum SystemAction {
     },
     /// Asks for a file to take a reference curve from.
     PickReference,
+    /// Asks for a picture. On iOS it is `logo.png` in Tonescope's folder in Files.
+    PickLogo,
 }
 
 #[derive(Resource)]

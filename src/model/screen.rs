@@ -27,7 +27,26 @@ choices! {
         OwnTuning = ("own-tuning", "Your own tuning"),
         Reference = ("reference", "Pitch and notes"),
         SoundCheck = ("sound-check", "Sound check"),
+        Gallery = ("gallery", "Gallery"),
+        Scene = ("scene", "Scene controls"),
+        Looks = ("looks", "Looks"),
+        Control = ("control", "MIDI and OSC"),
         Keys = ("keys", "Keys"),
+    }
+}
+
+impl Sheet {
+    /// The one that closing it goes back to.
+    pub fn parent(self) -> Option<Self> {
+        matches!(
+            self,
+            Self::Gallery | Self::Scene | Self::Looks | Self::Control
+        )
+        .then_some(Self::SoundCheck)
+    }
+
+    pub fn has_thumbnails(self) -> bool {
+        matches!(self, Self::SoundCheck | Self::Gallery | Self::Scene)
     }
 }
 

@@ -13,6 +13,10 @@ pub struct Canvas {
     pub size_pt: Vec2,
     pub pixels_per_point: f32,
     pub glow: f32,
+    /// The operator's, from 0 to 1.
+    pub brightness: f32,
+    /// The id of the filter over the picture, or empty.
+    pub filter: String,
     /// Under 1, the picture goes to a smaller image, on render layer 1.
     pub render_scale: f32,
 }
@@ -25,6 +29,8 @@ impl Default for Canvas {
             size_pt: Vec2::ONE,
             pixels_per_point: 1.0,
             glow: 1.0,
+            brightness: 1.0,
+            filter: String::new(),
             render_scale: 1.0,
         }
     }

@@ -1,38 +1,55 @@
 //! Everything that can be shown, and what is showing.
 
-use bevy::prelude::*;
+use std::{
+    collections::HashMap,
+    path::PathBuf,
+    sync::{Arc, OnceLock},
+};
 
-use super::{meshes::Shape, view::View};
+use bevy::prelude::*;
+use tonescope_scenes::{Control, INTERFACE, Program};
+
+use super::{bitmap::Bitmap, meshes::Shape, view::View};
 use crate::model::settings::Settings;
 
-const INTERFACE: &str = include_str!("../../shaders/interface.wgsl");
+pub struct Scene {
+    pub program: Program,
+    /// The pictures that its file names.
+    pub bitmaps: HashMap<PathBuf, Bitmap>,
+    /// Why the GPU refused it, if it did.
+    pub gpu_fault: OnceLock<String>,
+}
 
+impl From<Program> for Scene {
+    fn from(program: Program) -> Self {
+        Self {
+            program,
+            bitmaps: HashMap::new(),
+            gpu_fault: OnceLock::new(),
+        }
+    }
+}
+
+/// A view or a scene.
 pub struct Picture {
     pub id: String,
     pub label: String,
-    /// None for a scene.
     pub view: Option<View>,
-    /// The whole shader. The picture's own part comes first, so that its line numbers hold.
-    pub source: String,
-    /// Counts reloads, so that each gets a pipeline of its own.
-    pub(super) revision: u32,
+    pub scene: Option<Arc<Scene>>,
 }
 
 impl Picture {
     pub fn view(view: View) -> Self {
-        let source = [view.shader, view.shape.helpers(), INTERFACE].join("\n");
         Self {
             id: view.id.into(),
             label: view.label.into(),
             view: Some(view),
-            source,
-            revision: 0,
+            scene: None,
         }
     }
 
-    pub fn scene(id: &str, own: &str) -> Self {
-        let source = [own, include_str!("../../shaders/scene.wgsl"), INTERFACE].join("\n");
-        let mut letters = id.strip_suffix(".wgsl").unwrap_or(id).chars();
+    pub fn scene(id: &str, scene: Scene) -> Self {
+        let mut letters = id.rsplit_once('.').map_or(id, |(stem, _)| stem).chars();
         let label = letters
             .next()
             .into_iter()
@@ -43,9 +60,26 @@ impl Picture {
             id: id.into(),
             label,
             view: None,
-            source,
-            revision: 0,
+            scene: Some(Arc::new(scene)),
         }
+    }
+
+    /// A view's whole shader. Its own part comes first, so that its line numbers hold.
+    pub fn view_source(&self) -> Option<String> {
+        let view = self.view.filter(|_| self.has_shader())?;
+        Some([view.shader, view.shape.helpers(), INTERFACE].join("\n"))
+    }
+
+    pub fn controls(&self) -> &[Control] {
+        self.scene
+            .as_ref()
+            .map_or(&[], |scene| &scene.program.controls)
+    }
+
+    pub fn is_filter(&self) -> bool {
+        self.scene
+            .as_ref()
+            .is_some_and(|scene| scene.program.is_filter())
     }
 
     pub(super) fn shape(&self) -> Shape {
@@ -68,7 +102,7 @@ impl Picture {
 
 #[derive(Resource)]
 pub struct Catalogue {
-    /// The views, then the scenes, then the meters.
+    /// The views, then the scenes, the meters and the filters.
     pub pictures: Vec<Picture>,
     /// The slim waveform under the flat views.
     pub strip: Picture,
@@ -94,6 +128,18 @@ impl Default for Catalogue {
 impl Catalogue {
     pub fn get(&self, id: &str) -> Option<&Picture> {
         self.pictures.iter().find(|picture| picture.id == id)
+    }
+
+    /// By its id, or by its label in any case.
+    pub fn called(&self, name: &str) -> Option<&Picture> {
+        let lowered = name.to_lowercase();
+        let is_called = |picture: &&Picture| {
+            [&picture.id, &picture.label]
+                .iter()
+                .any(|own| own.to_lowercase() == lowered)
+        };
+        self.get(name)
+            .or_else(|| self.pictures.iter().find(is_called))
     }
 
     /// Those of the Visualise screen.
@@ -138,16 +184,16 @@ impl Catalogue {
     /// Adds a picture, or replaces the one with its id.
     pub fn put(&mut self, picture: Picture) {
         match self.pictures.iter_mut().find(|old| old.id == picture.id) {
-            Some(old) => {
-                *old = Picture {
-                    revision: old.revision + 1,
-                    ..picture
-                }
-            }
+            Some(old) => *old = picture,
             None => self.pictures.push(picture),
         }
-        self.pictures
-            .sort_by_key(|picture| (picture.is_meter(), picture.view.is_none()));
+        self.pictures.sort_by_key(|picture| {
+            (
+                picture.is_filter(),
+                picture.is_meter(),
+                picture.view.is_none(),
+            )
+        });
     }
 
     /// The place `steps` on from `id` among the first `count` pictures, wrapping at both ends.

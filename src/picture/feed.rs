@@ -20,7 +20,7 @@ pub struct Feed {
     pub heights: Vec<f32>,
     guard: FlashGuard,
     pub scope: Scope,
-    live: Vec<[f32; 4]>,
+    pub live: Vec<[f32; 4]>,
     pub pulse: Pulse,
 }
 

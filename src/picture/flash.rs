@@ -1,4 +1,5 @@
-//! Keeps large areas from flashing more than three times a second.
+//! Keeps what the pictures are drawn from to three flashes a second, so that the limit on the final
+//! picture seldom has to dim it.
 //!
 //! A flash is a large rise and then a large fall. Two in a second pass untouched. After a third
 //! rise, falls are kept shallow until the first is over a second old.

@@ -29,7 +29,6 @@ pub struct PictureCamera;
 pub struct Layer {
     entity: Entity,
     material: Handle<ViewMaterial>,
-    revision: u32,
     /// Its render layer, while it shows.
     shown_on: Option<usize>,
 }
@@ -39,6 +38,27 @@ pub fn fade(mut showing: ResMut<Showing>, time: Res<Time<Real>>) {
         fade.left_s -= time.delta_secs();
         fade.left_s <= 0.0
     });
+}
+
+/// What is the same for every picture.
+pub(super) fn plain_drawing(canvas: &Canvas, feed: &Feed, settings: &Settings) -> DrawingUniform {
+    let weight = canvas.placement.map_or(1.0, |placement| placement.weight);
+    DrawingUniform {
+        palette: palette_stops(settings.view.palette),
+        pixels_per_point: canvas.pixels_per_point * canvas.render_scale * weight,
+        bands: feed.heights.len().max(1) as f32,
+        glow: canvas.glow,
+        opacity: 1.0,
+        brightness: feed.pulse.brightness(),
+        sides: match (settings.view.channels, settings.view.sides) {
+            (Channels::Mixed, _) => DrawingUniform::MIXED,
+            (_, SideLayout::Mirrored) => DrawingUniform::MIRRORED,
+            (_, SideLayout::Overlaid) => DrawingUniform::OVERLAID,
+        },
+        zoom: Vec4::new(0.0, 1.0, 0.0, 1.0),
+        peaks: f32::from(settings.view.peaks),
+        ..default()
+    }
 }
 
 /// The id of each picture to draw now, with its shader's numbers.
@@ -51,24 +71,11 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
     let Some(placement) = canvas.placement else {
         return Vec::new();
     };
-    let sides = match (settings.view.channels, settings.view.sides) {
-        (Channels::Mixed, _) => DrawingUniform::MIXED,
-        (_, SideLayout::Mirrored) => DrawingUniform::MIRRORED,
-        (_, SideLayout::Overlaid) => DrawingUniform::OVERLAID,
-    };
     let layer = |picture: &Picture, area, opacity| {
         let mut drawing = DrawingUniform {
-            palette: palette_stops(settings.view.palette),
             area: canvas.in_pixels(area),
-            pixels_per_point: canvas.pixels_per_point * canvas.render_scale * placement.weight,
-            bands: feed.heights.len().max(1) as f32,
-            glow: canvas.glow,
             opacity,
-            brightness: feed.pulse.brightness(),
-            sides,
-            zoom: Vec4::new(0.0, 1.0, 0.0, 1.0),
-            peaks: f32::from(settings.view.peaks),
-            ..default()
+            ..plain_drawing(canvas, feed, settings)
         };
         picture
             .view
@@ -76,7 +83,10 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
             .for_each(|view| (view.prepare)(world, &mut drawing));
         (picture.id.clone(), drawing)
     };
-    let current = catalogue.get(&showing.id).unwrap_or(&catalogue.pictures[0]);
+    let current = catalogue
+        .get(&showing.id)
+        .filter(|picture| !picture.is_filter())
+        .unwrap_or(&catalogue.pictures[0]);
     let leaving = showing
         .fade
         .as_ref()
@@ -129,16 +139,9 @@ pub fn update(
     for (id, drawing) in wanted {
         let picture = catalogue.get(&id).unwrap_or(&catalogue.strip);
         any_solid |= picture.is_solid();
-        if let Some(outdated) = layers
-            .get(&id)
-            .filter(|layer| layer.revision != picture.revision)
-        {
-            commands.entity(outdated.entity).despawn();
-            layers.remove(&id);
-        }
         let layer = layers.entry(id).or_insert_with(|| {
             let shader = Shader::from_wgsl(
-                picture.source.clone(),
+                picture.view_source().unwrap_or_default(),
                 format!("picture-{}.wgsl", picture.id),
             );
             let pipeline = Pipeline {
@@ -170,7 +173,6 @@ pub fn update(
             Layer {
                 entity,
                 material,
-                revision: picture.revision,
                 shown_on: None,
             }
         });

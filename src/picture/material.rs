@@ -1,4 +1,4 @@
-//! The one material that every view and scene uses, each with a shader of its own.
+//! The one material that every view uses, each with a shader of its own.
 
 use bevy::{
     mesh::MeshVertexBufferLayoutRef,
@@ -23,6 +23,11 @@ pub struct SoundUniform {
     pub beat_count: f32,
     pub pitch_hz: f32,
     pub pitch_confidence: f32,
+    pub bar_phase: f32,
+    pub bar_beat: f32,
+    pub beats_per_bar: f32,
+    pub bar_count: f32,
+    pub step: f32,
 }
 
 /// Mirrors `Drawing` in `interface.wgsl`.

@@ -1,29 +1,37 @@
 //! The renderer. Each view is a mesh that is built once and moved by its shader from a few small
-//! textures, of which a frame uploads only the newest rows. It names no view.
+//! textures, of which a frame uploads only the newest rows. Scenes, filters and the flash limit
+//! follow in the projector. It names no view and no scene.
 
+mod bitmap;
 mod canvas;
 mod catalogue;
 mod colours;
+mod controls;
 mod feed;
 mod flash;
 mod layers;
 mod material;
 mod meshes;
+mod projector;
 mod pulse;
 mod scope;
 mod sides;
 pub mod textures;
+mod thumbnails;
 mod view;
 
 use bevy::{prelude::*, sprite_render::Material2dPlugin};
+pub use bitmap::{Logo, read_bitmap};
 pub use canvas::Canvas;
-pub use catalogue::{AddView, Catalogue, Picture, Showing, shown_view};
+pub use catalogue::{AddView, Catalogue, Picture, Scene, Showing, shown_view};
 pub use colours::{colour_map_row, palette_stops};
+pub use controls::{Fired, control_key, control_shares};
 pub use feed::is_live;
 pub use layers::PictureCamera;
 pub use material::DrawingUniform;
 pub use meshes::Shape;
 pub use sides::band_row;
+pub use thumbnails::Thumbnails;
 pub use view::View;
 
 use crate::model::{Advance, Phase, Step};
@@ -33,6 +41,9 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Catalogue>()
         .init_resource::<Showing>()
         .init_resource::<Canvas>()
+        .init_resource::<Logo>()
+        .init_resource::<Fired>()
+        .init_resource::<Thumbnails>()
         .init_resource::<feed::Feed>()
         .init_resource::<textures::Uploads>()
         .add_systems(
@@ -45,9 +56,17 @@ pub fn plugin(app: &mut App) {
 }
 
 pub fn gpu_plugin(app: &mut App) {
-    let draw = (layers::fade, layers::choose.pipe(layers::update)).chain();
+    let draw = (
+        layers::fade,
+        thumbnails::make_sheet,
+        layers::choose
+            .pipe(projector::take_order)
+            .pipe(layers::update),
+    )
+        .chain();
     app.add_plugins((
         textures::plugin,
+        projector::plugin,
         Material2dPlugin::<material::ViewMaterial>::default(),
     ))
     .add_systems(Update, draw.in_set(Step::Draw));

@@ -68,7 +68,15 @@ impl Pulse {
     }
 
     pub fn uniform(&self) -> SoundUniform {
+        let (bar_beat, beats_per_bar, bar_count) = match self.beat.bar {
+            Some(place) => (place.beat, place.beats_per_bar, self.beat.bar_count),
+            None => ((self.beat.count % 4) as u8 + 1, 4, self.beat.count / 4),
+        };
         SoundUniform {
+            bar_phase: (f32::from(bar_beat - 1) + self.beat.phase) / f32::from(beats_per_bar),
+            bar_beat: bar_beat.into(),
+            beats_per_bar: beats_per_bar.into(),
+            bar_count: (bar_count % WRAP as u64) as f32,
             time: self.time_s as f32,
             bpm: self.beat.bpm.unwrap_or(0.0) as f32,
             level: self.levels.into(),

@@ -13,7 +13,7 @@ use super::{Activity, Conditions, EngineControl, Platform, interface::is_wayland
 use crate::{
     model::{
         Notices,
-        action::{Action, CurveAction, MusicAction, SystemAction},
+        action::{Action, CurveAction, MusicAction, StageAction, SystemAction},
     },
     support::{failure::report, wake::wake},
 };
@@ -61,14 +61,18 @@ impl Platform for Desktop {
 /// awaited on another.
 fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
     let titled = |title| rfd::AsyncFileDialog::new().set_title(title);
+    let one = |dialog: rfd::AsyncFileDialog| {
+        let picked = dialog.pick_file();
+        Box::pin(async { picked.await.map(|file| vec![file]) })
+    };
     let picked: Pin<Box<dyn Future<Output = _> + Send>> = match action {
         SystemAction::PickMusic { folder: true } => {
             Box::pin(titled("Add a folder of music").pick_folders())
         }
         SystemAction::PickMusic { folder: false } => Box::pin(titled("Open music").pick_files()),
-        SystemAction::PickReference => {
-            let picked = titled("Choose a recording or a CSV file").pick_file();
-            Box::pin(async { picked.await.map(|file| vec![file]) })
+        SystemAction::PickReference => one(titled("Choose a recording or a CSV file")),
+        SystemAction::PickLogo => {
+            one(titled("Choose a logo").add_filter("Pictures", &["png", "jpg", "jpeg"]))
         }
         _ => return None,
     };
@@ -82,6 +86,7 @@ fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
             .collect();
         _ = answer.send(paths.first().cloned().map(|first| match action {
             SystemAction::PickReference => CurveAction::LoadReference(first).into(),
+            SystemAction::PickLogo => StageAction::UseLogo(first).into(),
             _ => MusicAction::Open(paths).into(),
         }));
         wake();

@@ -70,6 +70,10 @@ pub enum Slot {
     SourcePill,
     /// Rows: the sources, and the live input's channels.
     SourceRows,
+    /// Rows: the live input's channels alone.
+    InputMeters,
+    /// All of the operator's window.
+    Operator,
     ViewSwitch,
     StageButton,
     /// Options, freeze and save, at the right of the rectangle.

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use bevy::prelude::{Resource, State, World};
+use bevy::prelude::{Component, Resource, State, World};
 use bevy_egui::egui::{Rect, Ui};
 
 use crate::{
@@ -21,6 +21,10 @@ const CORNER_PT: f32 = 10.0;
 /// Present in a video: the read-outs, with nothing to press.
 #[derive(Resource)]
 pub struct Bare;
+
+/// The camera of the operator's window, which shows controls alone.
+#[derive(Component)]
+pub struct OperatorCamera;
 
 /// Where the picture goes, in points.
 #[derive(Clone, Copy)]

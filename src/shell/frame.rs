@@ -12,7 +12,7 @@ use crate::{
     },
     picture::Canvas,
     platform::Conditions,
-    registry::{AppState, Placement, Registry},
+    registry::{AppState, Placement, Registry, Slot},
     widgets::{
         layout::{cut_top, within},
         theme,
@@ -29,6 +29,8 @@ const NOTICE_LIFT_PT: f32 = 96.0;
 pub struct Interface {
     /// Where this frame is drawn, once a pass has begun.
     pub context: Option<Context>,
+    /// The same for the operator's window, while it is open.
+    pub operator_context: Option<Context>,
     /// They wait until the picture is drawn, so that it and the interface agree.
     actions: Vec<Action>,
     typing: bool,
@@ -45,7 +47,10 @@ impl Interface {
 pub fn plugin(app: &mut App) {
     app.init_resource::<Interface>().add_systems(
         Update,
-        (draw.in_set(Step::Interface), act.in_set(Step::Act)),
+        (
+            (draw, draw_operator).chain().in_set(Step::Interface),
+            act.in_set(Step::Act),
+        ),
     );
 }
 
@@ -91,17 +96,41 @@ fn draw(world: &mut World) {
             .resource_mut::<Notices>()
             .expire(context.input(|input| input.time));
     }
-    *world.resource_mut::<Interface>() = Interface {
-        context: None,
-        actions,
-        typing: context.text_edit_focused(),
-        lift_pt: next_lift_pt,
-    };
+    let mut interface = world.resource_mut::<Interface>();
+    interface.actions = actions;
+    interface.typing = context.text_edit_focused();
+    interface.lift_pt = next_lift_pt;
     let mut canvas = world.resource_mut::<Canvas>();
     canvas.size_pt = [window.width(), window.height()].into();
     canvas.pixels_per_point = context.pixels_per_point();
     canvas.placement = placement;
     canvas.panes = panes;
+}
+
+fn draw_operator(world: &mut World) {
+    let Some(context) = world.resource_mut::<Interface>().operator_context.take() else {
+        return;
+    };
+    keys::handle(&context, world);
+    let mut window = context.viewport_rect();
+    let app = AppState::new(world, true);
+    Slot::Operator.show(
+        &mut whole_window(&context, window, "operator"),
+        &mut window,
+        &app,
+    );
+    let (actions, ..) = app.finish();
+    world.resource_mut::<Interface>().actions.extend(actions);
+    world
+        .resource_mut::<Notices>()
+        .expire(context.input(|input| input.time));
+}
+
+fn whole_window(context: &Context, window: Rect, name: &'static str) -> Ui {
+    let builder = UiBuilder::new()
+        .layer_id(LayerId::background())
+        .max_rect(window);
+    Ui::new(context.clone(), name.into(), builder)
 }
 
 fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
@@ -113,10 +142,7 @@ fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
     else {
         return;
     };
-    let builder = UiBuilder::new()
-        .layer_id(LayerId::background())
-        .max_rect(window);
-    let ui = &mut Ui::new(context.clone(), "shell".into(), builder);
+    let ui = &mut whole_window(context, window, "shell");
     if entry.tab.is_none() {
         return (entry.show)(ui, window, app);
     }

@@ -16,9 +16,10 @@ pub use wordmark::Wordmark;
 
 use crate::{
     model::{
-        OpenSheet, Screen, Step,
+        OpenSheet, Screen, Sheet, Step,
         action::{Handle, ShellAction},
     },
+    registry::OperatorCamera,
     widgets::theme,
 };
 
@@ -50,11 +51,13 @@ fn navigate(
     mut next: ResMut<NextState<Screen>>,
     mut commands: Commands,
 ) {
-    let was_open = sheet.0.take().is_some();
+    let open = sheet.0.take();
     let screen = match action {
         ShellAction::GoTo(screen) => screen,
-        ShellAction::Back if !was_open => Screen::default(),
-        ShellAction::Back | ShellAction::CloseSheet => return,
+        ShellAction::Back if open.is_none() => Screen::default(),
+        ShellAction::Back | ShellAction::CloseSheet => {
+            return sheet.0 = open.and_then(Sheet::parent);
+        }
         ShellAction::Open(wanted) => return sheet.0 = Some(wanted),
     };
     NextState::set_if_neq(&mut next, screen);
@@ -62,22 +65,44 @@ fn navigate(
     commands.run_schedule(StateTransition);
 }
 
-fn take_context(mut context: Single<&mut EguiContext>, mut interface: ResMut<Interface>) {
-    interface.context = Some(context.get_mut().clone());
+fn take_context(
+    mut contexts: Query<(&mut EguiContext, Has<OperatorCamera>)>,
+    mut interface: ResMut<Interface>,
+) {
+    for (mut context, is_operator) in &mut contexts {
+        let context = context.get_mut();
+        // One that has only just been made has no fonts until its next pass.
+        if context
+            .data(|data| data.get_temp::<egui::Modifiers>(modifiers_id()))
+            .is_some()
+        {
+            let slot = if is_operator {
+                &mut interface.operator_context
+            } else {
+                &mut interface.context
+            };
+            *slot = Some(context.clone());
+        }
+    }
 }
 
-fn prepare(
-    context: Single<(&mut EguiContext, &mut EguiInput)>,
-    mut modifiers: Local<Option<egui::Modifiers>>,
-) {
-    let (mut context, mut input) = context.into_inner();
-    if modifiers.is_none() {
-        theme::install(context.get_mut());
+/// Under this, a context that has been prepared keeps the modifiers that it was last told of.
+fn modifiers_id() -> egui::Id {
+    egui::Id::new("modifiers")
+}
+
+fn prepare(mut contexts: Query<(&mut EguiContext, &mut EguiInput)>) {
+    for (mut context, mut input) in &mut contexts {
+        let context = context.get_mut();
+        let mut modifiers = context.data(|data| data.get_temp::<egui::Modifiers>(modifiers_id()));
+        if modifiers.is_none() {
+            theme::install(context);
+        }
+        // bevy_egui repeats this event on every frame, and any event makes egui ask for another frame.
+        input.events.retain(|event| match event {
+            egui::Event::ModifiersChanged(now) => modifiers.replace(*now) != Some(*now),
+            _ => true,
+        });
+        context.data_mut(|data| data.insert_temp(modifiers_id(), modifiers.unwrap_or_default()));
     }
-    // bevy_egui repeats this event on every frame, and any event makes egui ask for another frame.
-    input.events.retain(|event| match event {
-        egui::Event::ModifiersChanged(now) => modifiers.replace(*now) != Some(*now),
-        _ => true,
-    });
-    modifiers.get_or_insert_default();
 }

@@ -16,10 +16,12 @@ const LAYERS: [&str; 11] = [
     "shell", "app", "cli",
 ];
 /// Each crate, lowest first, with its folder.
-const CRATES: [(&str, &str); 4] = [
+const CRATES: [(&str, &str); 6] = [
     ("tonescope-dsp", "crates/dsp"),
     ("tonescope-audio", "crates/audio"),
+    ("tonescope-control", "crates/control"),
     ("tonescope-engine", "crates/engine"),
+    ("tonescope-scenes", "crates/scenes"),
     ("tonescope", ""),
 ];
 
@@ -114,7 +116,7 @@ fn there_is_no_cycle_between_modules() {
 
 #[test]
 fn the_crates_under_the_app_know_neither_bevy_nor_those_above_them() {
-    for (index, (name, folder)) in CRATES[..3].iter().enumerate() {
+    for (index, (name, folder)) in CRATES[..CRATES.len() - 1].iter().enumerate() {
         let manifest: toml::Table = std::fs::read_to_string(root().join(folder).join("Cargo.toml"))
             .unwrap()
             .parse()

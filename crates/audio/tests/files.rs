@@ -291,6 +291,7 @@ fn each_channel_of_surround_is_named_for_where_it_belongs() {
         ("plain.caf", "5.1(side)", "", &five_one),
         ("alac.m4a", "5.1", "-c:a alac", &five_one),
         ("vorbis.ogg", "5.1", "-c:a libvorbis", &five_one),
+        ("vorbis.mka", "5.1", "-c:a libvorbis", &five_one),
         ("plain.opus", "5.1", "-c:a libopus", &five_one),
     ] {
         // Each channel is 4 dB under the one before, and low enough for an LFE.

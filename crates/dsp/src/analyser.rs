@@ -224,6 +224,15 @@ impl Analyser {
         }
     }
 
+    /// Lets another device's clock drive the beat, before any file's. With the beats in a bar, the
+    /// grid's first beat starts one.
+    #[doc(hidden)]
+    pub fn follow_clock(&mut self, clock: Option<(Grid, Option<u8>)>) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.outside_clock = clock;
+        }
+    }
+
     /// Tells the live tracker that the nearest beat is the first of a bar.
     pub fn mark_downbeat(&mut self) {
         if let Some(tracker) = &mut self.tracker {

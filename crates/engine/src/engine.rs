@@ -15,6 +15,7 @@ use tonescope_dsp::{Frame, meters::Speaker, synth::CHIME_LENGTH_S};
 use crate::{
     Command, Event, Opener, Plan, Sink, SinkFault, Source, Status, Subscription,
     analysis::{Analysis, Format},
+    midi_clock,
     osc::{self, Osc},
     playlist::Playlist,
     sink::Sinks,
@@ -101,6 +102,7 @@ impl Engine {
                 }
             }
             Command::MarkDownbeat => {
+                self.plan.midi.iter().for_each(|midi| midi.mark_downbeat());
                 if let Some(analyser) = self.analysis.analyser() {
                     analyser.mark_downbeat();
                 }
@@ -145,6 +147,9 @@ impl Engine {
         }
         self.listen(now);
         self.playlist.advance();
+        if let Some((analyser, latest)) = self.analysis.analyser().zip(self.frames.last()) {
+            midi_clock::exchange(self.plan.midi.as_ref(), analyser, latest, now);
+        }
         for frame in &mut self.frames {
             frame.time_s += self.analysis.earlier_s;
         }

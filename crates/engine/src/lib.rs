@@ -25,6 +25,7 @@
 mod analysis;
 mod command;
 mod engine;
+mod midi_clock;
 mod osc;
 mod plan;
 mod playlist;
@@ -37,6 +38,8 @@ mod thread;
 
 pub use command::{Command, Transport};
 pub use engine::Engine;
+#[doc(hidden)]
+pub use midi_clock::beat_of;
 pub use osc::check_osc_address;
 pub use plan::{Plan, Source, TrackBeats, TrackGrid};
 pub use playlist::Opener;

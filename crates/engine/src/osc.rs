@@ -6,7 +6,7 @@ use std::{
 };
 
 use rosc::{OscMessage, OscPacket, OscType};
-use tonescope_dsp::{BeatState, Frame, spectrum::zone_levels};
+use tonescope_dsp::{BeatState, Frame, math::FLOOR_DBFS, spectrum::zone_levels};
 
 use crate::Sink;
 
@@ -134,6 +134,10 @@ fn send_readings(socket: &UdpSocket, frame: &Frame) {
         "level",
         &[(1.0 + frame.level_dbfs / LEVEL_RANGE_DB).clamp(0.0, 1.0)],
     );
+    if let Some(loudness) = frame.meters.as_ref().and_then(|meters| meters.loudness) {
+        let figures = [loudness.momentary_lufs, loudness.short_term_lufs];
+        send_floats("loudness", &figures.map(|lufs| lufs.unwrap_or(FLOOR_DBFS)));
+    }
     send_floats("bands", &zone_levels(&frame.heights));
     let spectrum: [f32; SPECTRUM_VALUES] =
         std::array::from_fn(|index| tallest_in_slice(&frame.heights, index));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tonescope_audio::device::InputChoice;
+use tonescope_control::Midi;
 use tonescope_dsp::{
     Config,
     meters::MeterConfig,
@@ -72,6 +73,9 @@ pub struct Plan {
     pub powered: bool,
     /// Where to send OSC, as `host:port`.
     pub osc_address: Option<String>,
+    /// Where the beat goes as MIDI clock, and may come from.
+    #[doc(hidden)]
+    pub midi: Option<Midi>,
 }
 
 impl Default for Plan {
@@ -90,6 +94,7 @@ impl Default for Plan {
             small_speaker: false,
             powered: true,
             osc_address: None,
+            midi: None,
         }
     }
 }

@@ -28,15 +28,20 @@ use crate::{
     capture::{EngineLink, EngineReport, Offline, make_plan},
     features::player::{Library, NowPlaying},
     model::{
-        Advance,
+        Advance, OpenSheet, Sheet,
         action::{Action, MusicAction},
+        settings::Settings,
     },
+    picture::{Catalogue, Showing},
     registry::Bare,
     support::failure::{Failure, Outcome},
 };
 
 /// The frames before the first picture are this long, and are not drawn.
 const UNDRAWN_STEP_S: f64 = 1.0 / 60.0;
+/// A scene that builds on its earlier frames is drawn for this long before the first picture.
+const RUN_UP_S: f64 = 4.0;
+const RUN_UP_STEP_S: f64 = 1.0 / 30.0;
 /// egui needs a frame to learn its size and another to lay itself out.
 const WARM_UP_FRAMES: usize = 4;
 const DEFAULT_SIZE_PX: [u32; 2] = [1280, 720];
@@ -168,15 +173,41 @@ impl Studio {
     }
 
     fn advance_to(&mut self, end_s: f64) -> Outcome {
-        while self.time_s < end_s {
-            let step = self.set_time((self.time_s + UNDRAWN_STEP_S).min(end_s))?;
+        let undrawn_s = if self.has_memory() {
+            end_s - RUN_UP_S
+        } else {
+            end_s
+        };
+        while self.time_s < undrawn_s {
+            let step = self.set_time((self.time_s + UNDRAWN_STEP_S).min(undrawn_s))?;
             let world = self.app.world_mut();
             world
                 .resource_mut::<Time<Real>>()
                 .update_with_duration(step);
             world.run_schedule(Advance);
         }
+        while self.time_s < end_s {
+            self.draw((self.time_s + RUN_UP_STEP_S).min(end_s))?;
+        }
         (0..WARM_UP_FRAMES).try_for_each(|_| self.draw(end_s))
+    }
+
+    /// Whether anything that may be drawn builds on its earlier frames.
+    fn has_memory(&self) -> bool {
+        let world = self.app.world();
+        let catalogue = world.resource::<Catalogue>();
+        let stage = &world.resource::<Settings>().stage;
+        let changes = stage.change_every_beats > 0 || stage.set_list_bars > 0;
+        let ids = [&world.resource::<Showing>().id, &stage.filter];
+        let mut scenes = ids
+            .into_iter()
+            .filter_map(|id| catalogue.get(id)?.scene.as_ref());
+        changes
+            || world
+                .resource::<OpenSheet>()
+                .0
+                .is_some_and(Sheet::has_thumbnails)
+            || scenes.any(|scene| scene.program.has_memory())
     }
 
     /// Gives the time that has passed.

@@ -1,42 +1,52 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
+use tonescope_scenes::Code;
 
 use super::Rig;
-use crate::picture::Catalogue;
+use crate::{features::stage::BUILT_IN_SCENES, picture::Catalogue};
+
+fn assert_translates_to_metal(name: &str, code: &Code) {
+    let module = match code {
+        Code::Module(module) => module.as_ref().clone(),
+        Code::Wgsl(source) => naga::front::wgsl::parse_str(source)
+            .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source))),
+    };
+    let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
+        .validate(&module)
+        .unwrap_or_else(|error| panic!("{name}: {error:?}"));
+    let options = naga::back::msl::Options {
+        lang_version: (2, 4),
+        ..Default::default()
+    };
+    let (metal, translated) =
+        naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+    let entries = translated.entry_point_names;
+    assert!(
+        metal.contains("metal::") && !entries.is_empty() && entries.iter().all(Result::is_ok),
+        "{name}"
+    );
+}
 
 #[test]
 fn every_shader_translates_to_metal_with_no_optional_feature() {
     let rig = Rig::phone(|_| {});
     let catalogue = rig.get::<Catalogue>();
-    assert!(catalogue.pictures.len() >= 10);
-    for picture in catalogue
-        .pictures
-        .iter()
-        .filter(|picture| picture.has_shader())
-        .chain([&catalogue.strip])
-    {
-        let module = naga::front::wgsl::parse_str(&picture.source).unwrap_or_else(|error| {
-            panic!("{}: {}", picture.id, error.emit_to_string(&picture.source))
-        });
-        let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
-            .validate(&module)
-            .unwrap_or_else(|error| {
-                panic!("{}: {}", picture.id, error.emit_to_string(&picture.source))
-            });
-        let options = naga::back::msl::Options {
-            lang_version: (2, 4),
-            ..Default::default()
-        };
-        let (metal, translated) =
-            naga::back::msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-        assert!(
-            metal.contains("metal::") && translated.entry_point_names.len() == 2,
-            "{}",
-            picture.id
-        );
-        assert!(
-            translated.entry_point_names.iter().all(Result::is_ok),
-            "{}",
-            picture.id
-        );
+    let views = catalogue.pictures.iter().chain([&catalogue.strip]);
+    let mut sources: Vec<_> = views
+        .filter_map(|picture| Some((picture.id.as_str(), picture.view_source()?)))
+        .collect();
+    assert!(sources.len() >= 9);
+    sources.push((
+        "compose",
+        include_str!("../../../shaders/compose.wgsl").into(),
+    ));
+    sources.push(("flash", include_str!("../../../shaders/flash.wgsl").into()));
+    for (name, source) in sources {
+        assert_translates_to_metal(name, &Code::Wgsl(source));
+    }
+    let toy = "void mainImage(out vec4 colour, vec2 pixel) { colour = texture(iChannel0, pixel); }";
+    for (name, source) in BUILT_IN_SCENES.into_iter().chain([("toy", toy)]) {
+        let program = tonescope_scenes::compile(source, None)
+            .unwrap_or_else(|fault| panic!("{name}: {fault:?}"));
+        assert_translates_to_metal(name, &program.code);
     }
 }

@@ -20,6 +20,7 @@ const PLACES: [&str; 4] = ["Top left", "Top right", "Bottom left", "Bottom right
 const NONE: &str = "none";
 
 pub const VIEW: View = View {
+    icon: egui_phosphor::regular::SQUARES_FOUR,
     is_meter: true,
     has_strip: false,
     panes: |settings| &settings.meters.panes,

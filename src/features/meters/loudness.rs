@@ -24,6 +24,7 @@ const TARGETS: [(f64, &str); 3] = [
 ];
 
 pub const VIEW: View = View {
+    icon: egui_phosphor::regular::GAUGE,
     is_meter: true,
     has_strip: false,
     meters: |_, meters| meters.loudness = true,

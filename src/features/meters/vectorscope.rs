@@ -37,6 +37,7 @@ const XY_LIGHT_RADII: f32 = 18.0;
 
 pub const VIEW: View = View {
     shape: Shape::Beam,
+    icon: egui_phosphor::regular::CROSSHAIR,
     is_meter: true,
     has_strip: false,
     meters: |_, meters| {

@@ -30,6 +30,10 @@ pub fn plugin(app: &mut App) {
         .handle(handle)
         .fill_slot(Slot::SourcePill, rows::pill)
         .fill_slot(Slot::SourceRows, |ui, _, app| all_rows(ui, app))
+        .fill_slot(Slot::InputMeters, |ui, _, app| {
+            polarity::rows(ui, app);
+            channels::rows(ui, app);
+        })
         .add_sheet(Sheet::Source, SheetStyle::AtLeft, all_rows)
         .add_section(10, |ui, app| {
             form::heading(ui, "Source");

@@ -13,9 +13,13 @@ use crate::{
 /// An X11 window manager moves no window that is full screen, so it is an ordinary one for this long.
 const BETWEEN_MONITORS_S: f64 = 0.3;
 
-/// Left to right.
 #[derive(Resource, Default)]
-pub struct MonitorNames(pub Vec<String>);
+pub struct Monitors {
+    /// Left to right.
+    pub names: Vec<String>,
+    /// Another one, while the stage has the one that was chosen for it.
+    pub spare: Option<Entity>,
+}
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, (hide_cursor, fill_monitor));
@@ -61,7 +65,7 @@ fn hide_cursor(
 }
 
 fn fill_monitor(
-    mut names: ResMut<MonitorNames>,
+    mut known: ResMut<Monitors>,
     screen: Res<State<Screen>>,
     settings: Res<Settings>,
     time: Res<Time<Real>>,
@@ -75,8 +79,8 @@ fn fill_monitor(
     let wanted = &settings.stage.monitor;
     let mut monitors: Vec<_> = monitors.iter().collect();
     monitors.sort_by_key(|(_, monitor, _)| monitor.physical_position.to_array());
-    names.0 = monitor_labels(monitors.iter().map(|(_, monitor, _)| monitor.name.clone()));
-    let chosen = find_monitor(&names.0, wanted).map(|index| &monitors[index]);
+    known.names = monitor_labels(monitors.iter().map(|(_, monitor, _)| monitor.name.clone()));
+    let chosen = find_monitor(&known.names, wanted).map(|index| &monitors[index]);
     let is_missing = on_stage && chosen.is_none() && !wanted.is_empty();
     if is_missing && !*was_missing {
         notices.warn(format!(
@@ -85,6 +89,13 @@ fn fill_monitor(
     }
     *was_missing = is_missing;
     let primary = monitors.iter().find(|(_, _, primary)| *primary);
+    let is_spare =
+        |(entity, ..): &&(Entity, &Monitor, bool)| chosen.is_some_and(|chosen| chosen.0 != *entity);
+    known.spare = primary
+        .into_iter()
+        .chain(&monitors)
+        .find(is_spare)
+        .map(|(entity, ..)| *entity);
     let mode = match chosen.or(primary) {
         _ if !on_stage || monitors.is_empty() => WindowMode::Windowed,
         Some((entity, ..)) => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(*entity)),

@@ -1,10 +1,16 @@
 //! Stage mode: the picture alone, all night, with no hand needed.
 
+mod actions;
+mod cues;
 mod display;
 mod governor;
+mod logo;
+mod looks;
+mod midi;
+mod operator;
 mod osc;
+mod panels;
 mod scale;
-mod scene_check;
 mod scene_watch;
 mod scenes;
 mod screen;
@@ -15,8 +21,11 @@ use bevy::prelude::*;
 use bevy_egui::egui::Key;
 #[cfg(not(target_os = "ios"))]
 pub use display::monitor_labels;
+#[cfg(test)]
+pub use midi::MidiLink;
 pub use scenes::{BUILT_IN_SCENES, Scenes};
 pub use show::Stage;
+use tonescope_control::Cue;
 
 use crate::{
     model::{
@@ -27,38 +36,47 @@ use crate::{
 };
 
 pub fn plugin(app: &mut App) {
-    let key = |key, action| Binding::new(key, Scope::On(Screen::Stage), action);
+    let here = Scope::On(Screen::Stage);
     app.add_plugins((
         screen::plugin,
         sound_check::plugin,
+        panels::plugin,
         osc::plugin,
+        midi::plugin,
         scenes::plugin,
     ))
     .init_resource::<Stage>()
-    .init_resource::<display::MonitorNames>()
+    .init_resource::<display::Monitors>()
     .init_resource::<scale::ScaledPicture>()
     .add_systems(OnEnter(Screen::Stage), show::open)
     .add_systems(OnExit(Screen::Stage), show::close)
     .add_systems(
         Advance,
-        show::direct
-            .run_if(in_state(Screen::Stage))
+        (
+            logo::load,
+            show::light,
+            show::direct.run_if(in_state(Screen::Stage)),
+        )
             .in_set(Phase::Decide),
     )
     .add_systems(MakePlan, show::plan)
-    .handle(show::handle)
+    .handle(actions::handle)
+    .handle(cues::handle)
     .add_keys(
         NUMBER_KEYS
             .into_iter()
             .zip(0..)
-            .map(|(number, index)| key(number, StageAction::Show(index))),
+            .map(|(number, index)| Binding::new(number, here, StageAction::Show(index))),
     )
     .add_keys([
         Binding::new(Key::S, Scope::OffStage, StageAction::Start),
-        key(Key::Escape, StageAction::Leave),
-        key(Key::B, StageAction::ToggleBlackout),
-        key(Key::ArrowLeft, StageAction::Step(-1)),
-        key(Key::ArrowRight, StageAction::Step(1)),
+        Binding::new(Key::Escape, here, StageAction::Leave),
+        Binding::new(Key::O, here, StageAction::ToggleOperator),
+        Binding::new(Key::B, here, Cue::Blackout(None)),
+        Binding::new(Key::ArrowLeft, here, Cue::Previous),
+        Binding::new(Key::ArrowRight, here, Cue::Next),
+        Binding::new(Key::N, here, Cue::NextLook),
+        Binding::new(Key::N, here, Cue::PreviousLook).with_shift(),
     ])
     .explain_keys(
         "Everywhere",
@@ -66,7 +84,12 @@ pub fn plugin(app: &mut App) {
     )
     .explain_keys(
         "Stage",
-        &[(50, "←  →", "Change the picture"), (51, "B", "Blackout")],
+        &[
+            (50, "←  →", "Change the picture"),
+            (51, "B", "Blackout"),
+            (52, "N", "Next look; with Shift, the one before"),
+            (53, "O", "The operator's window"),
+        ],
     );
 }
 
@@ -76,5 +99,6 @@ pub fn window_plugin(app: &mut App) {
         .add_systems(
             Update,
             scale::update.after(Step::Interface).before(Step::Draw),
-        );
+        )
+        .add_systems(Update, operator::follow.after(Step::Act));
 }

@@ -1,50 +1,78 @@
-//! Switching the engine's OSC sink on, and giving it an address.
+//! Switching OSC on, out of the engine and in to the show.
 
-use bevy::prelude::{App, Res, ResMut};
-use bevy_egui::egui::{Id, Ui};
-use tonescope_engine::check_osc_address;
+use bevy::prelude::*;
+use tonescope_control::{OscListener, listen_address};
 
 use crate::{
-    capture::{CurrentPlan, EngineReport, want_all_readings},
-    model::{MakePlan, settings::Settings},
-    registry::AppState,
-    widgets::form,
+    capture::{CurrentPlan, Offline, want_all_readings},
+    model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
+    support::wake::wake,
 };
 
+/// The network may not be up yet when a stage machine starts.
+const RETRY_S: f64 = 2.0;
+
 pub fn plugin(app: &mut App) {
-    app.add_systems(MakePlan, plan);
+    let receive = receive.run_if(not(resource_exists::<Offline>));
+    app.init_resource::<OscIn>()
+        .add_systems(MakePlan, plan)
+        .add_systems(Advance, receive.in_set(Phase::Receive));
 }
 
 fn plan(mut plan: ResMut<CurrentPlan>, settings: Res<Settings>) {
     if settings.osc.enabled {
         plan.osc_address = Some(settings.osc.address.clone());
+        plan.meters.loudness = true;
         want_all_readings(&mut plan.analysis, &settings);
     }
 }
 
-pub fn rows(ui: &mut Ui, app: &AppState) {
-    app.edit_settings(|settings| {
-        form::toggle(ui, "Send OSC", &mut settings.osc.enabled);
-        if settings.osc.enabled {
-            address_field(ui, &mut settings.osc.address);
-        }
-    });
-    for fault in &app.get::<EngineReport>().sink_faults {
-        form::warning(ui, &format!("{}: {}", fault.name, fault.cause));
+#[derive(Resource, Default)]
+pub struct OscIn {
+    /// What is listened on, or was tried.
+    address: Option<String>,
+    listener: Option<Result<OscListener, String>>,
+    tried_s: f64,
+}
+
+impl OscIn {
+    pub fn fault(&self) -> Option<&str> {
+        self.listener.as_ref()?.as_ref().err().map(String::as_str)
     }
 }
 
-/// The address takes effect when typing ends, so that nothing is sent to a half-typed one.
-fn address_field(ui: &mut Ui, address: &mut String) {
-    let draft = Id::new("OSC address");
-    let mut typed = ui
-        .data(|data| data.get_temp(draft))
-        .unwrap_or_else(|| address.clone());
-    let typing = form::text_field(ui, "Address", &mut typed, "host:port").has_focus();
-    match check_osc_address(typed.trim()) {
-        Ok(()) if typing => {}
-        Ok(()) => typed.trim().clone_into(address),
-        Err(advice) => form::warning(ui, &format!("Not an address: {advice}")),
+fn listen(address: &str) -> Result<OscListener, String> {
+    let address = listen_address(address)?;
+    OscListener::start(address, wake)
+        .map_err(|error| format!("OSC cannot listen on {address}: {error}"))
+}
+
+fn receive(
+    mut osc: ResMut<OscIn>,
+    mut notices: ResMut<Notices>,
+    settings: Res<Settings>,
+    time: Res<Time<Real>>,
+    mut commands: Commands,
+) {
+    let wanted = settings.osc.listens.then_some(&settings.osc.listen_address);
+    let is_new = osc.address.as_ref() != wanted;
+    if is_new || (osc.fault().is_some() && time.elapsed_secs_f64() > osc.tried_s + RETRY_S) {
+        // The old one goes first, since the new one may want its port.
+        osc.listener = None;
+        *osc = OscIn {
+            address: wanted.cloned(),
+            listener: wanted.map(|address| listen(address)),
+            tried_s: time.elapsed_secs_f64(),
+        };
+        osc.fault()
+            .filter(|_| is_new)
+            .into_iter()
+            .for_each(|fault| notices.warn(fault));
     }
-    ui.data_mut(|data| data.insert_temp(draft, typed));
+    if let Some(Ok(listener)) = &osc.listener {
+        listener
+            .take()
+            .into_iter()
+            .for_each(|cue| commands.act(cue));
+    }
 }

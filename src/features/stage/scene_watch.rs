@@ -13,7 +13,7 @@ use std::{
 use bevy::prelude::*;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::scenes::{Scenes, is_wgsl};
+use super::scenes::{Scenes, is_shader};
 use crate::{model::Notices, picture::Catalogue, support::wake::wake};
 
 /// A save can be several writes, so a scene is read this long after the first.
@@ -29,7 +29,7 @@ struct SceneWatch {
 /// Other files change in the same folders, such as a log or a recording, and must not wake the app.
 fn may_concern_a_scene(event: &Event, known: &[PathBuf]) -> bool {
     let is_scene = |path: &PathBuf| {
-        is_wgsl(path)
+        is_shader(path)
             || known
                 .iter()
                 .any(|known| known.file_name() == path.file_name())

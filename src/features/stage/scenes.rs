@@ -1,4 +1,4 @@
-//! Scenes: the built-in ones, and people's own WGSL files.
+//! Scenes: the built-in ones, and people's own WGSL, ISF and Shadertoy files.
 
 use std::{
     collections::BTreeMap,
@@ -7,26 +7,36 @@ use std::{
 };
 
 use bevy::prelude::*;
+use tonescope_scenes::Image;
 
-use super::scene_check::check;
 use crate::{
-    picture::{Catalogue, Picture},
+    picture::{Catalogue, Picture, Scene, read_bitmap},
     support::files::read_text,
 };
 
-pub const BUILT_IN_SCENES: [(&str, &str); 3] = [
-    (
-        "aurora",
-        include_str!("../../../shaders/scenes/aurora.wgsl"),
-    ),
-    (
-        "tunnel",
-        include_str!("../../../shaders/scenes/tunnel.wgsl"),
-    ),
-    ("silk", include_str!("../../../shaders/scenes/silk.wgsl")),
+macro_rules! built_in {
+    ($($name:literal),+) => {
+        [$(($name, include_str!(concat!("../../../shaders/scenes/", $name, ".wgsl")))),+]
+    };
+}
+
+pub const BUILT_IN_SCENES: [(&str, &str); 12] = built_in![
+    "aurora",
+    "tunnel",
+    "silk",
+    "ink",
+    "kaleidoscope",
+    "sparks",
+    "canyon",
+    "coral",
+    "lasers",
+    "horizon",
+    "glass",
+    "logo"
 ];
 
 const LIMIT_BYTES: u64 = 256 << 10;
+const EXTENSIONS: [&str; 5] = ["wgsl", "fs", "isf", "glsl", "frag"];
 
 pub fn plugin(app: &mut App) {
     let mut catalogue = app
@@ -34,13 +44,34 @@ pub fn plugin(app: &mut App) {
         .world_mut()
         .resource_mut::<Catalogue>();
     for (id, source) in BUILT_IN_SCENES {
-        catalogue.put(Picture::scene(id, source));
+        let program =
+            tonescope_scenes::trusted(source).expect("the tests compile the built-in scenes");
+        catalogue.put(Picture::scene(id, program.into()));
     }
 }
 
-pub(super) fn is_wgsl(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl"))
+fn known_extension(path: &Path) -> Option<&'static str> {
+    let extension = path.extension()?;
+    EXTENSIONS
+        .into_iter()
+        .find(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// A scene, or the vertex shader of one.
+pub(super) fn is_shader(path: &Path) -> bool {
+    known_extension(path).is_some() || path == vertex_file(path)
+}
+
+fn vertex_file(path: &Path) -> PathBuf {
+    path.with_extension("vs")
+}
+
+/// When a file was last changed, and its size then.
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let file = path.metadata().ok()?;
+    Some((file.modified().ok()?, file.len()))
 }
 
 #[derive(Resource, Default)]
@@ -48,8 +79,8 @@ pub struct Scenes {
     /// From `--scene`.
     file: Option<PathBuf>,
     folder: Option<PathBuf>,
-    /// When each file was last changed, and its size then.
-    seen: BTreeMap<PathBuf, Option<(SystemTime, u64)>>,
+    /// Each file as it was last loaded, with its vertex shader.
+    seen: BTreeMap<PathBuf, [Stamp; 2]>,
     pub faults: BTreeMap<PathBuf, String>,
 }
 
@@ -64,7 +95,18 @@ impl Scenes {
 
     /// A scene goes by its file's name, which no built-in picture has.
     pub fn id_of(path: &Path) -> String {
-        format!("{}.wgsl", path.file_stem().unwrap_or_default().display())
+        let extension = known_extension(path).unwrap_or(EXTENSIONS[0]);
+        format!(
+            "{}.{extension}",
+            path.file_stem().unwrap_or_default().display()
+        )
+    }
+
+    /// Whether `--scene` named this one.
+    pub(super) fn was_named(&self, id: &str) -> bool {
+        self.file
+            .as_deref()
+            .is_some_and(|file| Self::id_of(file) == id)
     }
 
     /// The scenes' files, with links followed, and their folder.
@@ -98,7 +140,7 @@ impl Scenes {
             .flatten()
             .map(|entry| entry.path());
         let mut paths: Vec<PathBuf> = in_folder
-            .filter(|path| is_wgsl(path))
+            .filter(|path| known_extension(path).is_some())
             .filter(|path| {
                 !Self::id_of(path).starts_with('.')
                     && Some(Self::id_of(path)) != self.file.as_deref().map(Self::id_of)
@@ -109,11 +151,8 @@ impl Scenes {
         self.faults.retain(|path, _| paths.contains(path));
         let mut faults = Vec::new();
         for path in paths {
-            let stamp = path
-                .metadata()
-                .and_then(|file| Ok((file.modified()?, file.len())))
-                .ok();
-            if self.seen.insert(path.clone(), stamp) == Some(stamp) {
+            let stamps = [stamp(&path), stamp(&vertex_file(&path))];
+            if self.seen.insert(path.clone(), stamps) == Some(stamps) {
                 continue;
             }
             match load(&path) {
@@ -132,15 +171,42 @@ impl Scenes {
 }
 
 fn load(path: &Path) -> Result<Picture, String> {
-    let name = path.display();
-    let own = read_text(path, LIMIT_BYTES)
-        .map_err(|error| format!("{name}: {}", tonescope_audio::Error::from(error)))?;
-    check(&Scenes::id_of(path), &own).map_err(|(line, cause)| {
-        format!(
-            "{name}:{}: {cause}",
-            line.clamp(1, own.lines().count().max(1))
-        )
-    })
+    let read = |path: &Path| {
+        read_text(path, LIMIT_BYTES).map_err(|error| {
+            format!(
+                "{}: {}",
+                path.display(),
+                tonescope_audio::Error::from(error)
+            )
+        })
+    };
+    let vertex_path = vertex_file(path);
+    let vertex = vertex_path
+        .exists()
+        .then(|| read(&vertex_path))
+        .transpose()?;
+    let program = tonescope_scenes::compile(&read(path)?, vertex.as_deref()).map_err(|fault| {
+        let file = if fault.in_vertex_file {
+            &vertex_path
+        } else {
+            path
+        };
+        format!("{}:{}: {}", file.display(), fault.line, fault.cause)
+    })?;
+    let mut scene = Scene::from(program);
+    for image in &scene.program.images {
+        if let Image::File(name) = image {
+            let bitmap = read_bitmap(&path.with_file_name("").join(name)).map_err(|cause| {
+                format!(
+                    "{}: its picture {}: {cause}",
+                    path.display(),
+                    name.display()
+                )
+            })?;
+            scene.bitmaps.insert(name.clone(), bitmap);
+        }
+    }
+    Ok(Picture::scene(&Scenes::id_of(path), scene))
 }
 
 #[cfg(test)]
@@ -162,7 +228,17 @@ mod tests {
             std::fs::write(folder.path().join("mine.wgsl"), text).unwrap();
             (
                 scenes.refresh(&mut catalogue).concat(),
-                catalogue.get("mine.wgsl").unwrap().source.clone(),
+                format!(
+                    "{:?}",
+                    catalogue
+                        .get("mine.wgsl")
+                        .unwrap()
+                        .scene
+                        .as_ref()
+                        .unwrap()
+                        .program
+                        .code
+                ),
             )
         };
         let (fault, good) = save(GOOD);

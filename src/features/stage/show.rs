@@ -2,14 +2,18 @@
 
 use bevy::prelude::*;
 
+use tonescope_control::Cue;
+
+use super::scenes::Scenes;
 use crate::{
-    capture::{Beat, CurrentPlan, ReadingStyle, Spectrum},
+    capture::{Beat, CurrentPlan, ReadingStyle, Spectrum, want_all_readings},
     model::{
-        Screen,
-        action::{Act, ShellAction, SourceAction, StageAction},
+        OpenSheet, Screen, Sheet,
+        action::Act,
         settings::{Settings, SourceKind},
     },
-    picture::{Canvas, Catalogue, Showing},
+    picture::{Canvas, Catalogue, Picture, Showing},
+    platform::Conditions,
 };
 
 /// A calm scene, which needs no sound to look alive.
@@ -25,46 +29,25 @@ const FULL_GLOW: f32 = 2.5;
 pub struct Stage {
     /// The picture that the show is on, whatever the idle one covers it with. Empty means the saved one.
     pub picture: String,
-    blackout: bool,
+    pub(super) blackout: bool,
     /// 1 in a full blackout.
     pub(super) darkness: f32,
-    came_from: Screen,
+    /// What the operator has taken off the brightness.
+    pub(super) dimming: f32,
+    pub(super) came_from: Screen,
+    /// The name of the latest look, and where the set list stands.
+    pub(super) look: String,
+    pub(super) place_in_list: Option<usize>,
+    pub(super) bars_shown: u32,
+    pub(super) has_operator: bool,
+    /// The operator's window is open where it would be closed, or closed where it would be open.
+    pub(super) operator_is_toggled: bool,
     silent_s: f32,
     changed_at_beat: u64,
 }
 
-impl Stage {
-    fn show(&mut self, catalogue: &Catalogue, index: usize) {
-        if let Some(picture) = catalogue.pictures.get(index) {
-            self.picture.clone_from(&picture.id);
-        }
-    }
-
-    /// Among the first `count` pictures.
-    fn step(&mut self, catalogue: &Catalogue, steps: isize, count: usize) {
-        self.show(catalogue, catalogue.stepped(&self.picture, steps, count));
-    }
-}
-
-pub fn handle(
-    In(action): In<StageAction>,
-    mut stage: ResMut<Stage>,
-    catalogue: Res<Catalogue>,
-    screen: Res<State<Screen>>,
-    mut commands: Commands,
-) {
-    match action {
-        StageAction::Start if *screen == Screen::Stage => {}
-        StageAction::Start => {
-            stage.came_from = **screen;
-            commands.act(SourceAction::PowerOn);
-            commands.act(ShellAction::GoTo(Screen::Stage));
-        }
-        StageAction::Leave => commands.act(ShellAction::GoTo(stage.came_from)),
-        StageAction::ToggleBlackout => stage.blackout ^= true,
-        StageAction::Show(index) => stage.show(&catalogue, index),
-        StageAction::Step(steps) => stage.step(&catalogue, steps, catalogue.pictures.len()),
-    }
+fn runs_set_list(settings: &Settings) -> bool {
+    settings.stage.set_list_bars > 0 && !settings.stage.set_list.is_empty()
 }
 
 pub fn open(
@@ -73,8 +56,12 @@ pub fn open(
     settings: Res<Settings>,
     catalogue: Res<Catalogue>,
     beat: Res<Beat>,
+    mut commands: Commands,
 ) {
     if stage.picture.is_empty() {
+        if runs_set_list(&settings) && stage.place_in_list.is_none() {
+            commands.act(Cue::NextLook);
+        }
         stage.picture = catalogue
             .get(&settings.stage.picture)
             .map_or(IDLE_PICTURE, |picture| &picture.id)
@@ -100,7 +87,17 @@ pub fn plan(
     mut style: ResMut<ReadingStyle>,
     settings: Res<Settings>,
     screen: Res<State<Screen>>,
+    sheet: Res<OpenSheet>,
+    stage: Res<Stage>,
+    conditions: Res<Conditions>,
 ) {
+    // Thumbnails move with the sound, whatever screen their sheet is over.
+    if sheet.0.is_some_and(Sheet::has_thumbnails) && conditions.is_in_sight() {
+        want_all_readings(&mut plan.analysis, &settings);
+        plan.analysis.wave = true;
+    }
+    // The operator is told of an inverted channel.
+    plan.meters.stereo |= stage.has_operator;
     let on_stage = *screen == Screen::Stage;
     style.delay_s = if on_stage {
         settings.stage.delay_ms / 1000.0
@@ -109,6 +106,27 @@ pub fn plan(
     };
     // The stage makes no sound of its own.
     plan.audible &= !(on_stage && settings.source.kind == SourceKind::Demo);
+}
+
+/// Blackout, brightness and a filter that was asked for by name also work in an ordinary window.
+pub fn light(
+    mut stage: ResMut<Stage>,
+    mut canvas: ResMut<Canvas>,
+    settings: Res<Settings>,
+    scenes: Res<Scenes>,
+    screen: Res<State<Screen>>,
+    time: Res<Time<Real>>,
+) {
+    let darkening = time.delta_secs() / BLACKOUT_FADE_S * if stage.blackout { 1.0 } else { -1.0 };
+    stage.darkness = (stage.darkness + darkening).clamp(0.0, 1.0);
+    let on_stage = *screen == Screen::Stage;
+    // The stage covers its title and its meters too, and so is blacked out over them.
+    canvas.brightness = (1.0 - stage.dimming) * if on_stage { 1.0 } else { 1.0 - stage.darkness };
+    let filter = &settings.stage.filter;
+    canvas.filter.clear();
+    if on_stage || scenes.was_named(filter) {
+        canvas.filter.push_str(filter);
+    }
 }
 
 pub fn direct(
@@ -120,11 +138,10 @@ pub fn direct(
     beat: Res<Beat>,
     spectrum: Res<Spectrum>,
     time: Res<Time<Real>>,
+    mut commands: Commands,
 ) {
     let step_s = time.delta_secs();
     canvas.glow = FULL_GLOW * settings.stage.glow as f32;
-    let darkening = if stage.blackout { step_s } else { -step_s } / BLACKOUT_FADE_S;
-    stage.darkness = (stage.darkness + darkening).clamp(0.0, 1.0);
     if showing.frozen {
         return;
     }
@@ -138,6 +155,11 @@ pub fn direct(
     let every = u64::from(settings.stage.change_every_beats);
     // Once the bars are known, a change that is due waits for the one.
     let on_cue = beat.on_beat && beat.bar.is_none_or(|place| place.beat == 1);
+    let on_bar_line = on_cue && (beat.bar.is_some() || beat.count.is_multiple_of(4));
+    stage.bars_shown += u32::from(on_bar_line);
+    if runs_set_list(&settings) && stage.bars_shown >= settings.stage.set_list_bars && on_bar_line {
+        commands.act(Cue::NextLook);
+    }
     // Someone who has put up a meter wants to read it, in a pause as well.
     if catalogue
         .view(&stage.picture)
@@ -146,12 +168,17 @@ pub fn direct(
         showing.cut_to(&stage.picture);
     } else if stage.silent_s > IDLE_AFTER_S {
         showing.fade_to(IDLE_PICTURE, IDLE_FADE_S);
-    } else if every > 0 && on_cue && beat.count >= stage.changed_at_beat + every {
+    } else if every > 0
+        && !runs_set_list(&settings)
+        && on_cue
+        && beat.count >= stage.changed_at_beat + every
+    {
         stage.changed_at_beat = beat.count;
-        let before_meters = catalogue
-            .pictures
-            .partition_point(|picture| !picture.is_meter());
-        stage.step(&catalogue, 1, before_meters);
+        let is_shown_by_itself = |picture: &Picture| !picture.is_meter() && !picture.is_filter();
+        let count = catalogue.pictures.partition_point(is_shown_by_itself);
+        stage.picture = catalogue.pictures[catalogue.stepped(&stage.picture, 1, count)]
+            .id
+            .clone();
         // Two beats, so that the fade ends on a beat as well.
         showing.fade_to(
             &stage.picture,

@@ -2,18 +2,18 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Ui};
+use tonescope_dsp::Choice;
 
-use super::{display::MonitorNames, osc, scenes::Scenes};
+use super::{display::Monitors, panels, scenes::Scenes};
 use crate::{
     model::{
         Sheet,
         action::{ShellAction, StageAction},
         settings::{DELAY_MS, StageSettings},
     },
-    picture::Catalogue,
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle, Slot},
     widgets::{
-        controls::{icon_button, pill},
+        controls::{button, icon_button, pill},
         form,
         layout::cut_right,
         theme,
@@ -50,7 +50,7 @@ fn stage_button(ui: &mut Ui, room: &mut Rect, app: &AppState) {
 
 fn settings_section(ui: &mut Ui, app: &AppState) {
     form::heading(ui, "Stage");
-    osc::rows(ui, app);
+    panels::osc_rows(ui, app);
     if let Some(sheet) = form::buttons(
         ui,
         [("Sound check", Sheet::SoundCheck), ("Keys", Sheet::Keys)],
@@ -79,20 +79,23 @@ fn rows(ui: &mut Ui, app: &AppState) {
             |ms| format!("{ms:.0} ms"),
         );
         picture_rows(ui, &mut settings.stage, app);
-        form::choice(ui, "Palette", &mut settings.view.palette);
     });
-    form::heading(ui, "OSC");
-    osc::rows(ui, app);
 }
 
 fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
     form::heading(ui, "Picture");
-    let pictures = app
-        .get::<Catalogue>()
-        .pictures
-        .iter()
-        .map(|picture| (picture.id.clone(), picture.label.clone()));
-    form::chips(ui, "Start with", &mut stage.picture, pictures);
+    let preview = panels::preview(ui, app);
+    if button(ui, preview, "The first picture").clicked() {
+        app.send(ShellAction::Open(Sheet::Gallery));
+    }
+    for sheets in [
+        [Sheet::Gallery, Sheet::Scene],
+        [Sheet::Looks, Sheet::Control],
+    ] {
+        if let Some(sheet) = form::buttons(ui, sheets.map(|sheet| (sheet.label(), sheet))) {
+            app.send(ShellAction::Open(sheet));
+        }
+    }
     app.get::<Scenes>()
         .faults
         .values()
@@ -120,7 +123,7 @@ fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
         &mut stage.title,
         "None. {artist} and {title} follow the music.",
     );
-    let monitors = &app.get::<MonitorNames>().0;
+    let monitors = &app.get::<Monitors>().names;
     if monitors.len() > 1 {
         let named = monitors.iter().map(|name| (name.clone(), name.clone()));
         form::chips(
@@ -129,5 +132,6 @@ fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
             &mut stage.monitor,
             [(String::new(), "Main".into())].into_iter().chain(named),
         );
+        form::toggle(ui, "Operator's window on the other", &mut stage.operator);
     }
 }

@@ -111,3 +111,16 @@ choices! {
         TenMinutes = ("10min", "10 min"),
     }
 }
+
+choices! {
+    /// What moves a scene's control by itself.
+    Follow {
+        Nothing = ("nothing", "Nothing"),
+        Bass = ("bass", "Bass"),
+        Mids = ("mids", "Mids"),
+        Treble = ("treble", "Treble"),
+        Level = ("level", "Level"),
+        Beat = ("beat", "Beat"),
+        Bar = ("bar", "Bar"),
+    }
+}

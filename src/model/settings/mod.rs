@@ -3,6 +3,7 @@
 mod choices;
 mod keys;
 mod sections;
+mod show;
 mod store;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 pub use choices::*;
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;
+pub use show::{ControlSetting, Look};
 pub use store::Store;
 pub use toml::Value;
 

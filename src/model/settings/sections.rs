@@ -21,6 +21,7 @@ use super::choices::{
     AverageSpan, Channels, ColourMap, HistorySpan, Lift, MainFace, Palette, Persistence, ScopeMode,
     SideLayout, SmallFace, Smoothing, SourceKind,
 };
+use super::show::{ControlSetting, Look};
 use crate::model::tunings::own_notes;
 
 pub const MAX_SIZE_PX: [u32; 2] = [7680, 4320];
@@ -31,6 +32,7 @@ pub const DELAY_MS: RangeInclusive<f64> = 0.0..=500.0;
 pub const TARGET_LUFS: RangeInclusive<f64> = -36.0..=-5.0;
 pub const REFERENCE_DB: RangeInclusive<f64> = -120.0..=200.0;
 pub const FULL_SCALE_DB_SPL: RangeInclusive<f64> = 0.0..=180.0;
+pub const CLOCK_OFFSET_MS: RangeInclusive<f64> = -250.0..=250.0;
 pub const CAPO_FRETS: RangeInclusive<i32> = 0..=12;
 pub const TOLERANCES_CENTS: [u32; 4] = [1, 2, 5, 10];
 
@@ -67,7 +69,13 @@ pub struct Settings {
     pub tempo: TempoSettings,
     pub music: MusicSettings,
     pub stage: StageSettings,
+    /// By a scene's id and a control's name, like `ink/stir`.
+    pub controls: BTreeMap<String, ControlSetting>,
+    pub looks: BTreeMap<String, Look>,
     pub osc: OscSettings,
+    pub midi: MidiSettings,
+    /// What each MIDI control moves: `"cc 1 74" = "brightness"`.
+    pub bindings: BTreeMap<String, String>,
     pub window: WindowSettings,
 }
 
@@ -172,11 +180,32 @@ section!(StageSettings {
     change_every_beats: u32 = 0,
     glow: f64 = 0.6,
     title: String = String::new(),
+    /// The id of an ISF filter, or empty.
+    filter: String = String::new(),
+    /// The path of a picture, or empty.
+    logo: String = String::new(),
+    /// The names of looks.
+    set_list: Vec<String> = Vec::new(),
+    /// 0 moves on only by hand.
+    set_list_bars: u32 = 0,
+    /// Whether the operator's window opens when the stage has a monitor of its own.
+    operator: bool = true,
+});
+
+section!(MidiSettings {
+    /// Each of these is a port's name or a part of it, or empty.
+    controller: String = String::new(),
+    clock_in: String = String::new(),
+    clock_out: String = String::new(),
+    clock_offset_ms: f64 = 0.0,
 });
 
 section!(OscSettings {
     enabled: bool = false,
-    address: String = "127.0.0.1:9000".into()
+    address: String = "127.0.0.1:9000".into(),
+    listens: bool = false,
+    /// A port alone is on loopback.
+    listen_address: String = "9001".into(),
 });
 
 section!(WindowSettings {
@@ -272,7 +301,14 @@ impl Settings {
         within(self.music.volume, 0.0..=1.0)?;
         within(self.stage.delay_ms, DELAY_MS)?;
         within(self.stage.glow, 0.0..=1.0)?;
+        let in_looks = self.looks.values().flat_map(|look| look.controls.values());
+        self.controls
+            .values()
+            .chain(in_looks)
+            .try_for_each(ControlSetting::check)?;
         check_osc_address(&self.osc.address)?;
+        tonescope_control::listen_address(&self.osc.listen_address)?;
+        within(self.midi.clock_offset_ms, CLOCK_OFFSET_MS)?;
         within(self.window.width, 1..=MAX_SIZE_PX[0])?;
         within(self.window.height, 1..=MAX_SIZE_PX[0])
     }

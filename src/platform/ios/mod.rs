@@ -26,7 +26,7 @@ use super::{Activity, Conditions, EngineControl, Platform, documents, lifecycle:
 use crate::{
     model::{
         Notices,
-        action::{Action, MusicAction, SystemAction},
+        action::{Action, MusicAction, StageAction, SystemAction},
     },
     support::{failure::report, wake::wake},
 };
@@ -116,6 +116,10 @@ impl Platform for Ios {
             SystemAction::Resume => worker::post(Event::BecameActive),
             // A phone is not offered this: its references come from the playing track.
             SystemAction::PickReference => {}
+            SystemAction::PickLogo => {
+                let path = shared_files::documents().join("logo.png");
+                self.actions.push(StageAction::UseLogo(path).into());
+            }
             SystemAction::PickMusic { .. } => {
                 media::ask_for_songs();
                 self.actions

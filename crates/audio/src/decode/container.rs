@@ -11,7 +11,7 @@ use symphonia::core::{
         AudioDecoder, AudioDecoderOptions,
         well_known::{
             CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS, CODEC_ID_MP1,
-            CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_OPUS,
+            CODEC_ID_MP2, CODEC_ID_MP3, CODEC_ID_OPUS, CODEC_ID_VORBIS,
         },
     },
     errors::Error as SymphoniaError,
@@ -27,6 +27,7 @@ use super::{
     Tags, check_limits,
     guard::without_panics,
     opus::{self, Opus},
+    surround_vorbis::SurroundVorbis,
 };
 use crate::{Error, Sound};
 
@@ -38,6 +39,7 @@ const SEEK_RUN_UP_S: f64 = 0.15;
 enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Box<Opus>),
+    SurroundVorbis(Box<SurroundVorbis>),
 }
 
 /// One track of the file, and its decoder.
@@ -124,6 +126,9 @@ impl Stream {
             let opus = Opus::new(params.extra_data.as_deref().unwrap_or_default())?;
             let pre_skip = opus.pre_skip;
             (Codec::Opus(Box::new(opus)), pre_skip)
+        } else if params.codec == CODEC_ID_VORBIS && channels > 2 {
+            let vorbis = SurroundVorbis::new(params.extra_data.as_deref().unwrap_or_default())?;
+            (Codec::SurroundVorbis(Box::new(vorbis)), 0)
         } else {
             // With no encoder header, an MPEG file's length is a guess, and trimming to it would cut the end.
             let guessed = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&params.codec)
@@ -159,6 +164,17 @@ impl Stream {
                     Some((decoded.spec().rate(), decoded.spec().channels().count()))
                 };
                 without_panics(decode).ok()?
+            }
+            Codec::SurroundVorbis(vorbis) => {
+                *block = vorbis.decode(&packet.data)?;
+                let channels = vorbis.channels();
+                block.truncate(
+                    block
+                        .len()
+                        .saturating_sub(packet.trim_end.get() as usize * channels),
+                );
+                block.drain(..block.len().min(packet.trim_start.get() as usize * channels));
+                Some((vorbis.rate_hz(), channels))
             }
             Codec::Opus(opus) => {
                 *block = opus.decode(&packet.data)?;
@@ -325,7 +341,7 @@ impl Sound for Container {
                 Channels::Positioned(positions) => positions.bits(),
                 _ => 0,
             },
-            Codec::Opus(_) => 0,
+            Codec::Opus(_) | Codec::SurroundVorbis(_) => 0,
         };
         Speaker::from_mask(channel_mask, self.channels)
     }

@@ -8,6 +8,7 @@ mod container;
 mod guard;
 mod opus;
 mod pcm;
+mod surround_vorbis;
 mod tags;
 mod wave;
 

@@ -7,7 +7,7 @@ use crate::Error;
 
 pub(super) const RATE_HZ: u32 = 48_000;
 /// For 3 to 8 channels: where each channel of the WAV order stands in the Vorbis order.
-const SURROUND_ORDERS: [&[usize]; 6] = [
+pub(super) const SURROUND_ORDERS: [&[usize]; 6] = [
     &[0, 2, 1],
     &[0, 1, 2, 3],
     &[0, 2, 1, 3, 4],

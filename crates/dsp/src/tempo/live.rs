@@ -71,6 +71,8 @@ pub(crate) struct LiveTracker {
     confidence: f32,
     lock: Option<Lock>,
     guide: Option<Guide>,
+    /// Another device's beats, and how many make a bar.
+    pub outside_clock: Option<(Grid, Option<u8>)>,
     clock: Clock,
 }
 
@@ -90,6 +92,7 @@ impl LiveTracker {
             confidence: 0.0,
             lock: None,
             guide: None,
+            outside_clock: None,
             clock: Clock::default(),
         }
     }
@@ -141,14 +144,17 @@ impl LiveTracker {
         if let (Some(lock), Some(chroma)) = (&mut self.lock, chroma) {
             lock.hear_chroma(chroma);
         }
-        let guided = self.guide.as_ref().map(|guide| match guide {
-            Guide::Grid(grid) => Position {
-                bpm: grid.bpm,
-                beats: grid.beats_at(time_s),
-                beats_per_bar: None,
-            },
-            Guide::Map(map, start_s) => map.position_at(time_s - start_s),
-        });
+        let on_grid = |grid: &Grid, beats_per_bar| Position {
+            bpm: grid.bpm,
+            beats: grid.beats_at(time_s),
+            beats_per_bar,
+        };
+        let guided = match (&self.outside_clock, &self.guide) {
+            (Some((grid, beats_per_bar)), _) => Some(on_grid(grid, *beats_per_bar)),
+            (_, Some(Guide::Grid(grid))) => Some(on_grid(grid, None)),
+            (_, Some(Guide::Map(map, start_s))) => Some(map.position_at(time_s - start_s)),
+            (None, None) => None,
+        };
         let confidence = guided.map_or(self.confidence, |_| 1.0);
         let heard = self
             .lock

@@ -74,57 +74,125 @@ fn fields(line: &str) -> Vec<&str> {
     parts.map(|part| part.trim().trim_matches('"')).collect()
 }
 
-fn number(field: &str) -> Option<f32> {
-    let bare = field
-        .trim()
-        .trim_matches(['"', '\''])
-        .replace('−', "-")
-        .replace(char::is_whitespace, "");
-    let mark = bare.rfind([',', '.']).filter(|&at| at + 1 < bare.len());
-    // The last mark is the decimal one, and any before it group thousands.
-    let plain = match mark {
-        Some(at) => format!("{}.{}", bare[..at].replace([',', '.'], ""), &bare[at + 1..]),
-        None => bare,
+/// A field without its quotes, its spaces and its unit, in plain digits. Also what the unit multiplies by.
+fn bare(field: &str) -> (String, f32) {
+    let plain = |letter: char| match letter {
+        '−' => Some('-'),
+        '！'..='～' => char::from_u32(letter as u32 - '！' as u32 + '!' as u32),
+        _ => (!letter.is_whitespace() && !"\"'".contains(letter)).then_some(letter),
     };
-    plain.parse().ok().filter(|value: &f32| value.is_finite())
+    let text = field
+        .chars()
+        .filter_map(plain)
+        .collect::<String>()
+        .to_lowercase();
+    let units = [
+        ("khz", 1000.0),
+        ("k", 1000.0),
+        ("hz", 1.0),
+        ("dbfs", 1.0),
+        ("db", 1.0),
+    ];
+    let without_unit = |(unit, factor)| Some((text.strip_suffix(unit)?.to_owned(), factor));
+    units
+        .into_iter()
+        .find_map(without_unit)
+        .unwrap_or((text, 1.0))
 }
 
-/// The (Hz, dB) of every row, in rising order. Headings and comments may come before them.
-fn parse(text: &str) -> Result<Vec<(f32, f32)>, String> {
-    let mut level_column = 1;
-    let mut points = Vec::new();
+/// With no `decimal` mark known, the last one in the field is it. The other mark groups thousands.
+fn number_with(field: &str, decimal: Option<char>) -> Option<f32> {
+    let (text, factor) = bare(field);
+    let plain = match decimal.or(text.chars().rfind(|letter| ",.".contains(*letter))) {
+        _ if text.ends_with(',') => return None,
+        Some(',') => text.replace('.', "").replace(',', "."),
+        _ => text.replace(',', ""),
+    };
+    plain
+        .parse()
+        .ok()
+        .map(|value: f32| factor * value)
+        .filter(|value| value.is_finite())
+}
+
+fn number(field: &str) -> Option<f32> {
+    number_with(field, None)
+}
+
+/// Like `1,000` or `1.000`, which is one or a thousand.
+fn is_ambiguous(field: &str) -> bool {
+    let (text, factor) = bare(field);
+    let parts: Vec<&str> = text.split([',', '.']).collect();
+    factor == 1.0 && matches!(parts[..], [whole, rest] if whole.len() <= 2 && rest.len() == 3)
+}
+
+/// The line number, the frequency and the level of each row. Headings and comments may come first.
+fn rows(text: &str) -> Result<Vec<(usize, &str, &str)>, String> {
+    let mut columns = [0, 1];
+    let mut rows = Vec::new();
     for (line, line_number) in text.lines().zip(1..) {
         let fields = fields(line);
         let is_blank = fields.iter().all(|field| field.is_empty());
         if is_blank || line.trim_start().starts_with(['#', '*', '`']) {
             continue;
         }
-        let Some(hz) = number(fields[0]) else {
-            if !points.is_empty() {
-                return Err(format!(
-                    "line {line_number} does not start with a frequency"
-                ));
+        if rows.is_empty() && fields.iter().all(|field| number(field).is_none()) {
+            let headed = |part: &str| {
+                fields
+                    .iter()
+                    .position(|field| field.to_lowercase().contains(part))
+            };
+            let level = headed(AVERAGE_HEADING).or(headed("db")).or(headed("level"));
+            if let Some((hz, level)) = headed("hz")
+                .or(headed("freq"))
+                .zip(level)
+                .filter(|(hz, level)| hz != level)
+            {
+                columns = [hz, level];
             }
-            let average = fields
-                .iter()
-                .position(|field| field.eq_ignore_ascii_case(AVERAGE_HEADING));
-            level_column = average.unwrap_or(level_column);
             continue;
-        };
-        let level_db = match fields.get(level_column) {
-            Some(&"") => Some(FLOOR_DBFS),
-            field => field.and_then(|field| number(field)),
+        }
+        match columns.map(|column| fields.get(column)) {
+            [Some(hz), Some(level)] => rows.push((line_number, *hz, *level)),
+            // A title may have a number in it.
+            _ if rows.is_empty() && number(fields[0]).is_none() => {}
+            _ => return Err(format!("line {line_number} needs a frequency and a level")),
+        }
+    }
+    Ok(rows)
+}
+
+/// The (Hz, dB) of every row, in rising order.
+fn parse(text: &str) -> Result<Vec<(f32, f32)>, String> {
+    let rows = rows(text)?;
+    // No level runs to thousands, so a mark in one is the file's decimal mark.
+    let decimal = rows
+        .iter()
+        .find_map(|(_, _, level)| level.chars().find(|letter| ",.".contains(*letter)));
+    let mut points = Vec::new();
+    for (line_number, hz, level) in rows {
+        if decimal.is_none() && is_ambiguous(hz) {
+            return Err(format!(
+                "line {line_number}: \"{hz}\" could be read two ways, so write it with no mark for thousands"
+            ));
+        }
+        let hz = number_with(hz, decimal.filter(|_| is_ambiguous(hz)));
+        let hz = hz.ok_or_else(|| format!("line {line_number} has no frequency in Hz"))?;
+        let level_db = if level.is_empty() {
+            Some(FLOOR_DBFS)
+        } else {
+            number(level)
         };
         let level_db = level_db.filter(|&db| f64::from(db) <= *REFERENCE_DB.end());
-        let level_db = level_db
-            .ok_or_else(|| format!("line {line_number} has no level in dB after its frequency"))?;
+        let level_db = level_db.ok_or_else(|| format!("line {line_number} has no level in dB"))?;
         points.push((hz, level_db.max(FLOOR_DBFS)));
     }
     points.retain(|&(hz, _)| hz > 0.0);
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.dedup_by_key(|point| point.0);
     if points.len() < 2 || banded(&points).iter().all(|&db| db <= FLOOR_DBFS) {
-        return Err("it needs at least two rows of a frequency in Hz and a level in dB, between 20 Hz and 20 kHz".into());
+        let wanted = "two rows of a frequency in Hz and a level in dB, between 20 Hz and 20 kHz";
+        return Err(format!("it needs at least {wanted}"));
     }
     Ok(points)
 }
@@ -164,6 +232,9 @@ mod tests {
             "\"Hz\",\"dB\"\n\"20,5\",\"-3,5\"\n\"1,000.0\",\"-12\"",
             "* Freq(Hz) SPL(dB) Phase\n  20.5  -3.5  90\n1e3 -12 45",
             "1000, -12\n\n20.5, -3.5\n0, -90",
+            "dB,Hz\n-3.5 dB,２０.５ Hz\n-12,1 kHz",
+            "20.5,-3.5\n\"1,000\",-12",
+            "20,5;-3,5\n1.000;-12",
             "20,5\t-3,5\n1000\t-12",
             "frequency_hz,level_dbfs,average_dbfs\n20.5,,-3.5\n1000,-1,-12",
         ] {
@@ -180,7 +251,9 @@ mod tests {
         for (text, cause) in [
             ("Hz,dB\n20,1\n30,loud", "line 3 has no level"),
             ("20,1\n30,1e9", "line 2 has no level"),
-            ("20,1\n30,2\nthe end", "line 3 does not start"),
+            ("20,1\n30,2\nthe end", "line 3 needs a frequency"),
+            ("Hz,dB\nn/a,1\n30,2\n40,3", "line 2 has no frequency"),
+            ("20;1\n1.000;2", "could be read two ways"),
             ("A shopping list", "at least two rows"),
             ("1,5\n2,5", "between 20 Hz and 20 kHz"),
         ] {

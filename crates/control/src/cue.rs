@@ -1,0 +1,144 @@
+//! What a desk, a controller or the operator can ask of the show. A cue only chooses among things
+//! that are loaded already.
+
+/// One request.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cue {
+    /// A view, scene or filter, by name.
+    View(String),
+    /// The next picture.
+    Next,
+    /// The one before.
+    Previous,
+    /// Tap tempo.
+    Tap,
+    /// "This is the one."
+    Downbeat,
+    /// On, off, or with None the opposite of what it is.
+    Blackout(Option<bool>),
+    /// The same.
+    Freeze(Option<bool>),
+    /// From 0 to 1.
+    Brightness(f32),
+    /// By name.
+    Palette(String),
+    /// A saved look, by name.
+    Look(String),
+    /// The next look in the set list.
+    NextLook,
+    /// The one before.
+    PreviousLook,
+    /// The scene's control of this name, with one to four parts from 0 to 1.
+    Scene(String, Vec<f32>),
+}
+
+impl Cue {
+    /// What it moves, without the value. This is its OSC address under `/tonescope/control/`, and
+    /// what a MIDI binding keeps.
+    pub fn target(&self) -> String {
+        match self {
+            Self::View(name) => format!("view/{name}"),
+            Self::Next => "next".into(),
+            Self::Previous => "previous".into(),
+            Self::Tap => "tap".into(),
+            Self::Downbeat => "downbeat".into(),
+            Self::Blackout(_) => "blackout".into(),
+            Self::Freeze(_) => "freeze".into(),
+            Self::Brightness(_) => "brightness".into(),
+            Self::Palette(name) => format!("palette/{name}"),
+            Self::Look(name) => format!("look/{name}"),
+            Self::NextLook => "next_look".into(),
+            Self::PreviousLook => "previous_look".into(),
+            Self::Scene(name, _) => format!("scene/{name}"),
+        }
+    }
+
+    /// The cue that sends `values` to `target`. None for a button's release, or an unknown target.
+    pub fn aimed(target: &str, values: &[f32]) -> Option<Self> {
+        if values.iter().any(|value| !value.is_finite()) {
+            return None;
+        }
+        let shares = || values.iter().take(4).map(|value| value.clamp(0.0, 1.0));
+        let first = shares().next();
+        let switched = first.map(|share| share >= 0.5);
+        let pressed = |cue: Self| first.is_none_or(|share| share > 0.0).then_some(cue);
+        match target.split_once('/').unwrap_or((target, "")) {
+            ("next", "") => pressed(Self::Next),
+            ("previous", "") => pressed(Self::Previous),
+            ("tap", "") => pressed(Self::Tap),
+            ("downbeat", "") => pressed(Self::Downbeat),
+            ("next_look", "") => pressed(Self::NextLook),
+            ("previous_look", "") => pressed(Self::PreviousLook),
+            ("blackout", "") => Some(Self::Blackout(switched)),
+            ("freeze", "") => Some(Self::Freeze(switched)),
+            ("brightness", "") => first.map(Self::Brightness),
+            (_, "") => None,
+            ("view", name) => pressed(Self::View(name.into())),
+            ("palette", name) => pressed(Self::Palette(name.into())),
+            ("look", name) => pressed(Self::Look(name.into())),
+            ("scene", name) if first.is_none() => Some(Self::Scene(name.into(), vec![1.0])),
+            ("scene", name) => Some(Self::Scene(name.into(), shares().collect())),
+            _ => None,
+        }
+    }
+
+    /// The cue for a MIDI control that has moved from `before` to `value`. Faders follow it, and
+    /// everything else takes it for a button, which acts as it goes down.
+    pub fn from_midi(target: &str, before: f32, value: f32) -> Option<Self> {
+        match Self::aimed(target, &[value]) {
+            Some(fader @ (Self::Brightness(_) | Self::Scene(..))) => Some(fader),
+            _ if before < 0.5 && value >= 0.5 => Self::aimed(target, &[]),
+            _ => None,
+        }
+    }
+
+    /// Whether it leaves nothing of `earlier`'s effect.
+    pub(crate) fn replaces(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (Self::Scene(name, _), Self::Scene(other, _)) => name == other,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(earlier),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pad_acts_once_as_it_goes_down_and_a_knob_is_followed() {
+        let moved = |target, steps: &[f32]| -> Vec<Cue> {
+            let pairs = steps.windows(2);
+            pairs
+                .filter_map(|pair| Cue::from_midi(target, pair[0], pair[1]))
+                .collect()
+        };
+        assert_eq!(moved("blackout", &[0.0, 1.0, 0.0]), [Cue::Blackout(None)]);
+        assert_eq!(moved("next", &[0.0, 0.3, 0.6, 0.9]), [Cue::Next]);
+        assert_eq!(
+            moved("brightness", &[1.0, 0.5, 0.0]),
+            [0.5, 0.0].map(Cue::Brightness)
+        );
+    }
+
+    #[test]
+    fn every_cue_is_found_again_by_its_target() {
+        for cue in [
+            Cue::View("a/b.fs".into()),
+            Cue::Next,
+            Cue::Previous,
+            Cue::Tap,
+            Cue::Downbeat,
+            Cue::Blackout(Some(true)),
+            Cue::Freeze(Some(true)),
+            Cue::Brightness(1.0),
+            Cue::Palette("ice".into()),
+            Cue::Look("The drop".into()),
+            Cue::NextLook,
+            Cue::PreviousLook,
+            Cue::Scene("speed".into(), vec![1.0]),
+        ] {
+            assert_eq!(Cue::aimed(&cue.target(), &[1.0]), Some(cue));
+        }
+    }
+}

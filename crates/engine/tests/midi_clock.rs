@@ -1,0 +1,106 @@
+//! MIDI clock from real analysis, and the beat from MIDI clock.
+
+use std::time::{Duration, Instant};
+
+use tonescope_audio::device::Scripted;
+use tonescope_control::{ClockOut, Midi, Wanted};
+use tonescope_dsp::{Analyser, Config, signals::*, tempo::TempoRange};
+use tonescope_engine::{Command, Engine, Plan, Source, beat_of};
+
+const PULSE: u8 = 0xf8;
+const START: u8 = 0xfa;
+const PULSE_S: f64 = 0.5 / 24.0;
+
+#[test]
+fn ten_minutes_at_120_bpm_have_24_pulses_a_beat_each_within_a_millisecond() {
+    // Two bars, of which the second starts with the first's last sounds still ringing.
+    let bars = drums(rock_beat(&steady_beats(120.0, 0.0, 4.0), 0.15), 48_000, 4.0);
+    let config = Config {
+        tempo: Some(TempoRange::default()),
+        ..Config::NOTHING
+    };
+    // The sound arrives in blocks as long as a frame at these rates, each up to 4 ms late.
+    for blocks_per_s in [15, 60, 160] {
+        let mut analyser = Analyser::with_config(48_000, &config);
+        let mut clock = ClockOut::default();
+        let mut lateness = Noise::new(5);
+        let mut sent = Vec::new();
+        let mut beat = None;
+        for block in bars[96_000..]
+            .chunks(48_000 / blocks_per_s)
+            .cycle()
+            .take(630 * blocks_per_s)
+        {
+            analyser.process(block, |frame| beat = beat_of(frame));
+            let now_s = analyser.consumed_s() + 0.004 * f64::from(lateness.sample().powi(2));
+            while let Some(due_s) = clock.next_s().filter(|&due_s| due_s <= now_s) {
+                sent.extend(clock.take(due_s).into_iter().map(|byte| (due_s, byte)));
+            }
+            clock.follow(now_s, analyser.consumed_s(), beat);
+        }
+        let start = sent.iter().position(|&(_, byte)| byte == START).unwrap();
+        let first_beat_s = (2.0 * sent[start].0).round() / 2.0;
+        let errors_s: Vec<f64> = sent[start + 1..]
+            .iter()
+            .zip(0..)
+            .inspect(|((_, byte), _)| assert_eq!(*byte, PULSE))
+            .map(|((time_s, _), pulse)| time_s - first_beat_s - f64::from(pulse) * PULSE_S)
+            .collect();
+        let ten_minutes = &errors_s[errors_s.len() - 1200 * 24..];
+        // What is constant, the offset takes out.
+        let mean_s = ten_minutes.iter().sum::<f64>() / ten_minutes.len() as f64;
+        let worst_s = ten_minutes
+            .iter()
+            .map(|error_s| (error_s - mean_s).abs())
+            .fold(0.0, f64::max);
+        println!("start {first_beat_s} s, mean {mean_s:.5} s, worst {worst_s:.5} s");
+        assert!(mean_s.abs() < 0.01 && worst_s < 0.001, "{mean_s} {worst_s}");
+    }
+}
+
+#[test]
+fn a_clock_that_comes_in_outranks_the_music_for_as_long_as_it_lasts() {
+    let ports = tonescope_control::Scripted::default();
+    ports.plug("Mixer");
+    let midi = Midi::start(Box::new(ports.clone()), || {});
+    midi.want(Wanted {
+        clock_in: "mixer".into(),
+        ..Wanted::default()
+    });
+    while !ports.play("Mixer", &[START]) {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let mut engine = Engine::new(Scripted::new());
+    let frames = engine.subscribe();
+    let plan = Plan {
+        source: Source::Demo,
+        audible: false,
+        midi: Some(midi.clone()),
+        ..Plan::default()
+    };
+    engine.apply(Command::Follow(Box::new(plan)), Instant::now());
+    // Whatever tempo this machine manages, it is far from the demo's.
+    let give_up = Instant::now() + Duration::from_secs(60);
+    loop {
+        std::thread::sleep(Duration::from_millis(40));
+        ports.play("Mixer", &[PULSE]);
+        let sent = midi.tempo(Instant::now());
+        engine.step(Instant::now());
+        if let Some((sent, frame)) = sent.zip(frames.take().pop())
+            && frame.beat.bar.is_some()
+            && frame
+                .beat
+                .bpm
+                .is_some_and(|bpm| (bpm - sent.bpm).abs() < 1.0)
+        {
+            break;
+        }
+        assert!(Instant::now() < give_up);
+    }
+    let later = Instant::now();
+    (1..12).for_each(|second| _ = engine.step(later + Duration::from_secs(second)));
+    assert_eq!(
+        frames.take().pop().unwrap().beat.bpm.unwrap().round(),
+        124.0
+    );
+}

@@ -1,0 +1,67 @@
+//! Turns a WGSL, ISF or Shadertoy file into a [`Program`]: checked shader code, its passes and its
+//! controls. No mistake in a file gets as far as the GPU. It serves the app, and may change.
+#![doc(hidden)]
+
+mod check;
+mod control;
+mod directives;
+mod glsl;
+mod isf;
+mod program;
+mod rewrite;
+mod shadertoy;
+mod wgsl;
+
+pub use control::{Control, Kind, colour_of};
+pub use program::{Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, Target};
+pub use wgsl::{INTERFACE, trusted};
+
+/// Compilers recurse as deeply as the source nests. With the limits on nesting, this is plenty.
+pub const COMPILER_STACK_BYTES: usize = 64 << 20;
+
+/// What is wrong with a file.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fault {
+    /// From 1, and within the file.
+    pub line: usize,
+    /// The line is in the `.vs` file beside it.
+    pub in_vertex_file: bool,
+    /// In words.
+    pub cause: String,
+}
+
+impl Fault {
+    fn at(line: usize, cause: impl ToString) -> Self {
+        Self {
+            line,
+            in_vertex_file: false,
+            cause: cause.to_string(),
+        }
+    }
+}
+
+/// Which of the three it is goes by its content. `vertex` is the text of an ISF file's `.vs`, if it has one.
+pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
+    let by_content = || match () {
+        () if isf::is_isf(text) => isf::compile(text, vertex),
+        () if shadertoy::is_shadertoy(text) => shadertoy::compile(text),
+        () if rewrite::has_words(text, &["void", "main"]) => Err(Fault::at(
+            1,
+            "GLSL must open with ISF's JSON comment, or define Shadertoy's mainImage",
+        )),
+        () => wgsl::compile(text),
+    };
+    let outcome = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
+        thread.spawn_scoped(scope, by_content).ok()?.join().ok()
+    });
+    let outcome =
+        outcome.unwrap_or_else(|| Err(Fault::at(1, "the shader compiler failed on this file")));
+    outcome.map_err(|fault| {
+        let file = vertex.filter(|_| fault.in_vertex_file).unwrap_or(text);
+        Fault {
+            line: fault.line.clamp(1, file.lines().count().max(1)),
+            ..fault
+        }
+    })
+}

@@ -1,0 +1,47 @@
+//! A Shadertoy image shader: one pass, with the sound in `iChannel0` and noise in the other channels.
+
+use crate::{
+    Control, Depth, Fault, Image, Kind, Pass, Program, Target, glsl::Shader, rewrite::has_words,
+};
+
+const DECLARATIONS: &str = "
+vec3 iResolution = vec3(tonescope_host.size.xy, 1.0);
+float iTime = tonescope_host.size.z;
+float iGlobalTime = tonescope_host.size.z;
+float iTimeDelta = tonescope_host.size.w;
+float iFrameRate = 1.0 / max(tonescope_host.size.w, 0.001);
+int iFrame = int(tonescope_host.counts.y);
+vec4 iDate = tonescope_host.date - vec4(0.0, 1.0, 0.0, 0.0);
+float iSampleRate = 44100.0;
+float iChannelTime[4] = float[4](iTime, iTime, iTime, iTime);
+vec3 iChannelResolution[4] = vec3[4](vec3(512.0, 2.0, 1.0), vec3(256.0, 256.0, 1.0), vec3(256.0, 256.0, 1.0), vec3(256.0, 256.0, 1.0));
+vec4 iMouse = vec4(tonescope_host.controls[0].xy, 0.0, 0.0);
+#define HW_PERFORMANCE 0
+";
+const BODY: &str = "vec4 colour = vec4(0.0); mainImage(colour, gl_FragCoord.xy); tonescope_colour = vec4(colour.rgb, 1.0);";
+
+pub fn is_shadertoy(text: &str) -> bool {
+    has_words(text, &["void", "mainImage"]) || has_words(text, &["define", "mainImage"])
+}
+
+pub fn compile(text: &str) -> Result<Program, Fault> {
+    let mut shader = Shader::new(DECLARATIONS);
+    (0..4).for_each(|channel| shader.add_image(&format!("iChannel{channel}")));
+    let mouse =
+        has_words(text, &["iMouse"]).then(|| Control::new("mouse", Kind::Point(None), [0.0; 4]));
+    Ok(Program {
+        code: shader.compile(text, None, BODY)?,
+        passes: vec![Pass {
+            entry: "main".into(),
+            target: 0,
+        }],
+        targets: vec![Target::whole(Depth::Half)],
+        images: vec![
+            Image::SpectrumAndWave,
+            Image::Noise,
+            Image::Noise,
+            Image::Noise,
+        ],
+        controls: Vec::from_iter(mouse),
+    })
+}

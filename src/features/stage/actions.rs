@@ -1,0 +1,85 @@
+//! What the stage's own keys and panels ask for, beyond cues.
+
+use bevy::prelude::*;
+
+use super::{cues, looks, midi::MidiLink, show::Stage};
+use crate::{
+    model::{
+        Screen,
+        action::{Action, ShellAction, SourceAction, StageAction},
+        settings::Settings,
+    },
+    picture::{Catalogue, control_key},
+};
+
+pub fn handle(In(action): In<StageAction>, world: &mut World) {
+    let screen = **world.resource::<State<Screen>>();
+    match action {
+        StageAction::Start if screen == Screen::Stage => {}
+        StageAction::Start => {
+            world.resource_mut::<Stage>().came_from = screen;
+            world.resource_mut::<MidiLink>().learning = None;
+            Action::from(SourceAction::PowerOn).perform(world);
+            Action::from(ShellAction::GoTo(Screen::Stage)).perform(world);
+        }
+        StageAction::Leave => {
+            Action::from(ShellAction::GoTo(world.resource::<Stage>().came_from)).perform(world)
+        }
+        StageAction::Show(index) => {
+            if let Some(id) = world
+                .resource::<Catalogue>()
+                .pictures
+                .get(index)
+                .map(|picture| picture.id.clone())
+            {
+                cues::choose(world, &id);
+            }
+        }
+        StageAction::Touch(cue) => match &mut world.resource_mut::<MidiLink>().learning {
+            Some(target) => *target = cue.target(),
+            None => Action::from(cue).perform(world),
+        },
+        StageAction::ToggleOperator => world.resource_mut::<Stage>().operator_is_toggled ^= true,
+        StageAction::ToggleLearning => {
+            let learning = &mut world.resource_mut::<MidiLink>().learning;
+            *learning = learning.is_none().then(String::new);
+        }
+        StageAction::Unbind(control) => {
+            _ = world.resource_mut::<Settings>().bindings.remove(&control)
+        }
+        StageAction::Follow {
+            key,
+            follows,
+            depth,
+        } => {
+            let mut settings = world.resource_mut::<Settings>();
+            let setting = settings.controls.entry(key).or_default();
+            setting.follows = follows;
+            setting.depth = depth;
+        }
+        StageAction::ResetControls => {
+            let keys: Vec<_> = cues::controls(world)
+                .map(|(picture, control)| control_key(&picture.id, control))
+                .collect();
+            world
+                .resource_mut::<Settings>()
+                .controls
+                .retain(|key, _| !keys.contains(key));
+        }
+        StageAction::SaveLook(typed) => {
+            let id = cues::current(world).to_owned();
+            let label = world
+                .resource::<Catalogue>()
+                .get(&id)
+                .map_or("Look".into(), |picture| picture.label.clone());
+            let name = looks::save(&mut world.resource_mut::<Settings>(), &id, &typed, &label);
+            world.resource_mut::<Stage>().look = name;
+        }
+        StageAction::DeleteLook(name) => {
+            looks::delete(&mut world.resource_mut::<Settings>(), &name)
+        }
+        StageAction::UseLogo(path) => {
+            world.resource_mut::<Settings>().stage.logo = path.to_string_lossy().into()
+        }
+    }
+}

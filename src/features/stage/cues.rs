@@ -1,0 +1,179 @@
+//! Carries out cues. Keys, the operator's controls, MIDI and OSC all come this way.
+
+use bevy::prelude::*;
+use tonescope_control::Cue;
+use tonescope_dsp::Choice;
+use tonescope_scenes::{Control, Kind};
+
+use super::{looks, show::Stage};
+use crate::{
+    model::{
+        OpenSheet, Screen,
+        action::{Action, MeterAction, PictureAction, ShellAction, TempoAction},
+        settings::{Palette, Settings},
+    },
+    picture::{Canvas, Catalogue, Fired, Picture, Showing, control_key, control_shares},
+};
+
+/// Where a choice of picture takes effect.
+#[derive(PartialEq)]
+enum Place {
+    Stage,
+    /// A sheet is open, in which the show is being made ready.
+    Preparing,
+    Window,
+}
+
+fn place(world: &World) -> Place {
+    match **world.resource::<State<Screen>>() {
+        Screen::Stage => Place::Stage,
+        _ if world.resource::<OpenSheet>().0.is_some() => Place::Preparing,
+        _ => Place::Window,
+    }
+}
+
+/// The id of the picture that cues are about.
+pub fn current(world: &World) -> &str {
+    match place(world) {
+        Place::Stage => &world.resource::<Stage>().picture,
+        Place::Preparing => &world.resource::<Settings>().stage.picture,
+        Place::Window => &world.resource::<Showing>().id,
+    }
+}
+
+/// The controls of the current scene and then of the filter, each with its scene.
+pub fn controls(world: &World) -> impl Iterator<Item = (&Picture, &Control)> {
+    let catalogue = world.resource::<Catalogue>();
+    let ids = [current(world), &world.resource::<Settings>().stage.filter];
+    let pictures = ids.into_iter().filter_map(|id| catalogue.get(id));
+    pictures.flat_map(|picture| {
+        picture
+            .controls()
+            .iter()
+            .map(move |control| (picture, control))
+    })
+}
+
+pub fn handle(In(cue): In<Cue>, world: &mut World) {
+    match cue {
+        Cue::View(name) => choose(world, &name),
+        Cue::Next => step(world, 1),
+        Cue::Previous => step(world, -1),
+        Cue::Tap => Action::from(TempoAction::Tap).perform(world),
+        Cue::Downbeat => Action::from(TempoAction::MarkDownbeat).perform(world),
+        Cue::Blackout(wanted) => switch(&mut world.resource_mut::<Stage>().blackout, wanted),
+        Cue::Freeze(wanted) => switch(&mut world.resource_mut::<Showing>().frozen, wanted),
+        Cue::Brightness(share) => world.resource_mut::<Stage>().dimming = 1.0 - share,
+        Cue::Palette(name) => {
+            if let Some(&palette) = Palette::ALL
+                .iter()
+                .find(|palette| palette.id().eq_ignore_ascii_case(&name))
+            {
+                world.resource_mut::<Settings>().view.palette = palette;
+            }
+        }
+        Cue::Look(name) => show_look(world, |_, _| Some(name)),
+        Cue::NextLook => show_look(world, |stage, settings| looks::step(stage, settings, 1)),
+        Cue::PreviousLook => show_look(world, |stage, settings| looks::step(stage, settings, -1)),
+        Cue::Scene(name, shares) => set_control(world, &name, &shares),
+    }
+}
+
+fn switch(on: &mut bool, wanted: Option<bool>) {
+    *on = wanted.unwrap_or(!*on);
+}
+
+fn step(world: &mut World, steps: isize) {
+    let catalogue = world.resource::<Catalogue>();
+    let count = catalogue
+        .pictures
+        .partition_point(|picture| !picture.is_filter());
+    let id = catalogue.pictures[catalogue.stepped(current(world), steps, count)]
+        .id
+        .clone();
+    choose(world, &id);
+}
+
+/// A filter is laid over the picture, or taken off it.
+pub fn choose(world: &mut World, name: &str) {
+    let catalogue = world.resource::<Catalogue>();
+    let Some(picture) = catalogue.called(name) else {
+        return;
+    };
+    let id = picture.id.clone();
+    if picture.is_filter() {
+        let filter = &mut world.resource_mut::<Settings>().stage.filter;
+        return *filter = if *filter == id { String::new() } else { id };
+    }
+    let among_kind = catalogue
+        .all_views()
+        .filter(|view| view.is_meter == picture.is_meter())
+        .position(|view| view.id == id);
+    match (place(world), among_kind) {
+        (Place::Stage, _) => world.resource_mut::<Stage>().picture = id,
+        (Place::Preparing, _) => world.resource_mut::<Settings>().stage.picture = id,
+        (Place::Window, Some(index)) if picture.is_meter() => {
+            Action::from(ShellAction::GoTo(Screen::Meters)).perform(world);
+            Action::from(MeterAction::Show(index)).perform(world);
+        }
+        (Place::Window, Some(index)) => Action::from(PictureAction::Show(index)).perform(world),
+        (Place::Window, None) => {
+            Action::from(ShellAction::GoTo(Screen::Visualise)).perform(world);
+            world.resource_mut::<Showing>().cut_to(&id);
+        }
+    }
+}
+
+fn show_look(world: &mut World, which: impl FnOnce(&mut Stage, &Settings) -> Option<String>) {
+    let picture = world.resource_scope(|world, mut stage: Mut<Stage>| {
+        let mut settings = world.resource_mut::<Settings>();
+        let name = which(&mut stage, &settings)?;
+        looks::recall(&mut stage, &mut settings, &name)
+    });
+    if let Some(picture) = picture {
+        choose(world, &picture);
+    }
+}
+
+fn set_control(world: &mut World, name: &str, given: &[f32]) {
+    let size_px = world.resource::<Canvas>().resolution().as_uvec2().into();
+    let settings = world.resource::<Settings>();
+    let named = controls(world).filter(|(_, control)| control.name.eq_ignore_ascii_case(name));
+    let changes: Vec<_> = named
+        .map(|(picture, control)| {
+            let key = control_key(&picture.id, control);
+            let mut shares = control_shares(control, settings.controls.get(&key), size_px);
+            shares
+                .iter_mut()
+                .zip(given)
+                .for_each(|(share, given)| *share = *given);
+            let count = match control.kind {
+                Kind::Event => 0,
+                Kind::Point(_) => 2,
+                Kind::Colour => 4,
+                _ => 1,
+            };
+            // Rounded, so that the file stays readable.
+            (
+                key,
+                Vec::from_iter(
+                    shares[..count]
+                        .iter()
+                        .map(|&share| (f64::from(share) * 1e4).round() / 1e4),
+                ),
+            )
+        })
+        .collect();
+    for (key, value) in changes {
+        if !value.is_empty() {
+            world
+                .resource_mut::<Settings>()
+                .controls
+                .entry(key)
+                .or_default()
+                .value = value;
+        } else if given[0] >= 0.5 && !world.resource::<Fired>().0.contains(&key) {
+            world.resource_mut::<Fired>().0.push(key);
+        }
+    }
+}

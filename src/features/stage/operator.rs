@@ -1,0 +1,77 @@
+//! The operator's window, on the laptop while the stage is on the projector.
+
+use bevy::{
+    camera::{RenderTarget, visibility::RenderLayers},
+    prelude::*,
+    window::{PresentMode, WindowMode, WindowRef, WindowResolution},
+};
+
+use super::{display::Monitors, show::Stage};
+use crate::{
+    model::{Screen, settings::Settings},
+    platform::{Conditions, is_wayland},
+    registry::OperatorCamera,
+};
+
+const SIZE_PT: UVec2 = UVec2::new(1240, 700);
+
+pub struct Open {
+    window: Entity,
+    camera: Entity,
+}
+
+/// It opens by itself only where another monitor was chosen for the stage, since the audience could
+/// be looking at any other.
+pub fn follow(
+    mut commands: Commands,
+    mut stage: ResMut<Stage>,
+    screen: Res<State<Screen>>,
+    settings: Res<Settings>,
+    conditions: Res<Conditions>,
+    monitors: Res<Monitors>,
+    windows: Query<(), With<Window>>,
+    mut open: Local<Option<Open>>,
+    mut spare: Local<Option<Entity>>,
+) {
+    let was_closed = open
+        .as_ref()
+        .is_some_and(|open| !windows.contains(open.window));
+    // With a monitor gone, the key's meaning would turn round, and put the window over the show.
+    let has_moved = std::mem::replace(&mut *spare, monitors.spare) != monitors.spare;
+    stage.operator_is_toggled = !has_moved && stage.operator_is_toggled != was_closed;
+    let by_itself = settings.stage.operator && monitors.spare.is_some();
+    let is_wanted = *screen == Screen::Stage
+        && !conditions.is_phone()
+        && by_itself != stage.operator_is_toggled;
+    if let Some(old) = open.take_if(|_| !is_wanted || has_moved || was_closed) {
+        commands.entity(old.camera).despawn();
+        commands.entity(old.window).try_despawn();
+    } else if is_wanted && open.is_none() {
+        let mut window = Window {
+            title: "Tonescope operator".into(),
+            name: Some("tonescope".into()),
+            resolution: WindowResolution::new(SIZE_PT.x, SIZE_PT.y),
+            // The stage's monitor sets the pace, and this one must not hold it to another.
+            present_mode: PresentMode::AutoNoVsync,
+            ..default()
+        };
+        match monitors.spare.map(MonitorSelection::Entity) {
+            // Wayland lets a window choose its monitor only by filling it.
+            Some(monitor) if is_wayland() => {
+                window.mode = WindowMode::BorderlessFullscreen(monitor)
+            }
+            Some(monitor) => window.position = WindowPosition::Centered(monitor),
+            None => {}
+        }
+        let window = commands.spawn(window).id();
+        let target = RenderTarget::Window(WindowRef::Entity(window));
+        let camera = (Camera2d, target, Msaa::Off, RenderLayers::none());
+        *open = Some(Open {
+            window,
+            camera: commands
+                .spawn((camera, OperatorCamera, bevy_egui::EguiContext::default()))
+                .id(),
+        });
+    }
+    stage.has_operator = open.is_some();
+}

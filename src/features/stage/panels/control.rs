@@ -1,0 +1,163 @@
+//! Setting up MIDI and OSC.
+
+use bevy_egui::egui::{Id, Ui};
+use egui_phosphor::regular as icon;
+use tonescope_control::listen_address;
+use tonescope_engine::check_osc_address;
+
+use super::learning_note;
+use crate::{
+    capture::EngineReport,
+    features::stage::{midi::MidiLink, osc::OscIn},
+    model::{action::StageAction, settings::CLOCK_OFFSET_MS},
+    registry::AppState,
+    widgets::{
+        controls::{icon_button, pill},
+        form,
+        layout::cut_right,
+        text, theme,
+    },
+};
+
+pub fn rows(ui: &mut Ui, app: &AppState) {
+    form::heading(ui, "MIDI");
+    match app.get::<MidiLink>().absence() {
+        Some(cause) => form::note(ui, &format!("MIDI is off: {cause}.")),
+        None => midi_rows(ui, app),
+    }
+    form::heading(ui, "OSC");
+    osc_rows(ui, app);
+}
+
+/// A port that is chosen and away is offered too.
+fn port_row(ui: &mut Ui, title: &str, chosen: &mut String, present: &[String]) {
+    let away = Some(chosen.clone()).filter(|name| !name.is_empty() && !present.contains(name));
+    let ports = present
+        .iter()
+        .cloned()
+        .chain(away)
+        .map(|name| (name.clone(), name));
+    form::chips(
+        ui,
+        title,
+        chosen,
+        [(String::new(), "None".into())].into_iter().chain(ports),
+    );
+}
+
+fn midi_rows(ui: &mut Ui, app: &AppState) {
+    let link = app.get::<MidiLink>();
+    link.status
+        .faults
+        .iter()
+        .for_each(|fault| form::warning(ui, fault));
+    app.edit_settings(|settings| {
+        let options = &mut settings.midi;
+        port_row(
+            ui,
+            "Controller",
+            &mut options.controller,
+            &link.status.inputs,
+        );
+        if !options.controller.is_empty() || link.learning.is_some() {
+            binding_rows(ui, app);
+        }
+        port_row(
+            ui,
+            "Take the tempo from",
+            &mut options.clock_in,
+            &link.status.inputs,
+        );
+        port_row(
+            ui,
+            "Send the clock to",
+            &mut options.clock_out,
+            &link.status.outputs,
+        );
+        if !options.clock_out.is_empty() {
+            let shown = |ms: f64| format!("{ms:+.0} ms");
+            form::slider(
+                ui,
+                "Clock offset",
+                &mut options.clock_offset_ms,
+                CLOCK_OFFSET_MS,
+                1.0,
+                shown,
+            );
+        }
+    });
+}
+
+fn binding_rows(ui: &mut Ui, app: &AppState) {
+    let is_learning = app.get::<MidiLink>().learning.is_some();
+    let row = form::row(ui, theme::TARGET);
+    if pill(
+        ui,
+        row,
+        if is_learning {
+            "Stop learning"
+        } else {
+            "Learn"
+        },
+        is_learning,
+    )
+    .clicked()
+    {
+        app.send(StageAction::ToggleLearning);
+    }
+    learning_note(ui, app);
+    for (control, target) in &app.settings().bindings {
+        let mut row = form::row(ui, theme::TARGET);
+        let forget = cut_right(&mut row, theme::TARGET, theme::GAP);
+        if icon_button(ui, forget, icon::X, &format!("Forget {control}"), false).clicked() {
+            app.send(StageAction::Unbind(control.clone()));
+        }
+        let source = text::DETAIL.right(ui.painter(), row.right_center(), control);
+        let style = text::BODY.fitted(row.width() - source.width() - theme::GAP);
+        style.left(ui.painter(), row.left_center(), target);
+    }
+}
+
+pub fn osc_rows(ui: &mut Ui, app: &AppState) {
+    app.edit_settings(|settings| {
+        let options = &mut settings.osc;
+        form::toggle(ui, "Send OSC", &mut options.enabled);
+        if options.enabled {
+            address_field(ui, "Address", "host:port", &mut options.address, check_osc_address);
+        }
+        form::toggle(ui, "Take control by OSC", &mut options.listens);
+        if options.listens {
+            let check = |text: &str| listen_address(text).map(drop);
+            address_field(ui, "Port, or address and port", "9001", &mut options.listen_address, check);
+            form::note(ui, "A port alone takes control only from this device. With 0.0.0.0:9001, anyone on the network can.");
+        }
+    });
+    app.get::<OscIn>()
+        .fault()
+        .iter()
+        .for_each(|fault| form::warning(ui, fault));
+    for fault in &app.get::<EngineReport>().sink_faults {
+        form::warning(ui, &format!("{}: {}", fault.name, fault.cause));
+    }
+}
+
+/// The address takes effect when typing ends, so that a half-typed one is never used.
+fn address_field(
+    ui: &mut Ui,
+    title: &str,
+    hint: &str,
+    address: &mut String,
+    check: fn(&str) -> Result<(), String>,
+) {
+    let draft = Id::new(("OSC", title));
+    let mut typed = ui
+        .data(|data| data.get_temp(draft))
+        .unwrap_or_else(|| address.clone());
+    let typing = form::text_field(ui, title, &mut typed, hint).has_focus();
+    match check(typed.trim()) {
+        Ok(()) if typing => {}
+        Ok(()) => typed.trim().clone_into(address),
+        Err(advice) => form::warning(ui, &format!("Not an address: {advice}")),
+    }
+    ui.data_mut(|data| data.insert_temp(draft, typed));
+}
