@@ -4,7 +4,8 @@
 BUILD_PACKAGES="build-essential pkg-config libasound2-dev libwayland-dev libxkbcommon-dev"
 WINDOW_PACKAGES="libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libxrandr2"
 TEST_PACKAGES="xvfb xdotool imagemagick pulseaudio-utils ffmpeg shellcheck procps python3-venv dbus-daemon \
-    sway grim xserver-xorg-core xserver-xorg-video-dummy x11-xserver-utils openbox vulkan-validationlayers"
+    sway grim xserver-xorg-core xserver-xorg-video-dummy x11-xserver-utils openbox vulkan-validationlayers \
+    jackd2 libjack-jackd2-dev"
 export BUILD_PACKAGES WINDOW_PACKAGES TEST_PACKAGES
 
 # Programs that only this project uses are kept here, apart from the system's.

@@ -1,8 +1,9 @@
 // Holds the final picture to three flashes a second, whatever drew it.
 //
 // A flash is a large area growing brighter and then darker. The picture is followed in cells, each
-// from its last turning point. Once it has risen three times in a little over a second, it is dimmed
-// just enough that no further rise is large. Dimming keeps all its motion and needs no past frame.
+// from its last turning point. Once it has risen three times in a little over a second, it is
+// dimmed just enough that no further rise is large. Dimming keeps all its motion and needs no past
+// frame.
 
 const CELLS = vec2i(32, 18);
 const TAPS = 8;

@@ -16,7 +16,7 @@ layout(location = 0) out vec4 tonescope_output;
 
 vec4 tonescope_colour = vec4(0.0);
 vec4 tonescope_data[1] = vec4[1](vec4(0.0));
-vec4 tonescope_position = vec4(2.0 * tonescope_place - 1.0, 0.0, 1.0);
+vec4 tonescope_position = vec4(0.0, 0.0, 0.0, 1.0);
 
 ivec2 tonescope_size(texture2D image, int level) {
     return textureSize(sampler2D(image, tonescope_sampler), 0);
@@ -55,6 +55,18 @@ vec4 tonescope_texture(texture2D image, vec2 place) {
 
 vec4 tonescope_texture(texture2D image, vec2 place, float level) {
     return tonescope_texture(image, place);
+}
+
+mat2 tonescope_mat2(vec4 parts) {
+    return mat2(parts.xy, parts.zw);
+}
+
+mat2 tonescope_mat2(float diagonal) {
+    return mat2(diagonal);
+}
+
+mat2 tonescope_mat2(mat3 larger) {
+    return mat2(larger[0].xy, larger[1].xy);
 }
 
 // NaN and infinity would stay in a feedback buffer for ever. They are found by their bits, since a

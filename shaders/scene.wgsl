@@ -31,8 +31,8 @@ fn tonescope_fitted(image: texture_2d<f32>, point: vec2f) -> vec4f {
     return vec4f(texel.rgb, 1.0) * texel.a * inside.x * inside.y;
 }
 
-// The same value from 0 to 1 all over each unit square. It repeats after 360, so that a pattern which
-// moves with a clock passes the clock's wrap unseen.
+// The same value from 0 to 1 all over each unit square. It repeats after 360, so that a pattern
+// which moves with a clock passes the clock's wrap unseen.
 fn tonescope_random(point: vec2f) -> f32 {
     let cell = floor(point) - 360.0 * floor((floor(point) + 0.5) / 360.0);
     var bits = vec2u(cell) * vec2u(1597334677u, 3812015801u);
@@ -46,7 +46,8 @@ fn tonescope_noise(point: vec2f) -> f32 {
     let eased = within * within * within * (within * (6.0 * within - 15.0) + 10.0);
     let corner = floor(point);
     let low = mix(tonescope_random(corner), tonescope_random(corner + vec2f(1.0, 0.0)), eased.x);
-    let high = mix(tonescope_random(corner + vec2f(0.0, 1.0)), tonescope_random(corner + 1.0), eased.x);
+    let high =
+        mix(tonescope_random(corner + vec2f(0.0, 1.0)), tonescope_random(corner + 1.0), eased.x);
     return mix(low, high, eased.y);
 }
 

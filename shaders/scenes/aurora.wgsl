@@ -1,5 +1,6 @@
 // Curtains of light over a lake. Each curtain is the spectrum, folded by the music's energy.
-// The bass ripples the lake, the treble brightens the stars, and a wave of light crosses in each bar.
+// The bass ripples the lake, the treble brightens the stars, and a wave of light crosses in each
+// bar.
 //@control height 1 0.3..2.5
 //@control stars 1 0..3
 

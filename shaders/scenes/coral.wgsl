@@ -9,12 +9,12 @@
 //@pass field 360
 
 fn tap_spacing(point: vec2f) -> f32 {
-    return control.scale * (0.0052 + 0.0034 * length(point) + 0.0016 * sound.level.x);
+    return control.scale * (0.0064 + 0.004 * length(point) + 0.0016 * sound.level.x);
 }
 
 // A narrow and a wide bell curve, each summing to 1 over the 13 taps.
 fn weights(tap: f32) -> vec2f {
-    return exp(-tap * tap / vec2f(4.5, 18.0)) / vec2f(3.76, 7.3);
+    return exp(-tap * tap / vec2f(3.5, 11.0)) / vec2f(3.316, 5.848);
 }
 
 fn across(point: vec2f) -> vec4f {

@@ -1,6 +1,6 @@
-// A wall of stained glass, each pane lit by its own part of the spectrum: bass in the middle, treble
-// at the edge. The mids slide the panes about, the treble glints on the leads, and a band of light
-// crosses the wall in each bar.
+// A wall of stained glass, each pane lit by its own part of the spectrum: bass in the middle,
+// treble at the edge. The mids slide the panes about, the treble glints on the leads, and a band of
+// light crosses the wall in each bar.
 //@control panes 4.5 2..10
 //@control lead 0.4
 //@control disorder 0.8
@@ -39,10 +39,13 @@ fn scene(point: vec2f) -> vec3f {
 
     let half_width = sound.resolution.x / sound.resolution.y;
     let middle = (own_cell + 0.5) / control.panes;
-    let out = saturate(length(middle) / length(vec2f(half_width, 1.0)) + 0.3 * (random(own_cell + 5.0) - 0.5));
+    let out = saturate(
+        length(middle) / length(vec2f(half_width, 1.0)) + 0.3 * (random(own_cell + 5.0) - 0.5),
+    );
     let energy = spectrum(0.1 + 0.8 * out);
     let way = 1.0 - 2.0 * (sound.bar_count % 2.0);
-    let from_band = way * middle.x + 0.4 * middle.y - (2.0 * sound.bar_phase - 1.0) * (half_width + 0.8);
+    let from_band = way * middle.x + 0.4 * middle.y - (2.0 * sound.bar_phase - 1.0)
+        * (half_width + 0.8);
     let band = step(1.0, sound.bpm) * exp(-14.0 * from_band * from_band);
     let hue = palette(out);
     let streak = 0.7 + 0.6 * noise(rotate(grid, random(own_cell)) * vec2f(1.5, 9.0));

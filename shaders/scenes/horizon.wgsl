@@ -49,8 +49,10 @@ fn scene(point: vec2f) -> vec3f {
         let depth = 0.9 / (0.004 - height);
         let beats = (sound.bar_count + sound.bar_phase) * sound.beats_per_bar;
         let travel = select(sound.clock.w, beats, sound.bpm > 0.0);
-        let place = vec2f(1.6 * point.x * depth - 0.05 * control.bend * depth * depth, depth + travel);
-        let blur = vec2f(1.6 * depth + abs(point.x) * depth * depth, depth * depth) * 2.2 / sound.resolution.y;
+        let place =
+            vec2f(1.6 * point.x * depth - 0.05 * control.bend * depth * depth, depth + travel);
+        let blur = vec2f(1.6 * depth + abs(point.x) * depth * depth, depth * depth) * 2.2
+            / sound.resolution.y;
         let from_line = abs(fract(place + 0.5) - 0.5);
         let lines = saturate((0.012 - from_line) / blur + 0.7) * min(vec2f(1.0), 0.035 / blur)
             + 0.16 * exp(-16.0 * from_line);
@@ -58,7 +60,8 @@ fn scene(point: vec2f) -> vec3f {
         let near = exp(-0.09 * depth);
         light *= 0.28 * exp(1.6 * height);
         light += near * (0.55 + 0.9 * sound.level.x)
-            * (palette(0.2) * lines.x + mix(palette(0.2), 2.5 * palette(1.0) + 0.4, is_bar) * lines.y);
+            * (palette(0.2) * lines.x + mix(palette(0.2), 2.5 * palette(1.0) + 0.4, is_bar)
+            * lines.y);
     }
     light += palette(0.95) * 0.6 * exp(-70.0 * abs(height));
     return BACKGROUND + 1.0 - exp(-1.4 * light);

@@ -1,7 +1,7 @@
 // Ink in water. The bass lets drops fall, the mids stir and draw threads, the treble frays them,
 // and each bar brings a new colour.
 //@control stir 1 0..2.5
-//@control linger 0.6
+//@control linger 0.45
 //@control drop_size 1 0.3..2
 //@pass dye 540
 
@@ -26,23 +26,25 @@ fn dye(point: vec2f) -> vec4f {
 
     let number = select(floor(sound.clock.x), sound.beat_count, sound.bpm > 0.0);
     let offset = point - drop_place(number);
-    let size = control.drop_size * (0.07 + 0.15 * sound.level.x);
+    let size = control.drop_size * (0.13 + 0.22 * sound.level.x);
     let push = 0.25 * sound.level.x + sound.hit.x;
-    flow += 7.0 * push * offset * exp(-dot(offset, offset) / (3.0 * size * size));
+    flow += 3.0 * push * offset * exp(-dot(offset, offset) / (3.0 * size * size));
     var ink = read_dye(point - flow * sound.step).rgb;
-    ink *= exp(-sound.step * mix(1.6, 0.08, control.linger));
+    ink *= exp(-sound.step * mix(1.2, 0.03, sqrt(control.linger)));
 
     let hue = fract(0.382 * sound.bar_count);
     let ragged = length(offset) / size + 0.5 * (noise(14.0 * point + number) - 0.5);
-    let drop = push * smoothstep(1.0, 0.85, ragged) * (0.55 + 0.45 * sin(17.0 * ragged));
-    ink = mix(ink, 1.5 * pow(palette(hue), vec3f(1.6)), 1.0 - exp(-22.0 * drop * sound.step));
+    let drop = push * smoothstep(1.0, 0.85, ragged)
+        * smoothstep(-0.6, 0.6, sin(15.0 * ragged));
+    let tint = pow(palette(fract(hue + 0.22 * ragged)), vec3f(2.0));
+    ink = mix(ink, 2.4 * tint, 1.0 - exp(-14.0 * drop * sound.step));
     for (var pen = 0.0; pen < 4.0; pen += 1.0) {
         let turn = TAU * (0.03 * sound.clock.y + pen * vec2f(0.25, 0.41));
-        let tip = vec2f(0.8 * sound.resolution.x / sound.resolution.y * sin(turn.x), 0.7 * sin(turn.y));
+        let tip = vec2f(0.8 * sound.resolution.x / sound.resolution.y, 0.7) * sin(turn);
         let energy = spectrum(0.4 + 0.1 * pen);
         let thread = smoothstep(0.02 + 0.06 * energy, 0.0, length(point - tip)) * energy;
-        let colour = pow(palette(fract(hue + 0.2 + 0.17 * pen)), vec3f(1.6));
-        ink = mix(ink, 1.8 * colour, 1.0 - exp(-60.0 * thread * sound.step));
+        let colour = pow(palette(fract(hue + 0.2 + 0.17 * pen)), vec3f(2.0));
+        ink = mix(ink, 2.4 * colour, 1.0 - exp(-60.0 * thread * sound.step));
     }
     return vec4f(ink, 1.0);
 }

@@ -17,9 +17,11 @@ fn fan(offset: vec2f, aim: f32, width: f32, count: f32, band: f32) -> f32 {
     let thickness = 0.0016 + 0.0022 * distance + 1.0 / sound.resolution.y;
     let core = exp(-across * across / (thickness * thickness));
     // The glow ends before the next beam's begins, where this would have a seam.
-    let glow = exp(-across / (0.004 + 0.016 * distance)) * saturate(1.0 - 2.0 * across / (gap * TAU * distance + 1e-4));
+    let glow = exp(-across / (0.004 + 0.016 * distance))
+        * saturate(1.0 - 2.0 * across / (gap * TAU * distance + 1e-4));
     let sheet = smoothstep(0.62 * gap * count, 0.35 * gap * count, abs(angle));
-    return ((2.6 * core + 0.7 * glow) * (0.12 + 1.2 * energy * energy) + 0.09 * sheet * spectrum(band))
+    return ((2.6 * core + 0.7 * glow) * (0.12 + 1.2 * energy * energy) + 0.09 * sheet
+        * spectrum(band))
         / (0.6 + 0.5 * distance) + 0.012 / (0.01 + distance * distance * 6.0);
 }
 
@@ -28,7 +30,8 @@ fn scene(point: vec2f) -> vec3f {
     let count = round(control.beams);
     let drift = vec2f(0.1 * sound.time, 0.0);
     let curl = noise(1.4 * point + drift);
-    let smoke = 0.6 * noise(2.6 * point + 1.5 * curl - drift.yx) + 0.4 * noise(7.0 * point + 2.5 * curl + drift);
+    let smoke = 0.6 * noise(2.6 * point + 1.5 * curl - drift.yx) + 0.4
+        * noise(7.0 * point + 2.5 * curl + drift);
     let haze = mix(0.6, 0.08 + 2.2 * smoke * smoke, control.haze);
 
     let hue = fract(0.382 * sound.bar_count);
@@ -36,7 +39,8 @@ fn scene(point: vec2f) -> vec3f {
     let aim = 0.035 * sin(0.25 * TAU * arrived);
     let sweep = 0.13 + 0.06 * sin(TAU * 0.11 * sound.clock.y);
     let opening = 0.1 + 0.24 * sound.level.x + 0.03 * sound.hit.x;
-    var light = pow(palette(hue), vec3f(2.0)) * fan(point - vec2f(0.0, -0.82), aim, opening, count, 0.1);
+    var light = pow(palette(hue), vec3f(2.0))
+        * fan(point - vec2f(0.0, -0.82), aim, opening, count, 0.1);
     let sides = pow(palette(fract(hue + 0.4)), vec3f(2.0));
     for (var side = -1.0; side < 2.0; side += 2.0) {
         let offset = vec2f(side * point.x + 0.85 * half_width, point.y + 0.82);

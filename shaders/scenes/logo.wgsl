@@ -20,7 +20,8 @@ fn shine(point: vec2f) -> vec4f {
     let direction = point / max(length(point), 1e-3);
     let around = abs(atan2(point.x, -point.y)) / (0.5 * TAU);
     let energy = 0.5 * (spectrum(0.33 + 0.35 * around) + spectrum(0.36 + 0.35 * around));
-    let streaks = noise(7.0 * direction + 0.5 * sound.clock.y) * noise(19.0 * direction - 0.5 * sound.clock.y);
+    let streaks = noise(7.0 * direction + 0.5 * sound.clock.y)
+        * noise(19.0 * direction - 0.5 * sound.clock.y);
     light *= control.rays * (0.25 + 7.0 * energy * (0.15 + streaks));
     return vec4f(mix(read_shine(point).rgb, light, 1.0 - exp(-14.0 * sound.step - 0.05)), 1.0);
 }
@@ -28,7 +29,8 @@ fn shine(point: vec2f) -> vec4f {
 fn scene(point: vec2f) -> vec3f {
     let mist = noise(1.6 * point + vec2f(0.1 * sound.clock.w, 0.0));
     var light = read_shine(point).rgb
-        + palette(0.3 * mist) * (0.03 + 0.14 * sound.level.x) * (0.4 + mist) * exp(-0.7 * dot(point, point));
+        + palette(0.3 * mist) * (0.03 + 0.14 * sound.level.x) * (0.4 + mist)
+        * exp(-0.7 * dot(point, point));
     for (var echo = 0.0; echo < 2.0; echo += 1.0) {
         let age = saturate(sound.bar_phase - 0.12 * echo);
         let inner = point / (scale() * (1.0 + 2.6 * age * (2.0 - age)));

@@ -1,5 +1,5 @@
-// Particles. The bass feeds a fountain, the mids carry embers through the air, the treble makes them
-// glitter, and a firework bursts on each bar.
+// Particles. The bass feeds a fountain, the mids carry embers through the air, the treble makes
+// them glitter, and a firework bursts on each bar.
 //@control amount 0.6
 //@control trails 0.5
 //@control size 1 0.5..2.5
@@ -30,7 +30,9 @@ fn embers(point: vec2f, layer: f32) -> vec3f {
 fn burst(offset: vec2f, rays: f32, distance: f32, seed: f32, size: f32) -> f32 {
     let ray = floor(atan2(offset.x, offset.y) / TAU * rays);
     let out = distance * (0.3 + 0.7 * sqrt(random(vec2f(ray, seed))));
-    return spark(offset - rotate(vec2f(0.0, out), -(ray + 0.5) / rays), size);
+    // It is drawn out along its ray, which joins one frame's spark to the next.
+    let from_spark = rotate(offset, (ray + 0.5) / rays) - vec2f(0.0, out);
+    return spark(from_spark * vec2f(1.0, 0.22), size);
 }
 
 fn glow(point: vec2f) -> vec4f {
@@ -43,15 +45,17 @@ fn glow(point: vec2f) -> vec4f {
         let age = fract(life);
         // Gravity bends every ray by the same amount, so it is taken off before the ray is found.
         let offset = point - vec2f(0.0, -1.0 + (1.3 + 0.9 * sound.level.x) * age - 1.5 * age * age);
-        let spray = burst(offset, 44.0, 1.3 * age, floor(life) * 5.0 + wave, 0.005 + 0.003 * sound.hit.x);
+        let spray =
+            burst(offset, 44.0, 1.3 * age, floor(life) * 5.0 + wave, 0.005 + 0.003 * sound.hit.x);
         light += palette(0.95 - 0.5 * age) * spray * (1.0 - age) * 5.0 * sound.level.x;
     }
     let age = sound.bar_phase;
     let side = 2.0 * fract(0.618 * sound.bar_count) - 1.0;
-    let centre = vec2f(0.6 * side * sound.resolution.x / sound.resolution.y, 0.42 - 0.35 * age * age);
+    let centre =
+        vec2f(0.6 * side * sound.resolution.x / sound.resolution.y, 0.42 - 0.35 * age * age);
     let spread = 0.85 * (1.0 - exp(-5.0 * age));
     let firework = burst(point - centre, 70.0, spread, sound.bar_count, 0.006)
-        + burst(point - centre, 40.0, 0.6 * spread, sound.bar_count + 0.5 * 360.0, 0.005);
+        + burst(point - centre, 40.0, 0.6 * spread, sound.bar_count + 180.0, 0.005);
     light += mix(palette(fract(0.37 * sound.bar_count)), vec3f(1.0), 0.25) * firework
         * 4.0 * (1.0 - age) * step(1.0, sound.bpm);
     let faded = read_glow(point).rgb * exp(-sound.step * mix(16.0, 1.0, sqrt(control.trails)));

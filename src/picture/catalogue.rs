@@ -142,6 +142,13 @@ impl Catalogue {
             .or_else(|| self.pictures.iter().find(is_called))
     }
 
+    /// A line for each scene that the GPU has refused.
+    pub fn gpu_faults(&self) -> impl Iterator<Item = &String> {
+        self.pictures
+            .iter()
+            .filter_map(|picture| picture.scene.as_ref()?.gpu_fault.get())
+    }
+
     /// Those of the Visualise screen.
     pub fn views(&self) -> impl Iterator<Item = &View> + Clone {
         self.all_views().filter(|view| !view.is_meter)

@@ -3,6 +3,7 @@
 
 mod build_ios;
 mod commands;
+mod control;
 mod displays;
 mod doctor;
 mod hardware;
@@ -11,4 +12,5 @@ mod meters;
 mod packages;
 mod render;
 mod rig;
+mod scenes;
 mod window;

@@ -4,7 +4,7 @@ use tonescope_dsp::{demo, signals::*};
 
 use crate::rig::{Rig, changed_share, crop_rows, picture};
 
-const PICTURES: [&str; 10] = [
+const PICTURES: [&str; 19] = [
     "bars",
     "curve",
     "circular",
@@ -15,6 +15,15 @@ const PICTURES: [&str; 10] = [
     "aurora",
     "tunnel",
     "silk",
+    "ink",
+    "kaleidoscope",
+    "sparks",
+    "canyon",
+    "coral",
+    "lasers",
+    "horizon",
+    "glass",
+    "logo",
 ];
 
 #[test]
@@ -32,12 +41,12 @@ fn every_view_and_scene_draws_the_sound_and_moves_with_it() {
     };
     // The stage has the picture alone. In the window the HUD and the slim waveform move by themselves,
     // so there the picture is cut out from between them.
-    let on_stage = PICTURES.map(|view| (format!("--view {view} --stage --size 400x400"), 0..400));
+    let on_stage = PICTURES.map(|view| (format!("--view {view} --stage --size 300x300"), 0..300));
     let in_window =
         ["bars", "tuner"].map(|view| (format!("--view {view} --size 400x700"), 130..480));
     for (look, rows) in on_stage.into_iter().chain(in_window) {
         let [silent, playing, later] =
-            [("silence.wav", 3.0), ("music.wav", 3.0), ("music.wav", 1.2)]
+            [("silence.wav", 1.0), ("music.wav", 1.0), ("music.wav", 0.6)]
                 .map(|(file, at_s)| crop_rows(&draw(file, &look, at_s), rows.clone()));
         assert!(changed_share(&silent, &playing) > 0.01, "{look} is blank");
         assert!(changed_share(&playing, &later) > 0.01, "{look} is frozen");
@@ -135,7 +144,7 @@ fn most_flashes_in_a_second(frames: &[&[u8]], fps: usize) -> usize {
 #[test]
 fn ten_hits_a_second_never_flash_more_than_three_times() {
     let rig = Rig::new();
-    let hiss = pink_noise(0.25, 48_000, 7.0, 1);
+    let hiss = pink_noise(0.25, 48_000, 3.0, 1);
     let hits: Vec<f32> = hiss
         .iter()
         .enumerate()
@@ -143,10 +152,9 @@ fn ten_hits_a_second_never_flash_more_than_three_times() {
         .collect();
     rig.write_wave("hits.wav", &[&hits]);
     let flashes = |what: &str| {
-        let look =
-            "--stage --size 320x180 --set view.palette=ice --set stage.glow=1 --set view.bands=32";
+        let look = "--size 320x180 --set view.palette=ice --set stage.glow=1 --set view.bands=32";
         rig.run(&format!(
-            "tonescope render hits.wav {what} {look} --at 5 --seconds 1.5 -o out.mp4"
+            "tonescope render hits.wav {what} {look} --at 1 --seconds 1.5 -o out.mp4"
         ));
         let greys = rig
             .attempt("ffmpeg -i out.mp4 -vf scale=32:18:flags=area -pix_fmt gray -f rawvideo -")
@@ -154,19 +162,89 @@ fn ten_hits_a_second_never_flash_more_than_three_times() {
         assert_eq!(greys.len(), 45 * 32 * 18);
         most_flashes_in_a_second(&greys.chunks(32 * 18).collect::<Vec<_>>(), 30)
     };
-    std::fs::write(
-        rig.path("strobe.wgsl"),
-        "fn scene(point: vec2f) -> vec3f { return vec3f(step(0.5, fract(7.5 * sound.time + 0.1))); }",
-    )
-    .unwrap();
-    assert!(
-        flashes("--scene strobe.wgsl") >= 7,
-        "the measure sees real flashes"
-    );
     for view in PICTURES {
-        let count = flashes(&format!("--view {view}"));
+        let count = flashes(&format!("--stage --view {view}"));
         assert!(count <= 3, "{view} flashes {count} times a second");
     }
+}
+
+#[test]
+fn whatever_strobes_comes_out_at_three_flashes_a_second_and_two_pass_untouched() {
+    const FPS: usize = 60;
+    let rig = Rig::new();
+    let greys = |file: &str, what: &str, crop: &str| {
+        rig.run(&format!(
+            "tonescope render {file} {what} --fps {FPS} --seconds 4 -o out.mp4"
+        ));
+        rig.attempt(&format!(
+            "ffmpeg -i out.mp4 -vf {crop}scale=32:18:flags=area -pix_fmt gray -f rawvideo -"
+        ))
+        .stdout
+    };
+    let flashes =
+        |greys: &[u8]| most_flashes_in_a_second(&Vec::from_iter(greys.chunks(32 * 18)), FPS);
+    let strobe: Vec<u8> = (0..2 * FPS)
+        .flat_map(|frame| [if frame % 4 < 2 { 255 } else { 0 }; 32 * 18])
+        .collect();
+    assert!(flashes(&strobe) >= 14, "the measure sees real flashes");
+
+    let of_scene = |name: &str, text: &str| {
+        std::fs::write(rig.path(name), text).unwrap();
+        greys(
+            "--demo",
+            &format!("--scene {name} --stage --size 160x90"),
+            "",
+        )
+    };
+    let scene =
+        |colour: &str| format!("fn scene(point: vec2f) -> vec3f {{ return vec3f({colour}); }}");
+    let filter = r#"/*{"INPUTS": [{"NAME": "inputImage", "TYPE": "image"}]}*/
+        void main() { gl_FragColor = vec4(vec3(step(0.5, fract(15.0 * TIME + 0.1))), 1.0); }"#;
+    for (name, text) in [
+        (
+            "whole.wgsl",
+            scene("step(0.5, fract(15.0 * sound.time + 0.1))"),
+        ),
+        (
+            "halves.wgsl",
+            scene("step(0.0, point.x * sin(TAU * 5.0 * sound.time + 0.1))"),
+        ),
+        (
+            "bright.wgsl",
+            scene("0.9 + 0.1 * sin(TAU * 6.0 * sound.time)"),
+        ),
+        ("feedback.wgsl", scene("1.0 - previous(point).r")),
+        ("filter.fs", filter.into()),
+    ] {
+        let greys = of_scene(name, &text);
+        assert!(
+            flashes(&greys) <= 3,
+            "{name} flashes {} times a second",
+            flashes(&greys)
+        );
+        assert!(
+            greys[greys.len() - 4 * 32 * 18..]
+                .iter()
+                .any(|&grey| grey > 50),
+            "{name} has gone dark"
+        );
+    }
+    let slow = of_scene(
+        "slow.wgsl",
+        &scene("step(0.5, fract(2.0 * sound.time + 0.1))"),
+    );
+    assert!(slow.iter().all(|&grey| !(20..245).contains(&grey)) && flashes(&slow) == 2);
+
+    // Bursts of noise scroll past as broad stripes, five a second.
+    let hiss = pink_noise(0.25, 48_000, 13.0, 1);
+    let burst = |(index, &sample): (usize, &f32)| if index % 9600 < 4800 { sample } else { 0.0 };
+    rig.write_wave(
+        "bursts.wav",
+        &[&Vec::from_iter(hiss.iter().enumerate().map(burst))],
+    );
+    let look =
+        "--view spectrogram --set spectrogram.axis=linear --set view.tilt=3 --size 640x400 --at 9";
+    assert!(flashes(&greys("bursts.wav", look, "crop=560:220:50:90,")) <= 3);
 }
 
 #[test]

@@ -47,24 +47,23 @@ fn ten_minutes_at_120_bpm_have_24_pulses_a_beat_each_within_a_millisecond() {
             .map(|((time_s, _), pulse)| time_s - first_beat_s - f64::from(pulse) * PULSE_S)
             .collect();
         let ten_minutes = &errors_s[errors_s.len() - 1200 * 24..];
-        // What is constant, the offset takes out.
-        let mean_s = ten_minutes.iter().sum::<f64>() / ten_minutes.len() as f64;
         let worst_s = ten_minutes
             .iter()
-            .map(|error_s| (error_s - mean_s).abs())
+            .map(|error_s| error_s.abs())
             .fold(0.0, f64::max);
-        println!("start {first_beat_s} s, mean {mean_s:.5} s, worst {worst_s:.5} s");
-        assert!(mean_s.abs() < 0.01 && worst_s < 0.001, "{mean_s} {worst_s}");
+        println!("at {blocks_per_s} blocks a second, the worst pulse is {worst_s:.5} s out");
+        assert!(worst_s < 0.001);
     }
 }
 
 #[test]
-fn a_clock_that_comes_in_outranks_the_music_for_as_long_as_it_lasts() {
+fn a_clock_that_comes_in_outranks_the_music_while_it_lasts_and_goes_out_again() {
     let ports = tonescope_control::Scripted::default();
     ports.plug("Mixer");
     let midi = Midi::start(Box::new(ports.clone()), || {});
     midi.want(Wanted {
         clock_in: "mixer".into(),
+        clock_out: "mixer".into(),
         ..Wanted::default()
     });
     while !ports.play("Mixer", &[START]) {
@@ -88,6 +87,7 @@ fn a_clock_that_comes_in_outranks_the_music_for_as_long_as_it_lasts() {
         engine.step(Instant::now());
         if let Some((sent, frame)) = sent.zip(frames.take().pop())
             && frame.beat.bar.is_some()
+            && ports.received().contains(&PULSE)
             && frame
                 .beat
                 .bpm

@@ -11,6 +11,7 @@ use pp_rs::{
 use crate::{
     Code, Fault,
     check::validate,
+    initialisers::{self, with_initialisers},
     rewrite::{Context, modernised, variable, words},
 };
 
@@ -22,6 +23,7 @@ const MAX_NESTING: i32 = 48;
 const MAX_CHAIN: usize = 500;
 
 /// A shader in the making.
+#[derive(Clone)]
 pub struct Shader {
     /// Declarations before the person's own code.
     prelude: String,
@@ -30,10 +32,14 @@ pub struct Shader {
 }
 
 impl Shader {
+    /// Each line of `declarations` declares its second word.
     pub fn new(declarations: &str) -> Self {
         let prelude = format!("{HOST}\n{declarations}\n");
         let context = Context {
-            declared: words(declarations).map(|(_, word)| word.into()).collect(),
+            declared: declarations
+                .lines()
+                .filter_map(|line| Some(words(line).nth(1)?.1.into()))
+                .collect(),
             ..Context::default()
         };
         Self {
@@ -64,25 +70,39 @@ impl Shader {
     ///
     /// A vertex shader runs for each pixel too, as `tonescope_vertex`. On a picture that is one flat
     /// rectangle, that gives the same varyings wherever they are linear in the position.
-    pub fn compile(
-        mut self,
-        fragment: &str,
-        vertex: Option<&str>,
-        body: &str,
-    ) -> Result<Code, Fault> {
-        let mut source = self.prelude;
+    pub fn compile(self, fragment: &str, vertex: Option<&str>, body: &str) -> Result<Code, Fault> {
+        let mut lenient = self.clone();
+        lenient.context.is_lenient = true;
+        self.attempt(fragment, vertex, body).or_else(|first| {
+            // Whichever got further has met the shader's own mistake.
+            let second = lenient.attempt(fragment, vertex, body);
+            second.map_err(|second| {
+                if second.line > first.line {
+                    second
+                } else {
+                    first
+                }
+            })
+        })
+    }
+
+    fn attempt(mut self, fragment: &str, vertex: Option<&str>, body: &str) -> Result<Code, Fault> {
+        let mut count = 0;
+        let mut source = with_initialisers(&self.prelude, &mut count);
         let vertex_at = source.len();
         self.context.main = "tonescope_vertex";
-        source += &modernised(vertex.unwrap_or("void main() {}"), &mut self.context);
+        let vertex = modernised(vertex.unwrap_or("void main() {}"), &mut self.context);
+        source += &with_initialisers(&vertex, &mut count);
         source += "\n";
         let fragment_at = source.len();
         self.context.main = "tonescope_fragment";
         self.context.is_fragment = true;
-        source += &modernised(fragment, &mut self.context);
+        source += &with_initialisers(&modernised(fragment, &mut self.context), &mut count);
         let end = source.len();
+        let calls = initialiser_calls(&source);
         _ = write!(
             source,
-            "\nvoid main() {{ {body} tonescope_output = tonescope_finite(tonescope_colour); }}\n"
+            "\nvoid main() {{ {calls} {body} tonescope_output = tonescope_finite(tonescope_colour); }}\n"
         );
         let fault = |at: Option<usize>, cause: String| {
             let at = at
@@ -125,6 +145,16 @@ impl Shader {
         for (_, function) in module.functions.iter_mut() {
             return_zero_by_default(function);
         }
+        // The vertex shader is WGSL, which states what GLSL leaves unsaid, and the two must agree.
+        for argument in module
+            .entry_points
+            .iter_mut()
+            .flat_map(|entry| &mut entry.function.arguments)
+        {
+            if let Some(naga::Binding::Location { sampling, .. }) = &mut argument.binding {
+                *sampling = Some(naga::Sampling::Center);
+            }
+        }
         validate(&module).map_err(|(spans, cause)| {
             let own = spans
                 .into_iter()
@@ -144,6 +174,18 @@ impl Shader {
         }
         Ok(Code::Module(Box::new(module)))
     }
+}
+
+/// Of those that no `#if` has left out.
+fn initialiser_calls(source: &str) -> String {
+    let tokens = Preprocessor::new(source)
+        .map_while(Result::ok)
+        .take(MAX_TOKENS);
+    let call = |value| match value {
+        TokenValue::Ident(name) if name.starts_with(initialisers::PREFIX) => Some(name + "(); "),
+        _ => None,
+    };
+    tokens.filter_map(|token| call(token.value)).collect()
 }
 
 /// GLSL lets a function run off its end, as one with a branch for every case seems to.

@@ -16,11 +16,11 @@ float TIMEDELTA = tonescope_host.size.w;
 vec4 DATE = tonescope_host.date;
 int PASSINDEX = int(tonescope_host.counts.x);
 int FRAMEINDEX = int(tonescope_host.counts.y);
-vec2 isf_FragNormCoord = tonescope_place;
+#define isf_FragNormCoord tonescope_place
 #define vv_FragNormCoord isf_FragNormCoord
 #define isf_FragCoord (isf_FragNormCoord * RENDERSIZE)
 #define vv_vertShaderInit isf_vertShaderInit
-void isf_vertShaderInit() {}
+void isf_vertShaderInit() { tonescope_position.xy = 2.0 * tonescope_place - 1.0; }
 ";
 const BODY: &str =
     "tonescope_vertex(); tonescope_fragment(); tonescope_colour += tonescope_data[0];";

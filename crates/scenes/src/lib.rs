@@ -6,6 +6,7 @@ mod check;
 mod control;
 mod directives;
 mod glsl;
+mod initialisers;
 mod isf;
 mod program;
 mod rewrite;

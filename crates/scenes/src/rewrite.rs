@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 /// `text` with its comments turned to spaces, byte for byte, and anything else that is not ASCII too.
-fn without_comments(text: &str) -> String {
+pub fn without_comments(text: &str) -> String {
     let mut bytes = text.as_bytes().to_vec();
     let mut at = 0;
     while at < bytes.len() {
@@ -80,8 +80,18 @@ fn declaration_end(code: &str, at: usize, word: &str) -> Option<usize> {
     (starts_statement && is_qualifier).then(|| Some(at + code[at..].find(';')? + 1))?
 }
 
+/// `rest` starts at a call's opening bracket.
+fn has_one_argument(rest: &str) -> bool {
+    let mut depth = 0;
+    let end = rest.chars().find(|&letter| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        matches!((letter, depth), (',', 1) | (')', 0))
+    });
+    end == Some(')')
+}
+
 /// What rewriting needs to know beyond the text.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Context {
     /// What `main` becomes.
     pub main: &'static str,
@@ -89,6 +99,9 @@ pub struct Context {
     pub declared: Vec<String>,
     /// A fragment shader's `out vec4` is its colour.
     pub is_fragment: bool,
+    /// Works round two things that the compiler lacks: most functions in a constant, and a `mat2` made
+    /// from one `vec4`. That turns constants into variables, so it is only for a second try.
+    pub is_lenient: bool,
 }
 
 /// Varyings and uniforms become plain variables, and textures go through the host's functions.
@@ -173,6 +186,20 @@ pub fn modernised(text: &str, context: &mut Context) -> String {
         }
         output += &match word {
             _ if renamed.contains_key(word) => renamed[word].clone(),
+            "const"
+                if context.is_lenient
+                    && depth == 0
+                    && words
+                        .get(index + 1)
+                        .is_some_and(|(_, kind)| !kind.ends_with("int")) =>
+            {
+                String::new()
+            }
+            "mat2"
+                if context.is_lenient && is_call(at, word) && has_one_argument(&code[copied..]) =>
+            {
+                "tonescope_mat2".into()
+            }
             "main" => context.main.into(),
             "gl_FragColor" => "tonescope_colour".into(),
             "gl_FragData" => "tonescope_data".into(),

@@ -94,6 +94,20 @@ fn older_glsl_compiles_as_it_is() {
 }
 
 #[test]
+fn shadertoy_s_idioms_compile() {
+    let text = "#define TURN(a) mat2(cos(a + vec4(0, 33, 11, 0)))
+        const int STEPS = 3;
+        const vec3 TINT = mix(vec3(0.2), vec3(1), smoothstep(0., 1., .3));
+        float table[STEPS] = float[](1., iTime, 3.);
+        void mainImage(out vec4 O, vec2 I) {
+            vec3 p = vec3(I / iResolution.y, iMouse.x);
+            for (float i = 0.; i++ < 9.; O.rgb += TINT * table[1]) p.xz *= TURN(iTime);
+        }";
+    assert_eq!(compile(text, None).unwrap().controls[0].name, "mouse");
+    assert_eq!(fault(&text.replace("iMouse", "iMoose")).line, 6);
+}
+
+#[test]
 fn a_fault_has_its_own_line_and_cause() {
     let toy = "void mainImage(out vec4 colour, in vec2 pixel) {\n\n    colour = vec4(iTme);\n}";
     let doubling: String = (1..40)

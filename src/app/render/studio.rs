@@ -272,6 +272,17 @@ impl Studio {
         let mut pictures = Vec::new();
         for _ in 0..200 {
             pictures.extend(self.take_pictures());
+            // The projector has said why.
+            if self
+                .app
+                .world()
+                .resource::<Catalogue>()
+                .gpu_faults()
+                .next()
+                .is_some()
+            {
+                return Err(Failure::Reported);
+            }
             if self.given == self.asked {
                 return Ok(pictures);
             }

@@ -6,6 +6,7 @@ mod meters;
 mod music;
 mod phone;
 mod shaders;
+mod show;
 
 use std::{sync::Arc, time::Duration};
 
@@ -24,7 +25,7 @@ use tonescope_audio::{decode::Tags, device::Scripted};
 use super::{Launch, activity, saving};
 use crate::{
     capture::{CurrentPlan, EngineLink},
-    features::player::Library,
+    features::{player::Library, stage::MidiLink},
     model::{
         Screen,
         action::{Action, MusicAction},
@@ -41,6 +42,7 @@ const TRACK_S: u32 = 100;
 struct Rig {
     harness: Harness<'static, App>,
     devices: Arc<Scripted>,
+    ports: tonescope_control::Scripted,
     folder: tempfile::TempDir,
     /// The finger that also acts as the pointer.
     first_finger: Option<u64>,
@@ -61,6 +63,10 @@ impl Rig {
         launch
             .install(&mut app, devices.clone(), EngineLink::by_hand)
             .unwrap();
+        let ports = tonescope_control::Scripted::default();
+        app.world_mut()
+            .resource_mut::<MidiLink>()
+            .start(Ok(Box::new(ports.clone())));
         let mut frames = 0;
         let frame = move |ui: &mut egui::Ui, app: &mut App| {
             frames += 1;
@@ -80,6 +86,7 @@ impl Rig {
         let mut rig = Self {
             harness: builder.build_ui_state(frame, app),
             devices,
+            ports,
             folder,
             first_finger: None,
         };

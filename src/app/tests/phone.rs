@@ -120,11 +120,11 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
     let desk = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
     for landscape in [false, true] {
         let mut rig = Rig::new(Preview::of(Phone::IphoneSe, landscape), |launch| {
-            launch.sheet = Some(Sheet::SoundCheck);
+            launch.sheet = Some(Sheet::Control);
             launch.settings.osc.enabled = true;
             launch.settings.osc.address = desk.local_addr().unwrap().to_string();
         });
-        rig.harness.hover_at(rig.place("Start the show").center());
+        rig.harness.hover_at(rig.place("None").center());
         rig.harness.event(egui::Event::MouseWheel {
             unit: egui::MouseWheelUnit::Point,
             delta: vec2(0.0, -5000.0),

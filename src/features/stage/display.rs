@@ -19,6 +19,7 @@ pub struct Monitors {
     pub names: Vec<String>,
     /// Another one, while the stage has the one that was chosen for it.
     pub spare: Option<Entity>,
+    pub spare_size_pt: Option<Vec2>,
 }
 
 pub fn plugin(app: &mut App) {
@@ -91,11 +92,10 @@ fn fill_monitor(
     let primary = monitors.iter().find(|(_, _, primary)| *primary);
     let is_spare =
         |(entity, ..): &&(Entity, &Monitor, bool)| chosen.is_some_and(|chosen| chosen.0 != *entity);
-    known.spare = primary
-        .into_iter()
-        .chain(&monitors)
-        .find(is_spare)
-        .map(|(entity, ..)| *entity);
+    let spare = primary.into_iter().chain(&monitors).find(is_spare);
+    known.spare = spare.map(|(entity, ..)| *entity);
+    known.spare_size_pt = spare
+        .map(|(_, monitor, _)| monitor.physical_size().as_vec2() / monitor.scale_factor as f32);
     let mode = match chosen.or(primary) {
         _ if !on_stage || monitors.is_empty() => WindowMode::Windowed,
         Some((entity, ..)) => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(*entity)),

@@ -100,5 +100,6 @@ pub fn window_plugin(app: &mut App) {
             Update,
             scale::update.after(Step::Interface).before(Step::Draw),
         )
-        .add_systems(Update, operator::follow.after(Step::Act));
+        // Before egui begins its passes, which a new window must not miss.
+        .add_systems(First, operator::follow);
 }

@@ -13,7 +13,9 @@ use crate::{
     registry::OperatorCamera,
 };
 
-const SIZE_PT: UVec2 = UVec2::new(1240, 700);
+const SIZE_PT: Vec2 = Vec2::new(1240.0, 700.0);
+/// A larger window could reach over onto the projector.
+const SHARE_OF_MONITOR: f32 = 0.9;
 
 pub struct Open {
     window: Entity,
@@ -47,10 +49,14 @@ pub fn follow(
         commands.entity(old.camera).despawn();
         commands.entity(old.window).try_despawn();
     } else if is_wanted && open.is_none() {
+        let room_pt = monitors
+            .spare_size_pt
+            .map_or(SIZE_PT, |size_pt| SHARE_OF_MONITOR * size_pt);
+        let size_pt = SIZE_PT.min(room_pt).as_uvec2();
         let mut window = Window {
             title: "Tonescope operator".into(),
             name: Some("tonescope".into()),
-            resolution: WindowResolution::new(SIZE_PT.x, SIZE_PT.y),
+            resolution: WindowResolution::new(size_pt.x, size_pt.y),
             // The stage's monitor sets the pace, and this one must not hold it to another.
             present_mode: PresentMode::AutoNoVsync,
             ..default()

@@ -119,12 +119,7 @@ fn faults(app: &AppState) -> Vec<String> {
         .map(|card| format!("{}. {}", card.headline, card.detail))
         .collect();
     faults.extend(app.get::<Scenes>().faults.values().cloned());
-    let scenes = app
-        .get::<Catalogue>()
-        .pictures
-        .iter()
-        .filter_map(|picture| picture.scene.as_ref());
-    faults.extend(scenes.filter_map(|scene| scene.gpu_fault.get().cloned()));
+    faults.extend(app.get::<Catalogue>().gpu_faults().cloned());
     faults.extend(app.get::<MidiLink>().status.faults.iter().cloned());
     faults.extend(app.get::<OscIn>().fault().map(String::from));
     let sinks = app.get::<EngineReport>().sink_faults.iter();

@@ -17,7 +17,7 @@ use crate::{
     },
 };
 
-const NARROWEST_TILE_PT: f32 = 112.0;
+const NARROWEST_TILE_PT: f32 = 104.0;
 const MOST_COLUMNS: usize = 4;
 const NAME_PT: f32 = 22.0;
 const ASPECT: f32 = 16.0 / 9.0;

@@ -251,7 +251,7 @@ mod tests {
         for (text, cause) in [
             ("Hz,dB\n20,1\n30,loud", "line 3 has no level"),
             ("20,1\n30,1e9", "line 2 has no level"),
-            ("20,1\n30,2\nthe end", "line 3 needs a frequency"),
+            ("20,1\n30,2\nthe end", "line 3 has no frequency"),
             ("Hz,dB\nn/a,1\n30,2\n40,3", "line 2 has no frequency"),
             ("20;1\n1.000;2", "could be read two ways"),
             ("A shopping list", "at least two rows"),

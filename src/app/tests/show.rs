@@ -1,0 +1,157 @@
+use bevy_egui::egui::Key;
+use tonescope_control::Cue;
+
+use super::{FRAME_S, Rig};
+use crate::{
+    capture::Beat,
+    features::stage::{MidiLink, Stage},
+    model::{
+        Screen, Sheet,
+        action::{SettingAction, ShellAction, StageAction},
+        settings::{Follow, Palette, Settings, SourceKind, Store},
+    },
+    picture::{Canvas, Showing},
+};
+
+impl Rig {
+    /// Once the device is being listened to.
+    fn play(&mut self, message: [u8; 3]) {
+        self.wait_until(|rig| rig.ports.play("Pad", &message));
+    }
+
+    fn saved(&mut self) -> Settings {
+        self.wait((1.0 / FRAME_S) as usize);
+        let (_, saved, complaints) = Store::open(self.folder.path());
+        assert_eq!(complaints, [""; 0]);
+        saved
+    }
+}
+
+#[test]
+fn a_touched_control_learns_a_knob_and_keeps_it_through_a_replug() {
+    let mut rig = Rig::phone(|launch| launch.settings.stage.picture = "ink".into());
+    rig.ports.plug("Pad");
+    rig.perform(ShellAction::Open(Sheet::Control));
+    rig.wait_until(|rig| rig.controls().iter().any(|(name, _)| name == "Pad"));
+    rig.tap("Pad");
+    rig.tap("Learn");
+    rig.perform(ShellAction::Open(Sheet::Scene));
+    rig.tap("Stir");
+    rig.assert_shows("move a knob or press a pad for scene/stir");
+    assert!(rig.settings().controls.is_empty());
+    rig.play([0xb0, 74, 10]);
+    rig.perform(StageAction::Touch(Cue::Blackout(None)));
+    rig.play([0x99, 36, 90]);
+    rig.play([0x89, 36, 0]);
+    assert_eq!(
+        rig.saved().bindings,
+        [
+            ("cc 1 74".into(), "scene/stir".into()),
+            ("note 10 36".into(), "blackout".into())
+        ]
+        .into()
+    );
+
+    rig.perform(StageAction::Start);
+    rig.ports.unplug("Pad");
+    rig.wait_until(|rig| !rig.get::<MidiLink>().status.faults.is_empty());
+    rig.ports.plug("Pad");
+    rig.play([0xb0, 74, 127]);
+    assert_eq!(rig.settings().controls["ink/stir"].value, [1.0]);
+    rig.perform(StageAction::Leave);
+    rig.play([0x99, 36, 1]);
+    rig.wait(30);
+    assert_eq!(rig.get::<Canvas>().brightness, 0.0);
+}
+
+#[test]
+fn the_beat_is_tracked_for_the_clock_whatever_is_on_screen() {
+    for port in ["", "Drums"] {
+        let rig = Rig::phone(|launch| {
+            launch.screen = Screen::Settings;
+            launch.settings.midi.clock_out = port.into();
+        });
+        assert_eq!(
+            [
+                rig.plan().midi.is_some(),
+                rig.plan().analysis.tempo.is_some()
+            ],
+            [!port.is_empty(); 2]
+        );
+    }
+}
+
+#[test]
+fn a_look_is_saved_whole_and_the_set_list_moves_on_by_hand_and_on_bar_lines() {
+    let mut rig = Rig::phone(|launch| {
+        launch.settings.source.kind = SourceKind::Demo;
+        launch.sheet = Some(Sheet::SoundCheck);
+    });
+    for (picture, palette, typed) in [("Lasers", "ember", "Drop \"1\""), ("Ink", "ice", "")] {
+        rig.perform(ShellAction::Open(Sheet::Gallery));
+        rig.tap(picture);
+        rig.perform(Cue::Palette(palette.into()));
+        rig.perform(Cue::Scene("haze".into(), vec![0.25]));
+        rig.perform(StageAction::Follow {
+            key: "lasers/haze".into(),
+            follows: if typed.is_empty() {
+                Follow::Nothing
+            } else {
+                Follow::Bass
+            },
+            depth: 0.3,
+        });
+        rig.perform(ShellAction::Open(Sheet::Looks));
+        rig.type_in("A name for this look", typed);
+        rig.tap("Save this look");
+    }
+    rig.tap("Add to the set list: Drop \"1\"");
+    rig.tap("Add to the set list: Ink 1");
+    let saved = rig.saved();
+    assert_eq!(saved.stage.set_list, ["Drop \"1\"", "Ink 1"]);
+    assert_eq!(saved.looks, rig.settings().looks);
+
+    rig.perform(StageAction::Start);
+    rig.key(Key::N);
+    assert_eq!(rig.get::<Showing>().id, "lasers");
+    let haze = &rig.settings().controls["lasers/haze"];
+    assert!(haze.value == [0.25] && haze.follows == Follow::Bass);
+    assert_eq!(rig.settings().view.palette, Palette::Ember);
+
+    rig.wait((12.0 / FRAME_S) as usize);
+    rig.perform(SettingAction {
+        section: "stage".into(),
+        key: "set_list_bars".into(),
+        value: 2.into(),
+    });
+    let mut changes = Vec::new();
+    let mut picture = rig.get::<Stage>().picture.clone();
+    for _ in 0..(13.0 / FRAME_S) as usize {
+        rig.wait(1);
+        if std::mem::replace(&mut picture, rig.get::<Stage>().picture.clone()) != picture {
+            assert!(rig.get::<Beat>().on_downbeat());
+            changes.push(rig.get::<Beat>().bar_count);
+        }
+    }
+    assert!(
+        changes.len() >= 3 && changes.windows(2).all(|pair| pair[1] - pair[0] == 2),
+        "{changes:?}"
+    );
+}
+
+#[test]
+fn a_cue_finds_a_picture_by_any_of_its_names_and_nothing_by_a_path() {
+    let mut rig = Rig::phone(|_| {});
+    for (name, id, screen) in [
+        ("Scope", "waveform", Screen::Visualise),
+        ("loudness", "loudness", Screen::Meters),
+        ("CORAL", "coral", Screen::Visualise),
+        ("../scenes/mine.wgsl", "coral", Screen::Visualise),
+    ] {
+        rig.perform(Cue::View(name.into()));
+        assert_eq!(
+            (rig.get::<Showing>().id.as_str(), rig.screen()),
+            (id, screen)
+        );
+    }
+}
