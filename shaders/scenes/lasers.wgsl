@@ -20,7 +20,7 @@ fn fan(offset: vec2f, aim: f32, width: f32, count: f32, band: f32) -> f32 {
     let glow = exp(-across / (0.004 + 0.016 * distance))
         * saturate(1.0 - 2.0 * across / (gap * TAU * distance + 1e-4));
     let sheet = smoothstep(0.62 * gap * count, 0.35 * gap * count, abs(angle));
-    return ((2.6 * core + 0.7 * glow) * (0.12 + 1.2 * energy * energy) + 0.09 * sheet
+    return ((5.0 * core + 0.9 * glow) * (0.2 + 1.5 * energy * energy) + 0.09 * sheet
         * spectrum(band))
         / (0.6 + 0.5 * distance) + 0.012 / (0.01 + distance * distance * 6.0);
 }
@@ -32,7 +32,7 @@ fn scene(point: vec2f) -> vec3f {
     let curl = noise(1.4 * point + drift);
     let smoke = 0.6 * noise(2.6 * point + 1.5 * curl - drift.yx) + 0.4
         * noise(7.0 * point + 2.5 * curl + drift);
-    let haze = mix(0.6, 0.08 + 2.2 * smoke * smoke, control.haze);
+    let haze = mix(0.7, 0.16 + 2.2 * smoke * smoke, control.haze);
 
     let hue = fract(0.382 * sound.bar_count);
     let arrived = sound.bar_count + smoothstep(0.0, 0.2, sound.bar_phase);
