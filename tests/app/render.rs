@@ -1,5 +1,7 @@
 //! Pictures and videos.
 
+use std::ops::Range;
+
 use tonescope_dsp::{demo, signals::*};
 
 use crate::rig::{Rig, changed_share, crop_rows, picture};
@@ -39,17 +41,32 @@ fn every_view_and_scene_draws_the_sound_and_moves_with_it() {
         ));
         picture(&rig.path("out.png"))
     };
-    // The stage has the picture alone. In the window the HUD and the slim waveform move by themselves,
-    // so there the picture is cut out from between them.
-    let on_stage = PICTURES.map(|view| (format!("--view {view} --stage --size 300x300"), 0..300));
-    let in_window =
-        ["bars", "tuner"].map(|view| (format!("--view {view} --size 400x700"), 130..480));
-    for (look, rows) in on_stage.into_iter().chain(in_window) {
-        let [silent, playing, later] =
-            [("silence.wav", 1.0), ("music.wav", 1.0), ("music.wav", 0.6)]
-                .map(|(file, at_s)| crop_rows(&draw(file, &look, at_s), rows.clone()));
-        assert!(changed_share(&silent, &playing) > 0.01, "{look} is blank");
-        assert!(changed_share(&playing, &later) > 0.01, "{look} is frozen");
+    let check = |look: String, rows: Range<u32>, [early_s, late_s]: [f32; 2]| {
+        let [silent, early, late] = [
+            ("silence.wav", late_s),
+            ("music.wav", early_s),
+            ("music.wav", late_s),
+        ]
+        .map(|(file, at_s)| crop_rows(&draw(file, &look, at_s), rows.clone()));
+        assert!(changed_share(&silent, &late) > 0.01, "{look} is blank");
+        assert!(changed_share(&early, &late) > 0.01, "{look} is frozen");
+    };
+    // Early moments, because a scene with feedback draws every frame that leads up to one.
+    for view in PICTURES {
+        check(
+            format!("--view {view} --stage --size 300x300"),
+            0..300,
+            [0.6, 1.0],
+        );
+    }
+    // In the window the HUD and the slim waveform move by themselves, so there the picture is cut out
+    // from between them. The moments are on different notes.
+    for view in ["bars", "tuner"] {
+        check(
+            format!("--view {view} --size 400x700"),
+            130..480,
+            [1.2, 3.0],
+        );
     }
 }
 
