@@ -126,6 +126,18 @@ fn is_ambiguous(field: &str) -> bool {
     factor == 1.0 && matches!(parts[..], [whole, rest] if whole.len() <= 2 && rest.len() == 3)
 }
 
+/// A spreadsheet's `#N/A` or `#DIV/0!` starts like a comment, but stands for a value that is missing.
+fn is_comment(fields: &[&str]) -> bool {
+    match fields {
+        [first, level, ..] if first.starts_with('#') && number(level).is_some() => {
+            let is_error = first.contains("/A") || first.ends_with(['!', '?']);
+            !is_error
+        }
+        [first, ..] => first.starts_with(['#', '*', '`']),
+        [] => false,
+    }
+}
+
 /// The line number, the frequency and the level of each row. Headings and comments may come first.
 fn rows(text: &str) -> Result<Vec<(usize, &str, &str)>, String> {
     let mut columns = [0, 1];
@@ -133,7 +145,7 @@ fn rows(text: &str) -> Result<Vec<(usize, &str, &str)>, String> {
     for (line, line_number) in text.lines().zip(1..) {
         let fields = fields(line);
         let is_blank = fields.iter().all(|field| field.is_empty());
-        if is_blank || line.trim_start().starts_with(['#', '*', '`']) {
+        if is_blank || is_comment(&fields) {
             continue;
         }
         if rows.is_empty() && fields.iter().all(|field| number(field).is_none()) {
@@ -235,6 +247,7 @@ mod tests {
             "dB,Hz\n-3.5 dB,２０.５ Hz\n-12,1 kHz",
             "20.5,-3.5\n\"1,000\",-12",
             "20,5;-3,5\n1.000;-12",
+            "# Measured at 1 m\n20.5,-3.5\n#500,-6\n1000,-12",
             "20,5\t-3,5\n1000\t-12",
             "frequency_hz,level_dbfs,average_dbfs\n20.5,,-3.5\n1000,-1,-12",
         ] {
@@ -253,6 +266,8 @@ mod tests {
             ("20,1\n30,1e9", "line 2 has no level"),
             ("20,1\n30,2\nthe end", "line 3 has no frequency"),
             ("Hz,dB\nn/a,1\n30,2\n40,3", "line 2 has no frequency"),
+            ("20,1\n#N/A,1\n30,2", "line 2 has no frequency"),
+            ("20,1\n#DIV/0!,1\n30,2", "line 2 has no frequency"),
             ("20;1\n1.000;2", "could be read two ways"),
             ("A shopping list", "at least two rows"),
             ("1,5\n2,5", "between 20 Hz and 20 kHz"),
