@@ -5,24 +5,31 @@
 //! [`View`] or a [`Sink`] of your own, start from [`Tonescope`].
 
 mod app;
-mod capture;
 mod cli;
+mod engine_link;
 mod features;
 mod model;
-mod picture;
 mod platform;
 mod registry;
+mod renderer;
 mod shell;
 mod support;
 mod widgets;
 
-pub use capture::{Beat, CapturePlugin, Pitch, Spectrum};
 pub use cli::{Tonescope, run};
-pub use picture::View;
+pub use engine_link::{Beat, CapturePlugin, Pitch, Spectrum};
+pub use renderer::View;
 pub use tonescope_audio::device::InputChoice;
-pub use tonescope_dsp::{BeatState, Config, Frame, Key, Reading, tempo::BarPlace};
+pub use tonescope_dsp::{BeatState, Config, Frame, Key, PitchReading, tempo::BarPosition};
 pub use tonescope_engine::Sink;
 
 // Only for this package's own benchmark, which has to reach it from outside.
 #[doc(hidden)]
 pub use app::ViewBench;
+
+/// The earlier name of [`PitchReading`].
+#[deprecated = "renamed to `PitchReading`"]
+pub type Reading = PitchReading;
+/// The earlier name of [`BarPosition`].
+#[deprecated = "renamed to `BarPosition`"]
+pub type BarPlace = BarPosition;

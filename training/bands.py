@@ -1,4 +1,4 @@
-"""What the network hears. `crates/dsp/src/tempo/features.rs` does the same, and a test compares them."""
+"""What the network hears. `crates/dsp/src/tempo/model/features.rs` does the same, and a test compares them."""
 
 import numpy as np
 import scipy.fft

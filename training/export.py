@@ -14,7 +14,7 @@ from arrays import Array
 from bands import RATE_HZ, band_powers, features
 from outputs import PLACE
 
-TEMPO = Path(__file__).parents[1] / "crates/dsp/src/tempo"
+MODEL = Path(__file__).parents[1] / "crates/dsp/src/tempo/model"
 PROBE_S = 4
 ANSWER_EVERY_FRAMES = 10
 
@@ -33,11 +33,11 @@ def main() -> None:
     for name in ("live", "file"):
         weights[name] = {part: rows[..., : PLACE.stop] for part, rows in weights[name].items()}
     parts = [weights[name][part].ravel() for name in network.LAYERS for part in ("bias", "matrix")]
-    np.concatenate(parts).astype("<f4").tofile(TEMPO / "weights.bin")
+    np.concatenate(parts).astype("<f4").tofile(MODEL / "weights.bin")
     heard = features(band_powers(probe())[1::2])
     live, file, _ = network.run(weights, heard[:, None], network.fresh_states(1))
     answers = np.concatenate([live, file], axis=-1)[::ANSWER_EVERY_FRAMES]
-    answers.astype("<f4").tofile(TEMPO / "probe-answers.bin")
+    answers.astype("<f4").tofile(MODEL / "probe-answers.bin")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the network says about each frame. `crates/dsp/src/tempo/network.rs` reads the same layout."""
+"""What the network says about each frame. `crates/dsp/src/tempo/model/activations.rs` reads the same layout."""
 
 import numpy as np
 

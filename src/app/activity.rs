@@ -1,16 +1,16 @@
 //! Tells the platform what the app is doing.
 
 use bevy::prelude::*;
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 use tonescope_engine::Source;
 
 use crate::{
-    capture::{CurrentPlan, EngineReport},
+    engine_link::{CurrentPlan, EngineReport},
     model::{
         OpenSheet, Screen, Sheet,
         settings::{Settings, SourceKind},
     },
-    platform::{Activity, Conditions, Host, lifecycle::Wants},
+    platform::{Activity, Conditions, CurrentPlatform, lifecycle::Wants},
     shell::Interface,
 };
 
@@ -20,7 +20,7 @@ const SETTLE_S: f64 = 0.5;
 
 /// How much of the screen is moving.
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
-pub enum Movement {
+pub enum Animation {
     #[default]
     Nothing,
     /// A seek bar or a meter.
@@ -29,14 +29,17 @@ pub enum Movement {
 }
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Movement>()
+    app.init_resource::<Animation>()
         .add_systems(Last, (judge_movement, tell_platform).chain());
 }
 
 fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
     match plan.source {
         _ if !plan.powered => false,
-        Source::Input(_) => matches!(report.input, Some(LinkState::Opening | LinkState::Live(_))),
+        Source::Input(_) => matches!(
+            report.input,
+            Some(StreamState::Opening | StreamState::Live(_))
+        ),
         Source::Playlist => report.playback.playing,
         Source::Demo => true,
         _ => false,
@@ -44,7 +47,7 @@ fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
 }
 
 pub fn judge_movement(
-    mut movement: ResMut<Movement>,
+    mut movement: ResMut<Animation>,
     plan: Res<CurrentPlan>,
     report: Res<EngineReport>,
     conditions: Res<Conditions>,
@@ -58,32 +61,32 @@ pub fn judge_movement(
     }
     let quiet_s = time.elapsed_secs_f64() - *sounded_s;
     *movement = match **screen {
-        _ if !conditions.is_in_sight() => Movement::Nothing,
-        Screen::Stage => Movement::Picture,
-        Screen::Visualise | Screen::Meters if quiet_s < PICTURE_SETTLE_S => Movement::Picture,
+        _ if !conditions.is_in_sight() => Animation::Nothing,
+        Screen::Stage => Animation::Picture,
+        Screen::Visualise | Screen::Meters if quiet_s < PICTURE_SETTLE_S => Animation::Picture,
         _ if sheet.0.is_some_and(Sheet::has_thumbnails) && quiet_s < PICTURE_SETTLE_S => {
-            Movement::Picture
+            Animation::Picture
         }
-        Screen::Tune if quiet_s < SETTLE_S => Movement::Picture,
-        _ if quiet_s < SETTLE_S => Movement::Little,
-        _ => Movement::Nothing,
+        Screen::Tune if quiet_s < SETTLE_S => Animation::Picture,
+        _ if quiet_s < SETTLE_S => Animation::Little,
+        _ => Animation::Nothing,
     };
 }
 
 fn tell_platform(
-    mut host: NonSendMut<Host>,
+    mut host: NonSendMut<CurrentPlatform>,
     plan: Res<CurrentPlan>,
     report: Res<EngineReport>,
     screen: Res<State<Screen>>,
     settings: Res<Settings>,
-    movement: Res<Movement>,
+    movement: Res<Animation>,
     conditions: Res<Conditions>,
     interface: Res<Interface>,
 ) {
     host.follow(&Activity {
         on_stage: *screen == Screen::Stage,
         sounding: is_sounding(&plan, &report),
-        animating: *movement == Movement::Picture && !conditions.low_power,
+        animating: *movement == Animation::Picture && !conditions.low_power,
         browsing_music: *screen == Screen::Music,
         typing: interface.is_typing(),
         wants: Wants {

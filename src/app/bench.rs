@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use bevy::{prelude::*, state::app::StatesPlugin, time::TimePlugin};
-use tonescope_audio::device::Scripted;
+use tonescope_audio::device::MockBackend;
 use tonescope_dsp::{Analyser, Frame, demo};
 
 use super::Launch;
 use crate::{
-    capture::{CurrentPlan, EngineLink, Hops, make_plan},
+    engine_link::{CurrentPlan, EngineLink, Hops, make_plan},
     model::Advance,
-    picture::textures::Uploads,
+    renderer::textures::Uploads,
 };
 
 const HOPS_PER_FRAME: usize = 2;
@@ -30,7 +30,7 @@ impl ViewBench {
         launch.picture = Some(view_id.into());
         app.add_plugins((TimePlugin, StatesPlugin));
         launch
-            .install(&mut app, Scripted::new(), EngineLink::by_hand)
+            .install(&mut app, MockBackend::new(), EngineLink::by_hand)
             .expect("there is no scene to fail");
         let world = app.world_mut();
         make_plan(world);

@@ -12,7 +12,7 @@ use bevy::{
 
 use super::{gpu, recovery};
 use crate::{
-    picture, shell,
+    renderer, shell,
     support::failure::{Failure, Outcome},
     widgets::theme,
 };
@@ -50,7 +50,7 @@ pub fn build(plugins: PluginGroupBuilder) -> Outcome<App> {
     let [red, green, blue, _] = theme::BACKGROUND.to_array();
     app.insert_resource(ClearColor(Color::srgb_u8(red, green, blue)))
         .add_plugins((
-            picture::gpu_plugin,
+            renderer::gpu_plugin,
             shell::gpu_plugin,
             recovery::plugin,
             OneThread,
@@ -91,7 +91,7 @@ pub fn camera(target: RenderTarget) -> impl Bundle {
         Camera2d,
         target,
         Msaa::Off,
-        picture::PictureCamera,
+        renderer::PictureCamera,
         bevy_egui::EguiContext::default(),
     )
 }

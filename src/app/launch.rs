@@ -7,7 +7,7 @@ use tonescope_audio::device::Backend;
 use tonescope_engine::{Engine, Sink, Transport};
 
 use crate::{
-    capture::{self, EngineLink, HasOutputs},
+    engine_link::{self, EngineLink, HasOutputs},
     features::{
         self,
         player::{Library, TrackFolder},
@@ -16,22 +16,22 @@ use crate::{
     },
     model::{
         self, Notices, OpenSheet, Screen, Sheet,
-        settings::{self, Settings, SourceKind, Store},
+        settings::{self, Settings, SettingsFile, SourceKind},
     },
-    picture::{self, AddView, Catalogue, Picture, Showing, View},
     platform::{self, Preview},
+    renderer::{self, AddView, Catalogue, Picture, Showing, View},
     shell,
     support::failure::{Failure, Outcome},
 };
 
 /// What a program that is built on Tonescope has added to it.
 #[derive(Default)]
-pub struct Additions {
+pub struct Extensions {
     pub views: Vec<View>,
     pub sinks: Vec<(String, Box<dyn Sink>)>,
 }
 
-impl Additions {
+impl Extensions {
     /// The built-in views, then the added ones.
     pub fn view_ids(&self) -> impl Iterator<Item = &'static str> {
         VIEWS.iter().chain(&self.views).map(|view| view.id)
@@ -42,7 +42,7 @@ impl Additions {
 pub struct Launch {
     pub settings: Settings,
     /// The settings' folder and file. Without them nothing is read or kept.
-    saved: Option<(PathBuf, Store)>,
+    saved: Option<(PathBuf, SettingsFile)>,
     complaints: Vec<String>,
     /// Files and folders to play.
     pub paths: Vec<PathBuf>,
@@ -54,7 +54,7 @@ pub struct Launch {
     pub size_px: Option<[u32; 2]>,
     pub preview: Option<Preview>,
     pub may_fall_back_to_demo: bool,
-    pub additions: Additions,
+    pub extensions: Extensions,
 }
 
 impl Launch {
@@ -65,7 +65,7 @@ impl Launch {
     }
 
     pub fn from_folder(folder: PathBuf) -> Self {
-        let (store, mut settings, complaints) = Store::open(&folder);
+        let (store, mut settings, complaints) = SettingsFile::open(&folder);
         if let Some(home) = std::env::home_dir() {
             let music = &mut settings.music;
             for path in music
@@ -92,7 +92,7 @@ impl Launch {
         link: fn(Engine, Arc<dyn Backend>) -> EngineLink,
     ) -> Outcome {
         let mut engine = Engine::new(devices.clone()).with_opener(platform::open_sound);
-        for (name, sink) in self.additions.sinks.drain(..) {
+        for (name, sink) in self.extensions.sinks.drain(..) {
             engine.add_sink(&name, sink);
             app.insert_resource(HasOutputs);
         }
@@ -100,12 +100,12 @@ impl Launch {
         app.insert_state(self.screen).add_plugins((
             model::plugin,
             platform::plugin(self.preview, link.control()),
-            capture::plugin,
-            picture::plugin,
+            engine_link::plugin,
+            renderer::plugin,
             features::plugin,
             shell::plugin,
         ));
-        for &view in &self.additions.views {
+        for &view in &self.extensions.views {
             app.add_view(view);
         }
         app.insert_resource(link)

@@ -20,5 +20,5 @@ mod window;
 pub use bench::ViewBench;
 #[cfg(not(target_os = "ios"))]
 pub use graphics::NO_DISPLAY;
-pub use launch::{Additions, Launch};
+pub use launch::{Extensions, Launch};
 pub use window::run as run_window;

@@ -10,7 +10,7 @@ use bevy::{
     winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings},
 };
 
-use super::activity::{Movement, judge_movement};
+use super::activity::{Animation, judge_movement};
 use crate::{
     platform::{Conditions, is_wayland},
     support::wake,
@@ -45,7 +45,7 @@ pub fn prepare(window: &mut Window) {
 
 fn follow_compositor(
     window: Single<Entity, With<PrimaryWindow>>,
-    movement: Res<Movement>,
+    movement: Res<Animation>,
     conditions: Res<Conditions>,
     mut redraws: MessageWriter<RequestRedraw>,
     mut previous: Local<Option<Instant>>,
@@ -60,7 +60,7 @@ fn follow_compositor(
             window.pre_present_notify();
         }
     });
-    if *movement == Movement::Picture {
+    if *movement == Animation::Picture {
         redraws.write(RequestRedraw);
     }
 }
@@ -94,31 +94,31 @@ fn rest_cameras(conditions: Res<Conditions>, mut cameras: Query<&mut Camera>) {
         .for_each(|mut camera| camera.is_active = drawn);
 }
 
-fn update_mode(movement: Movement, conditions: &Conditions) -> UpdateMode {
+fn update_mode(movement: Animation, conditions: &Conditions) -> UpdateMode {
     match movement {
-        Movement::Nothing => UpdateMode::reactive_low_power(ASLEEP),
-        Movement::Little => UpdateMode::reactive_low_power(SLOW),
+        Animation::Nothing => UpdateMode::reactive_low_power(ASLEEP),
+        Animation::Little => UpdateMode::reactive_low_power(SLOW),
         // A redraw is a window event too, so reacting to those would draw more often than this.
-        Movement::Picture if conditions.low_power => UpdateMode::Reactive {
+        Animation::Picture if conditions.low_power => UpdateMode::Reactive {
             wait: Duration::from_secs_f32(conditions.frame_s()),
             react_to_device_events: false,
             react_to_user_events: false,
             react_to_window_events: false,
         },
-        Movement::Picture if is_wayland() => UpdateMode::reactive_low_power(UNASKED),
-        Movement::Picture => UpdateMode::Continuous,
+        Animation::Picture if is_wayland() => UpdateMode::reactive_low_power(UNASKED),
+        Animation::Picture => UpdateMode::Continuous,
     }
 }
 
 fn set_pace(
     mut pace: ResMut<WinitSettings>,
-    movement: Res<Movement>,
+    movement: Res<Animation>,
     conditions: Res<Conditions>,
     screen_reader: Res<AccessibilityRequested>,
 ) {
     // A screen reader's presses do not wake the window, so they have to be looked for.
     let movement = match *movement {
-        Movement::Nothing if screen_reader.get() && conditions.is_in_sight() => Movement::Little,
+        Animation::Nothing if screen_reader.get() && conditions.is_in_sight() => Animation::Little,
         movement => movement,
     };
     pace.focused_mode = update_mode(movement, &conditions);
@@ -134,7 +134,7 @@ mod tests {
         let mut conditions = Conditions::default();
         conditions.refresh_hz = 120.0;
         conditions.low_power = true;
-        let mode = update_mode(Movement::Picture, &conditions);
+        let mode = update_mode(Animation::Picture, &conditions);
         assert!(matches!(mode, UpdateMode::Reactive { wait, .. } if wait.as_millis() == 33));
     }
 }

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use crate::{
     model::{
         Notices,
-        settings::{Settings, Store},
+        settings::{Settings, SettingsFile},
     },
     platform::Conditions,
     support::wake::wake,
@@ -18,13 +18,13 @@ pub fn plugin(app: &mut App) {
     app.add_systems(
         Last,
         save.after(bevy::window::ExitSystems)
-            .run_if(resource_exists::<Store>),
+            .run_if(resource_exists::<SettingsFile>),
     );
 }
 
 fn save(
     settings: Res<Settings>,
-    mut store: ResMut<Store>,
+    mut store: ResMut<SettingsFile>,
     mut notices: ResMut<Notices>,
     time: Res<Time<Real>>,
     exits: MessageReader<AppExit>,

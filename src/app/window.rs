@@ -7,17 +7,17 @@ use bevy::{
 };
 use tonescope_audio::{
     Error,
-    device::{LinkState, system},
+    device::{StreamState, system},
 };
 use tonescope_engine::Command;
 
 use super::{Launch, activity, first_frame, graphics, monitors, pacing, saving};
 use crate::{
-    capture::{EngineLink, EngineReport},
+    engine_link::{EngineLink, EngineReport},
     features::stage,
     model::{
         Notices, Screen,
-        settings::{MAX_SIZE_PX, Settings, SourceKind, Store},
+        settings::{MAX_SIZE_PX, Settings, SettingsFile, SourceKind},
     },
     platform::Conditions,
     shell::Wordmark,
@@ -165,17 +165,17 @@ fn report_input(report: Res<EngineReport>, mut log: Local<InputLog>) {
 fn fall_back_to_demo(
     status: Res<EngineReport>,
     mut settings: ResMut<Settings>,
-    store: Option<ResMut<Store>>,
+    store: Option<ResMut<SettingsFile>>,
     mut notices: ResMut<Notices>,
     mut decided: Local<bool>,
 ) {
-    if matches!(status.input, None | Some(LinkState::Opening))
+    if matches!(status.input, None | Some(StreamState::Opening))
         || std::mem::replace(&mut *decided, true)
     {
         return;
     }
     // One that is denied or busy is there, and its card says what to do.
-    if matches!(&status.input, Some(LinkState::Waiting(cause)) if !matches!(cause, Error::Denied | Error::Busy))
+    if matches!(&status.input, Some(StreamState::Waiting(cause)) if !matches!(cause, Error::Denied | Error::Busy))
         && settings.source.device.is_empty()
         && settings.source.channels.is_empty()
     {

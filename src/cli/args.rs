@@ -18,17 +18,17 @@ use tonescope_dsp::{
 use tonescope_engine::check_osc_address;
 
 use crate::{
-    app::Additions,
+    app::Extensions,
     features::{meters::METERS, stage::BUILT_IN_SCENES},
     model::{Screen, Sheet, settings::MAX_SIZE_PX},
     platform::Phone,
 };
 
 /// The command line, which knows every view by name.
-pub fn command(additions: &Additions) -> clap::Command {
+pub fn command(extensions: &Extensions) -> clap::Command {
     let scenes = BUILT_IN_SCENES.iter().map(|(name, _)| *name);
     let others = METERS.map(|meter| meter.id).into_iter().chain(["tuner"]);
-    let names = PossibleValuesParser::new(additions.view_ids().chain(others).chain(scenes));
+    let names = PossibleValuesParser::new(extensions.view_ids().chain(others).chain(scenes));
     let with_names = |command: clap::Command| {
         command.mut_args(|arg| match arg.get_id().as_str() {
             "view" => arg.value_parser(names.clone()),

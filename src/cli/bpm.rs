@@ -11,11 +11,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde_json::json;
 use tonescope_audio::{AudioFile, Error};
-use tonescope_dsp::tempo::{FileAnalysis, FileTempo, NoTempo, TempoEstimate, TempoRange};
+use tonescope_dsp::tempo::{FileAnalysis, NoTempo, OfflineBeatTracker, TempoEstimate, TempoRange};
 
 use super::{
     args::BpmArgs,
-    facts::{print_json, rounded},
+    listings::{print_json, rounded},
     piped,
 };
 use crate::{
@@ -112,7 +112,7 @@ fn gather(paths: &[PathBuf], failed: &mut bool) -> Vec<PathBuf> {
 /// Reads the whole file, or with `fast` only as much as a tempo needs.
 pub fn analyse(path: &Path, range: TempoRange, fast: bool) -> Result<FileAnalysis, Error> {
     let mut file = AudioFile::from(piped::open(path)?.0);
-    let mut tempo = FileTempo::with_channels(file.rate_hz(), file.channels());
+    let mut tempo = OfflineBeatTracker::with_channels(file.rate_hz(), file.channels());
     while let Some(block) = file.read_interleaved()? {
         if !fast {
             tempo.push(block);

@@ -12,8 +12,8 @@ use super::{
 };
 use crate::{
     app::{
-        self, Additions, Launch,
-        render::{self, Job},
+        self, Extensions, Launch,
+        render::{self, RenderRequest},
     },
     features::{
         meters::METERS,
@@ -25,15 +25,15 @@ use crate::{
         Screen,
         settings::{SourceKind, set_from_text},
     },
-    picture::read_bitmap,
     platform::Preview,
+    renderer::read_bitmap,
     support::failure::{Failure, Outcome},
 };
 
-pub fn window(mut args: AppArgs, additions: Additions) -> Outcome {
+pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
     let _kept = piped::keep(&mut args.paths)?;
     let mut launch = Launch::from_saved();
-    launch.additions = additions;
+    launch.extensions = extensions;
     let settings = &mut launch.settings;
     let source_given = args.input.is_some() || !args.channels.is_empty();
     if source_given {
@@ -110,33 +110,33 @@ fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
         .map_or(Ok(()), Err)
 }
 
-pub fn render(mut args: RenderArgs, additions: Additions) -> Outcome {
+pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
     let _kept = piped::keep(&mut args.file)?;
     let mut launch = Launch::default();
-    launch.additions.views = additions.views;
+    launch.extensions.views = extensions.views;
     launch.settings.source.kind = if args.demo {
         SourceKind::Demo
     } else {
         SourceKind::Music
     };
     apply_look(args.look, &mut launch)?;
-    let job = Job {
+    let request = RenderRequest {
         launch,
         file: args.file,
         output: args.output,
     };
-    let extension = job
+    let extension = request
         .output
         .extension()
         .unwrap_or_default()
         .to_ascii_lowercase();
     match (extension.to_str(), args.at) {
-        (Some("png"), Some(at_s)) => render::still(job, at_s),
+        (Some("png"), Some(at_s)) => render::still(request, at_s),
         (Some("png"), None) => Err(Failure::Usage(
             "a PNG needs --at SECONDS, the moment to draw".into(),
         )),
         (Some("mp4"), at_s) => render::video(
-            job,
+            request,
             at_s.unwrap_or(0.0),
             args.seconds,
             args.fps,
@@ -144,7 +144,7 @@ pub fn render(mut args: RenderArgs, additions: Additions) -> Outcome {
         ),
         _ => Err(Failure::Usage(format!(
             "{}: the output must end in .png or .mp4",
-            job.output.display()
+            request.output.display()
         ))),
     }
 }
@@ -154,7 +154,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         let view_before = launch.settings.view.name.clone();
         set_from_text(&mut launch.settings, assignment).map_err(Failure::Usage)?;
         let view = &launch.settings.view.name;
-        if *view != view_before && launch.additions.view_ids().all(|id| id != view) {
+        if *view != view_before && launch.extensions.view_ids().all(|id| id != view) {
             return Err(Failure::Usage(format!(
                 "view.name: there is no view \"{view}\""
             )));
@@ -192,7 +192,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
             launch.picture = Some(name);
         }
         Some(name) => {
-            if launch.additions.view_ids().any(|id| id == name) {
+            if launch.extensions.view_ids().any(|id| id == name) {
                 launch.settings.view.name.clone_from(&name);
             }
             launch.picture = Some(name);

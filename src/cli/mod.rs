@@ -5,9 +5,9 @@ mod bpm;
 #[cfg(windows)]
 mod console;
 mod doctor;
-mod facts;
 mod grid;
 mod launch;
+mod listings;
 mod numbers;
 mod piped;
 mod rows;
@@ -21,8 +21,8 @@ use clap::FromArgMatches;
 use tonescope_engine::Sink;
 
 use crate::{
-    app::Additions,
-    picture::View,
+    app::Extensions,
+    renderer::View,
     support::failure::{Failure, Outcome, report},
 };
 
@@ -44,7 +44,7 @@ use crate::{
 /// ```
 #[derive(Default)]
 pub struct Tonescope {
-    additions: Additions,
+    extensions: Extensions,
 }
 
 impl Tonescope {
@@ -55,13 +55,13 @@ impl Tonescope {
 
     /// Adds a view after the built-in ones, in the window, on the stage and in `render`.
     pub fn with_view(mut self, view: View) -> Self {
-        self.additions.views.push(view);
+        self.extensions.views.push(view);
         self
     }
 
     /// Sends every reading to `sink` while the window is open, whatever it shows. Faults appear under `name`.
     pub fn with_output(mut self, name: &str, sink: impl Sink + 'static) -> Self {
-        self.additions.sinks.push((name.into(), Box::new(sink)));
+        self.extensions.sinks.push((name.into(), Box::new(sink)));
         self
     }
 
@@ -69,9 +69,9 @@ impl Tonescope {
     pub fn run(self) -> ExitCode {
         #[cfg(windows)]
         console::attach();
-        let matches = args::command(&self.additions).get_matches();
+        let matches = args::command(&self.extensions).get_matches();
         let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        exit_code(dispatch(cli, self.additions))
+        exit_code(dispatch(cli, self.extensions))
     }
 }
 
@@ -97,9 +97,9 @@ fn exit_code(outcome: Outcome) -> ExitCode {
     }
 }
 
-fn dispatch(cli: Cli, additions: Additions) -> Outcome {
+fn dispatch(cli: Cli, extensions: Extensions) -> Outcome {
     let Some(command) = cli.command else {
-        return launch::window(cli.app, additions);
+        return launch::window(cli.app, extensions);
     };
     // With no desktop to ask, Mesa's device chooser only prints errors that are not ours.
     let uses_gpu = matches!(command, Command::Render(_) | Command::Doctor);
@@ -108,10 +108,10 @@ fn dispatch(cli: Cli, additions: Additions) -> Outcome {
         unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
     match command {
-        Command::Devices { json } => facts::devices(json),
+        Command::Devices { json } => listings::devices(json),
         Command::Doctor => doctor::run(),
-        Command::Info { file } => facts::info(&file),
-        Command::Tunings { json } => facts::tunings(json),
+        Command::Info { file } => listings::info(&file),
+        Command::Tunings { json } => listings::tunings(json),
         Command::Spectrum(args) => rows::spectrum(&args),
         Command::Pitch(args) => rows::pitch(&args),
         Command::Strum(args) => rows::strum(&args),
@@ -121,19 +121,20 @@ fn dispatch(cli: Cli, additions: Additions) -> Outcome {
         Command::Bpm(args) => bpm::run(&args),
         Command::Tone(args) => tone::tone(&args),
         Command::Click(args) => tone::click(&args),
-        Command::Render(args) => launch::render(*args, additions),
+        Command::Render(args) => launch::render(*args, extensions),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(
                 shell,
-                &mut args::command(&additions),
+                &mut args::command(&extensions),
                 "tonescope",
                 &mut script,
             );
             Ok(std::io::stdout().write_all(&script)?)
         }
-        Command::Manual { folder } => {
-            Ok(clap_mangen::generate_to(args::command(&additions), folder)?)
-        }
+        Command::Manual { folder } => Ok(clap_mangen::generate_to(
+            args::command(&extensions),
+            folder,
+        )?),
     }
 }

@@ -13,7 +13,7 @@ use tonescope_dsp::{
 
 use super::{
     args::{BeatsArgs, PitchArgs, SourceArgs, SpectrumArgs, StrumArgs},
-    facts::saved_settings,
+    listings::saved_settings,
     numbers::push_fixed,
     source::{Table, print_rows},
 };

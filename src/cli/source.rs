@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tonescope_audio::device::{InputChoice, LinkState, find_input, system};
+use tonescope_audio::device::{InputChoice, StreamState, find_input, system};
 use tonescope_dsp::{Config, Frame, demo, meters::MeterConfig, pitch::Aid};
 use tonescope_engine::{Command, Engine, Event, Plan, Sink, SinkFault, Source, Transport};
 
@@ -198,7 +198,7 @@ fn run_live(engine: &mut Engine, limit_s: f64) -> Outcome {
             return Ok(());
         }
         let absence = log.follow(status.input.as_ref());
-        if let Some(LinkState::Waiting(cause)) = status
+        if let Some(StreamState::Waiting(cause)) = status
             .input
             .filter(|_| limit_s.is_finite() && absence > PATIENCE)
         {

@@ -4,13 +4,13 @@ use std::{io::BufWriter, path::Path};
 
 use tonescope_dsp::{
     notes::{Scale, parse_notes},
-    synth::{ClickPattern, Clicker, RELEASE_S, SLOTS, Synth, SynthCommand},
+    synth::{ClickPattern, Metronome, RELEASE_S, SLOTS, Synth, SynthCommand},
 };
 
 use super::args::{ClickArgs, ToneArgs};
 use crate::support::{
     failure::{Failure, Outcome},
-    files::Draft,
+    files::AtomicFile,
 };
 
 const RATE_HZ: u32 = 48_000;
@@ -61,7 +61,7 @@ pub fn click(args: &ClickArgs) -> Outcome {
             args.beats
         )));
     }
-    let mut clicker = Clicker::new(RATE_HZ);
+    let mut clicker = Metronome::new(RATE_HZ);
     clicker.set(Some(ClickPattern {
         bpm: args.bpm,
         beats: args.beats,
@@ -79,7 +79,7 @@ fn write(path: &Path, samples: impl Iterator<Item = f32>) -> Result<(), hound::E
         bits_per_sample: 24,
         sample_format: hound::SampleFormat::Int,
     };
-    let mut draft = Draft::new(path)?;
+    let mut draft = AtomicFile::new(path)?;
     let mut writer = hound::WavWriter::new(BufWriter::new(&mut draft.file), spec)?;
     for sample in samples {
         writer.write_sample((sample * 8_388_607.0).round() as i32)?;

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use action::{Handle, SettingAction};
 use bevy::prelude::*;
-pub use notices::{Notices, Trouble, TroubleCard};
+pub use notices::{FaultCard, Notices, SourceFault};
 pub use schedule::{Advance, MakePlan, Phase, Step};
 pub use screen::{OpenSheet, Screen, Sheet};
 use settings::Settings;
@@ -39,12 +39,12 @@ pub fn plugin(app: &mut App) {
     app.add_plugins((schedule::plugin, screen::plugin))
         .insert_resource(Power { on: true })
         .init_resource::<Notices>()
-        .init_resource::<Trouble>()
-        .add_systems(Advance, forget_trouble.in_set(Phase::Receive))
+        .init_resource::<SourceFault>()
+        .add_systems(Advance, clear_source_fault.in_set(Phase::Receive))
         .handle(change_setting);
 }
 
-fn forget_trouble(mut trouble: ResMut<Trouble>) {
+fn clear_source_fault(mut trouble: ResMut<SourceFault>) {
     trouble.0 = None;
 }
 

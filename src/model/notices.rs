@@ -46,14 +46,14 @@ impl Notices {
 }
 
 /// Why there is no sound, and the next step.
-pub struct TroubleCard {
+pub struct FaultCard {
     pub headline: String,
     pub detail: String,
     pub button: &'static str,
     pub action: Action,
 }
 
-impl TroubleCard {
+impl FaultCard {
     pub fn new(
         headline: &str,
         detail: &str,
@@ -71,4 +71,4 @@ impl TroubleCard {
 
 /// Emptied on every frame, and filled by whichever feature knows the cause.
 #[derive(Resource, Default)]
-pub struct Trouble(pub Option<TroubleCard>);
+pub struct SourceFault(pub Option<FaultCard>);

@@ -50,7 +50,7 @@ use crate::model::{
 
 /// The platform in use. Its calls belong to the main thread.
 #[derive(Deref, DerefMut)]
-pub struct Host(Box<dyn Platform>);
+pub struct CurrentPlatform(Box<dyn Platform>);
 
 pub fn plugin(preview: Option<Preview>, engine: Arc<dyn EngineControl>) -> impl Plugin {
     move |app: &mut App| {
@@ -66,18 +66,20 @@ pub fn plugin(preview: Option<Preview>, engine: Arc<dyn EngineControl>) -> impl 
         platform.start(&mut conditions);
         #[cfg(target_os = "ios")]
         app.add_observer(ios::adopt_window);
-        app.insert_non_send(Host(platform))
+        app.insert_non_send(CurrentPlatform(platform))
             .insert_resource(conditions)
             .add_message::<AppLifecycle>()
             .add_systems(Advance, poll.in_set(Phase::Receive))
-            .handle(|In(action): In<SystemAction>, mut host: NonSendMut<Host>| {
-                host.carry_out(action)
-            });
+            .handle(
+                |In(action): In<SystemAction>, mut host: NonSendMut<CurrentPlatform>| {
+                    host.carry_out(action)
+                },
+            );
     }
 }
 
 fn poll(
-    mut host: NonSendMut<Host>,
+    mut host: NonSendMut<CurrentPlatform>,
     mut conditions: ResMut<Conditions>,
     mut notices: ResMut<Notices>,
     mut changes: MessageReader<AppLifecycle>,

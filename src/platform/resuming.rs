@@ -3,13 +3,13 @@
 use tonescope_audio::{Error, Sound};
 
 /// A sound that answers a failed read by seeking to where it was, which opens it again.
-pub struct Resuming<Inner> {
+pub struct ResumingSound<Inner> {
     inner: Inner,
     start_s: f64,
     frames_since_start: u64,
 }
 
-impl<Inner: Sound> Resuming<Inner> {
+impl<Inner: Sound> ResumingSound<Inner> {
     pub fn new(inner: Inner) -> Self {
         Self {
             inner,
@@ -19,7 +19,7 @@ impl<Inner: Sound> Resuming<Inner> {
     }
 }
 
-impl<Inner: Sound> Sound for Resuming<Inner> {
+impl<Inner: Sound> Sound for ResumingSound<Inner> {
     fn rate_hz(&self) -> u32 {
         self.inner.rate_hz()
     }
@@ -96,7 +96,7 @@ mod tests {
 
     #[test]
     fn it_goes_on_from_the_same_frame_and_gives_up_on_real_damage() {
-        let mut song = Resuming::new(Cancelled::default());
+        let mut song = ResumingSound::new(Cancelled::default());
         song.seek(0.5).unwrap();
         let mut block = Vec::new();
         let mut frames = Vec::new();

@@ -1,4 +1,4 @@
-//! Carries out the life cycle's orders, on the engine and on the phone.
+//! Carries out the life cycle's commands, on the engine and on the phone.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use tonescope_engine::{Command, Track, Transport};
 
 use super::{
     EngineControl,
-    lifecycle::{Category, Event, Lifecycle, Order, SoundState},
+    lifecycle::{Category, Event, Lifecycle, LifecycleCommand, SoundState},
 };
 use crate::support::failure::report;
 
@@ -89,10 +89,10 @@ impl<System: PhoneSystem> Session<System> {
         }
     }
 
-    fn carry_out(&mut self, order: Order) {
+    fn carry_out(&mut self, order: LifecycleCommand) {
         match order {
-            Order::AskForMicrophone => self.system.ask_for_microphone(),
-            Order::Configure(category) => match self.system.configure(category) {
+            LifecycleCommand::AskForMicrophone => self.system.ask_for_microphone(),
+            LifecycleCommand::Configure(category) => match self.system.configure(category) {
                 Ok(()) => {
                     self.system.adopt_route();
                     self.handle(Event::Configured(category));
@@ -102,14 +102,16 @@ impl<System: PhoneSystem> Session<System> {
                     self.handle(Event::Refused);
                 }
             },
-            Order::Rebuild => {
+            LifecycleCommand::Rebuild => {
                 self.system.adopt_route();
                 self.engine.send(Command::ReopenStreams);
             }
-            Order::AllowInput(allowed) => self.engine.send(Command::AllowInput(allowed)),
-            Order::AllowOutput(allowed) => self.engine.send(Command::AllowOutput(allowed)),
-            Order::Pause => self.engine.send(Command::Transport(Transport::Pause)),
-            Order::Play => self.engine.send(Command::Transport(Transport::Play)),
+            LifecycleCommand::AllowInput(allowed) => self.engine.send(Command::AllowInput(allowed)),
+            LifecycleCommand::AllowOutput(allowed) => {
+                self.engine.send(Command::AllowOutput(allowed))
+            }
+            LifecycleCommand::Pause => self.engine.send(Command::Transport(Transport::Pause)),
+            LifecycleCommand::Play => self.engine.send(Command::Transport(Transport::Play)),
         }
     }
 }
@@ -124,7 +126,7 @@ mod tests {
     use tonescope_audio::{
         DemoSound,
         decode::Tags,
-        device::{DeviceInfo, Direction, Scripted},
+        device::{DeviceInfo, Direction, MockBackend},
     };
     use tonescope_engine::{Engine, Plan, Playback, Source};
 
@@ -172,8 +174,8 @@ mod tests {
         }
     }
 
-    fn start() -> (Session<Recorder>, Arc<Mutex<Engine>>, Arc<Scripted>) {
-        let devices = Scripted::new();
+    fn start() -> (Session<Recorder>, Arc<Mutex<Engine>>, Arc<MockBackend>) {
+        let devices = MockBackend::new();
         let engine = Engine::new(devices.clone())
             .with_opener(|_| Ok((Box::new(DemoSound::new(Some(60.0))), Tags::default())));
         let engine = Arc::new(Mutex::new(engine));

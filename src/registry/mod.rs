@@ -9,4 +9,4 @@ pub use entries::{
     Register, Registry, ScreenEntry, Section, SheetEntry, SheetStyle, Slot, Tab, TopBarStyle,
 };
 pub use keys::{Binding, KeyHelp, NUMBER_KEYS, Scope};
-pub use state::{AppState, Bare, OperatorCamera, Pane, Placement};
+pub use state::{AppState, NoControls, OperatorCamera, Pane, Placement};

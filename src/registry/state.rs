@@ -7,7 +7,7 @@ use bevy_egui::egui::{Rect, Ui};
 
 use crate::{
     model::{
-        Screen, Trouble,
+        Screen, SourceFault,
         action::{Action, SettingAction},
         settings::{self, Settings},
     },
@@ -20,7 +20,7 @@ const CORNER_PT: f32 = 10.0;
 
 /// Present in a video: the read-outs, with nothing to press.
 #[derive(Resource)]
-pub struct Bare;
+pub struct NoControls;
 
 /// The camera of the operator's window, which shows controls alone.
 #[derive(Component)]
@@ -80,7 +80,7 @@ pub struct AppState<'w> {
 
 impl<'w> AppState<'w> {
     pub fn new(world: &'w World, wide: bool) -> Self {
-        let bare = world.contains_resource::<Bare>();
+        let bare = world.contains_resource::<NoControls>();
         Self {
             world,
             wide,
@@ -129,7 +129,7 @@ impl<'w> AppState<'w> {
 
     /// Says why there is no sound, if there is none, and offers the next step.
     pub fn show_trouble(&self, ui: &mut Ui, area: Rect) {
-        if let Some(card) = &self.get::<Trouble>().0
+        if let Some(card) = &self.get::<SourceFault>().0
             && controls::message(ui, area, &card.headline, &card.detail, card.button)
         {
             self.send(card.action.clone());

@@ -5,9 +5,8 @@ use bevy_egui::egui::{Context, LayerId, Rect, Ui, UiBuilder, Vec2, vec2};
 use tonescope_dsp::{Choice, math::smoothstep};
 
 use super::{
-    bars, keys, notices,
-    resting::{self, Resting},
-    sheets, soft_keyboard, wordmark,
+    auto_hide::{self, AutoHide},
+    keys, navigation, notices, sheets, soft_keyboard, wordmark,
 };
 use crate::{
     model::{
@@ -15,12 +14,13 @@ use crate::{
         action::{Action, MusicAction, TunerAction},
         scales::is_scala_file,
     },
-    picture::Canvas,
     platform::Conditions,
     registry::{AppState, Placement, Registry, Slot},
+    renderer::Canvas,
     widgets::{
+        accessibility,
         layout::{cut_top, within},
-        spoken, theme,
+        theme,
     },
 };
 
@@ -42,7 +42,7 @@ pub struct Interface {
     typing: bool,
     /// How far everything is raised, to keep a field above the soft keyboard.
     lift_pt: f32,
-    resting: Resting,
+    resting: AutoHide,
 }
 
 impl Interface {
@@ -76,12 +76,12 @@ fn draw(world: &mut World) {
     let window = context.viewport_rect().translate(vec2(0.0, -lift_pt));
     let zoom = context.zoom_factor();
     let safe = world.resource::<Conditions>().safe_area(window * zoom) / zoom;
-    let may_rest = resting::may_rest(&AppState::new(world, false));
+    let may_rest = auto_hide::may_rest(&AppState::new(world, false));
     world
         .resource_mut::<Interface>()
         .resting
         .follow(&context, may_rest);
-    let mut app = AppState::new(world, bars::is_wide(safe));
+    let mut app = AppState::new(world, navigation::is_wide(safe));
     app.presence = smoothstep(0.0, 1.0, world.resource::<Interface>().resting.presence);
     app.resting_area = safe.shrink2(vec2(theme::MARGIN, theme::GAP));
     context.set_zoom_factor(wanted_zoom(safe.size() * zoom, &app));
@@ -189,9 +189,9 @@ fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
     } else if app.wide {
         area = area.shrink2(WIDE_MARGIN_PT);
         let bar = cut_top(&mut area, theme::TARGET, theme::GAP);
-        within(ui, bar, "top bar", |ui| bars::top_bar(ui, bar, app));
+        within(ui, bar, "top bar", |ui| navigation::top_bar(ui, bar, app));
     } else {
-        bars::tab_bar(ui, window, &mut area, app);
+        navigation::tab_bar(ui, window, &mut area, app);
         area = area.shrink2(vec2(theme::MARGIN, theme::HALF_GAP));
     }
     ui.set_opacity(1.0);
@@ -199,7 +199,7 @@ fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
         (entry.show)(ui, area, app)
     });
     sheets::show(context, window, safe, app);
-    spoken::announce(
+    accessibility::announce(
         ui,
         Rect::from_min_size(area.min, Vec2::ZERO),
         "notice",

@@ -1,10 +1,10 @@
 //! The bars, tabs and sheets around the screens, filled by what the features register.
 
-mod bars;
+mod auto_hide;
 mod frame;
 mod keys;
+mod navigation;
 mod notices;
-mod resting;
 mod screen_reader;
 mod settings_screen;
 mod sheets;

@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 
 #[derive(Debug, PartialEq)]
 pub enum Failure {
@@ -76,13 +76,13 @@ pub struct InputLog {
 
 impl InputLog {
     /// Gives how long the input has been away.
-    pub fn follow(&mut self, state: Option<&LinkState>) -> Duration {
+    pub fn follow(&mut self, state: Option<&StreamState>) -> Duration {
         match state {
-            Some(LinkState::Waiting(cause)) if self.away_since.is_none() => {
+            Some(StreamState::Waiting(cause)) if self.away_since.is_none() => {
                 report(format!("waiting for the input: {cause}"));
                 self.away_since = Some(Instant::now());
             }
-            Some(LinkState::Live(device)) if self.away_since.take().is_some() => {
+            Some(StreamState::Live(device)) if self.away_since.take().is_some() => {
                 report(format!("now listening to {}", device.name));
             }
             _ => {}

@@ -62,12 +62,12 @@ pub fn decode_text(bytes: &[u8], legacy: impl Fn(&[u8]) -> String) -> String {
 }
 
 /// A file that takes the place of `target` only once it is complete, and vanishes otherwise.
-pub struct Draft {
+pub struct AtomicFile {
     pub file: NamedTempFile,
     target: std::path::PathBuf,
 }
 
-impl Draft {
+impl AtomicFile {
     pub fn new(target: &Path) -> io::Result<Self> {
         // Through a link, it is the file that is replaced and not the link.
         let target = target
@@ -108,7 +108,7 @@ impl Draft {
 }
 
 pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut draft = Draft::new(path)?;
+    let mut draft = AtomicFile::new(path)?;
     draft.file.write_all(bytes)?;
     draft.finish()
 }
@@ -146,7 +146,11 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("file");
         write_whole(&path, b"old").unwrap();
-        Draft::new(&path).unwrap().file.write_all(b"half").unwrap();
+        AtomicFile::new(&path)
+            .unwrap()
+            .file
+            .write_all(b"half")
+            .unwrap();
         assert_eq!(std::fs::read(&path).unwrap(), b"old");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
     }

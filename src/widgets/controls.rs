@@ -7,8 +7,9 @@ use bevy_egui::egui::{
 use egui_phosphor::regular as icon;
 
 use super::{
+    accessibility,
     layout::{cut_bottom, cut_top, narrowed},
-    paint, spoken,
+    paint,
     text::{self, Text},
     theme,
 };
@@ -61,7 +62,7 @@ pub fn button(ui: &mut Ui, rect: Rect, name: &str) -> Response {
 
 pub fn chip_background(ui: &mut Ui, rect: Rect, name: &str, chosen: bool) -> Response {
     let response = button(ui, rect, name);
-    spoken::mark_chosen(&response, chosen);
+    accessibility::mark_chosen(&response, chosen);
     let fill = match (chosen, response.hovered()) {
         (true, _) => theme::RAISED,
         (_, true) => theme::HOVER,
@@ -124,7 +125,7 @@ pub fn quiet_button(ui: &mut Ui, rect: Rect, glyph: &str, name: &str, on: bool) 
 /// A pill with a light, that opens a sheet.
 pub fn menu_pill(ui: &mut Ui, rect: Rect, name: &str, label: &str, light: Color32) -> Response {
     let response = chip_background(ui, rect, name, false);
-    spoken::describe(&response, || label.into());
+    accessibility::describe(&response, || label.into());
     let painter = ui.painter();
     let along = |x_pt: f32| rect.left_center() + vec2(x_pt, 0.0);
     painter.circle_filled(along(MENU_LIGHT_X_PT), MENU_LIGHT_RADIUS_PT, light);
@@ -140,7 +141,7 @@ pub fn menu_pill(ui: &mut Ui, rect: Rect, name: &str, label: &str, light: Color3
 
 /// What a screen says when it has nothing to show. True if its button was pressed.
 pub fn message(ui: &mut Ui, area: Rect, headline: &str, detail: &str, action: &str) -> bool {
-    spoken::announce(ui, area, "message", || format!("{headline}. {detail}"));
+    accessibility::announce(ui, area, "message", || format!("{headline}. {detail}"));
     let painter = ui.painter();
     let width = area.width().clamp(1.0, MESSAGE_WIDTH_PT);
     let mut job =

@@ -11,7 +11,7 @@ use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
 
 use super::{
-    controls, fallback_fonts, layout, paint, spoken,
+    accessibility, controls, fallback_fonts, layout, paint,
     text::{self, Text},
     theme,
 };
@@ -49,7 +49,7 @@ pub fn row(ui: &mut Ui, height_pt: f32) -> Rect {
 
 pub fn heading(ui: &mut Ui, title: &str) {
     let rect = row(ui, HEADING_PT);
-    spoken::label(ui, rect, title, || title.into());
+    accessibility::label(ui, rect, title, || title.into());
     let at = rect.left_bottom();
     HEADING.paint(ui.painter(), at, Align2::LEFT_BOTTOM, &title.to_uppercase());
 }
@@ -120,7 +120,7 @@ pub fn chips<T: PartialEq>(
             let width = width.clamp(theme::TARGET + theme::HALF_GAP, MAX_CHIP_PT);
             let (_, rect) = ui.allocate_space(vec2(width, theme::TARGET));
             let response = controls::pill(ui, rect, &label, option == *value);
-            spoken::describe(&response, || title.into());
+            accessibility::describe(&response, || title.into());
             if response.clicked() {
                 *value = option;
             }
@@ -392,8 +392,8 @@ pub fn search_box(ui: &mut Ui, rect: Rect, query: &str, hint: &str) -> Option<St
 /// A line of a list: a title, a quieter detail, and a mark if it is the chosen one.
 pub fn list_item(ui: &mut Ui, rect: Rect, title: &str, detail: &str, chosen: bool) -> Response {
     let response = controls::button(ui, rect, title);
-    spoken::describe(&response, || detail.into());
-    spoken::mark_chosen(&response, chosen);
+    accessibility::describe(&response, || detail.into());
+    accessibility::mark_chosen(&response, chosen);
     if !ui.is_rect_visible(rect) {
         return response;
     }

@@ -1,11 +1,11 @@
 //! The theme and the controls, which know no feature.
 
+pub mod accessibility;
 mod bidi;
 pub mod controls;
 mod fallback_fonts;
 pub mod form;
 pub mod layout;
 pub mod paint;
-pub mod spoken;
 pub mod text;
 pub mod theme;

@@ -5,7 +5,7 @@ use std::{fs, sync::mpsc::Receiver, thread};
 use image::RgbImage;
 use tonescope_dsp::signals::sine;
 
-use crate::rig::{Desk, Rig, Running, Sway, bar_pixels, changed_share, crop_rows, wait_for};
+use crate::rig::{OscReceiver, Rig, Running, Sway, bar_pixels, changed_share, crop_rows, wait_for};
 
 /// A stage that is all red, with the demo's beats going to a desk.
 struct Show {
@@ -18,7 +18,7 @@ impl Show {
     fn start(rig: &Rig, monitor: &str) -> Self {
         let scene = "fn scene(point: vec2f) -> vec3f { return vec3f(1.0, 0.0, 0.0); }";
         fs::write(rig.path("red.wgsl"), scene).unwrap();
-        let desk = Desk::new();
+        let desk = OscReceiver::new();
         let app = rig.spawn_logged(&format!(
             "tonescope --size 320x240 --demo --stage --scene red.wgsl --monitor {monitor} {}",
             desk.flag()
@@ -113,7 +113,7 @@ fn a_hidden_wayland_window_goes_on_to_the_next_track() {
             &[&sine(hz, 0.3, 48_000, 2.0)],
         );
     }
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     let mut app = rig.spawn(&format!("tonescope album {}", desk.flag()));
     let track = || {
         let settings = rig.read("settings.toml");

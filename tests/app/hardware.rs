@@ -7,10 +7,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tonescope_audio::device::{InputChoice, Listener, system};
+use tonescope_audio::device::{InputChoice, InputStream, system};
 use tonescope_dsp::signals::sine;
 
-use crate::rig::{Desk, Rig, Running, Server, wait_for};
+use crate::rig::{OscReceiver, Rig, Running, Server, wait_for};
 
 const EIGHT: &str = "aux0,aux1,aux2,aux3,aux4,aux5,aux6,aux7";
 
@@ -29,7 +29,7 @@ fn large_uneven_chunks_from_the_default_input_arrive_whole() {
         rig.make_default("source", "mic");
         // SAFETY: the rig lets one test run at a time, and only Rust code reads the environment.
         unsafe { std::env::set_var("PULSE_SERVER", rig.server_address()) };
-        let mut listener = Listener::start(system(), InputChoice::default());
+        let mut listener = InputStream::start(system(), InputChoice::default());
         wait_for("the stream", || listener.read(Instant::now()).is_some());
         thread::spawn(move || {
             let mut pipe = fs::File::options().write(true).open(pipe).unwrap();
@@ -80,11 +80,11 @@ fn devices_are_listed_beside_a_sink_that_offers_truehd() {
 }
 
 /// A stage on a small window, and a desk that is told what it hears.
-fn stage(server: Server, flags: &str) -> (Running, Desk, Rig) {
+fn stage(server: Server, flags: &str) -> (Running, OscReceiver, Rig) {
     let mut rig = Rig::new();
     rig.start(server);
     rig.start_display();
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     let app = rig.spawn_logged(&format!(
         "tonescope --size 200x120 --stage --view bars {flags} {}",
         desk.flag()
@@ -99,7 +99,7 @@ fn play(rig: &Rig, sink: &str, hz: f64) -> Running {
 
 /// Prints how long the note took, for `--nocapture`. No test depends on that.
 #[track_caller]
-fn hear(desk: &Desk, note: &str, after: &str) {
+fn hear(desk: &OscReceiver, note: &str, after: &str) {
     let start = Instant::now();
     desk.wait_for_note(note);
     println!(

@@ -8,7 +8,7 @@ use std::{
 use rosc::OscType;
 use tonescope_dsp::signals::*;
 
-use crate::rig::{Desk, Rig, bar_pixels, changed_share, column, crop_rows, wait_for};
+use crate::rig::{OscReceiver, Rig, bar_pixels, changed_share, column, crop_rows, wait_for};
 
 fn rig() -> Rig {
     let mut rig = Rig::new();
@@ -20,7 +20,7 @@ fn rig() -> Rig {
 #[test]
 fn live_sound_gives_the_right_note_and_changes_the_picture() {
     let rig = rig();
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     rig.write_wave(
         "note.wav",
         &[&harmonics(
@@ -45,7 +45,7 @@ fn live_sound_gives_the_right_note_and_changes_the_picture() {
 #[test]
 fn the_stage_sends_one_message_a_beat_and_again_after_the_server_restarts() {
     let mut rig = rig();
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     let _app = rig.open_window(&format!(
         "--stage --view bars --input default {}",
         desk.flag()
@@ -102,7 +102,7 @@ fn the_stage_sends_one_message_a_beat_and_again_after_the_server_restarts() {
 #[test]
 fn power_off_closes_both_streams_and_the_ribbon_plays_after_power_on() {
     let rig = rig();
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     let _app = rig.open_window(&format!(
         "--view tuner --input default --set tuner.tuning=guitar/standard {}",
         desk.flag()
@@ -167,7 +167,7 @@ fn a_chosen_track_and_a_changed_setting_are_there_after_a_restart() {
             .unwrap()
             .contains(line)
     };
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     let app = rig.open_window("--view circular --set view.bands=32");
     rig.run("xdotool key c l");
     wait_for("the second track to be chosen", || {
@@ -195,7 +195,7 @@ fn a_chosen_track_and_a_changed_setting_are_there_after_a_restart() {
 #[test]
 fn with_no_input_it_plays_the_demo_and_says_so() {
     let mut rig = Rig::new();
-    let desk = Desk::new();
+    let desk = OscReceiver::new();
     rig.start_display();
     let _app = rig.spawn_logged(&format!("tonescope --size 320x240 {}", desk.flag()));
     desk.read_until(|address, _| address == "/tonescope/beat");

@@ -12,8 +12,17 @@ use imports::{Import, Module, imports_of};
 
 /// Lowest first. A module may import its own layer and those before it.
 const LAYERS: [&str; 11] = [
-    "support", "model", "platform", "capture", "widgets", "registry", "picture", "features",
-    "shell", "app", "cli",
+    "support",
+    "model",
+    "platform",
+    "engine_link",
+    "widgets",
+    "registry",
+    "renderer",
+    "features",
+    "shell",
+    "app",
+    "cli",
 ];
 /// Each crate, lowest first, with its folder.
 const CRATES: [(&str, &str); 6] = [

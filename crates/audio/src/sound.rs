@@ -1,6 +1,6 @@
 //! Anything that can be played or analysed from start to end.
 
-use tonescope_dsp::{demo, meters::Speaker};
+use tonescope_dsp::{demo, meters::ChannelPosition};
 
 use crate::Error;
 
@@ -14,8 +14,8 @@ pub trait Sound: Send {
 
     /// Where each channel is meant to be played.
     #[doc(hidden)]
-    fn speakers(&self) -> Vec<Speaker> {
-        Speaker::usual(self.channels())
+    fn speakers(&self) -> Vec<ChannelPosition> {
+        ChannelPosition::usual(self.channels())
     }
 
     /// What the header claims, if it says.

@@ -13,9 +13,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use clock_in::{ClockIn, Tempo};
 pub use clock_out::{Beat, ClockOut};
 pub use cue::Cue;
-pub use midi::{Midi, MidiStatus, Movement, Wanted};
+pub use midi::{ControlEvent, Midi, MidiStatus, PortSelection};
 pub use osc::{OscListener, listen_address};
-pub use ports::{Ports, Receive, Scripted, Send, system_ports};
+pub use ports::{MockPorts, Ports, Receive, Send, system_ports};
 
 /// MIDI's bytes for these.
 const PULSE: u8 = 0xf8;

@@ -23,7 +23,7 @@ const PITCH_BEND: u8 = 0xe0;
 
 /// Each port is a name, or a part of one. Empty means none.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Wanted {
+pub struct PortSelection {
     /// Knobs and pads come from here.
     pub controller: String,
     /// The tempo comes from here.
@@ -47,14 +47,14 @@ pub struct MidiStatus {
 
 /// A knob, key or pad has moved.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Movement {
+pub struct ControlEvent {
     /// Like `cc 1 74`: its kind, its channel from 1, and its number.
     pub control: String,
     /// From 0 to 1. A key that is down is 1, however softly it was struck.
     pub value: f32,
 }
 
-impl Movement {
+impl ControlEvent {
     fn all_in(message: &[u8]) -> Vec<Self> {
         let [status, data @ ..] = message else {
             return Vec::new();
@@ -73,20 +73,20 @@ impl Movement {
             (PITCH_BEND, &[_, coarse]) => (format!("bend {channel}"), vec![share(coarse)]),
             _ => return Vec::new(),
         };
-        let movement = |value| Self {
+        let event = |value| Self {
             control: control.clone(),
             value,
         };
-        values.into_iter().map(movement).collect()
+        values.into_iter().map(event).collect()
     }
 }
 
 struct Shared {
     epoch: Instant,
     wake: fn(),
-    wanted: Mutex<Wanted>,
+    wanted: Mutex<PortSelection>,
     status: Mutex<MidiStatus>,
-    movements: Mutex<VecDeque<Movement>>,
+    events: Mutex<VecDeque<ControlEvent>>,
     clock_in: Mutex<ClockIn>,
     clock_out: Mutex<ClockOut>,
     output: Mutex<Option<(String, Send)>>,
@@ -130,7 +130,7 @@ impl Midi {
             wake,
             wanted: Mutex::default(),
             status: Mutex::default(),
-            movements: Mutex::default(),
+            events: Mutex::default(),
             clock_in: Mutex::default(),
             clock_out: Mutex::default(),
             output: Mutex::default(),
@@ -144,7 +144,7 @@ impl Midi {
     }
 
     /// Says which ports should be open.
-    pub fn want(&self, wanted: Wanted) {
+    pub fn want(&self, wanted: PortSelection) {
         lock(&self.shared.clock_out).offset_s = wanted.offset_s;
         *lock(&self.shared.wanted) = wanted;
     }
@@ -155,8 +155,8 @@ impl Midi {
     }
 
     /// What the controller has done since the last call.
-    pub fn take_movements(&self) -> Vec<Movement> {
-        lock(&self.shared.movements).drain(..).collect()
+    pub fn take_events(&self) -> Vec<ControlEvent> {
+        lock(&self.shared.events).drain(..).collect()
     }
 
     /// See [`ClockOut::follow`].
@@ -188,7 +188,7 @@ impl Midi {
 
     /// Tells the receivers that the clock has ended, and closes their port.
     pub fn stop(&self) {
-        self.want(Wanted::default());
+        self.want(PortSelection::default());
         close_output(&self.shared);
     }
 }
@@ -230,24 +230,24 @@ fn find(names: &[String], wanted: &str, faults: &mut Vec<String>) -> Option<Stri
 
 /// What is taken from an input. One port may give both, and Windows lets it be opened only once.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Uses {
+struct PortRoles {
     controls: bool,
     clock: bool,
 }
 
-fn receive(shared: &Shared, uses: Uses, message: &[u8]) {
-    if uses.clock {
+fn receive(shared: &Shared, roles: PortRoles, message: &[u8]) {
+    if roles.clock {
         lock(&shared.clock_in).receive(shared.seconds(Instant::now()), message);
     }
-    for movement in Movement::all_in(message)
+    for event in ControlEvent::all_in(message)
         .into_iter()
-        .filter(|_| uses.controls)
+        .filter(|_| roles.controls)
     {
-        let mut waiting = lock(&shared.movements);
+        let mut waiting = lock(&shared.events);
         if waiting.len() == MAX_WAITING {
             waiting.pop_front();
         }
-        waiting.push_back(movement);
+        waiting.push_back(event);
         if waiting.len() == 1 {
             (shared.wake)();
         }
@@ -255,18 +255,18 @@ fn receive(shared: &Shared, uses: Uses, message: &[u8]) {
 }
 
 fn watch(ports: &dyn Ports, weak: &Weak<Shared>) {
-    let mut open = BTreeMap::<String, (Uses, Box<dyn Any>)>::new();
+    let mut open = BTreeMap::<String, (PortRoles, Box<dyn Any>)>::new();
     while let Some(shared) = weak.upgrade() {
         let wanted = lock(&shared.wanted).clone();
         let inputs = ports.inputs();
         let outputs = ports.outputs();
         let mut faults = Vec::new();
-        let mut uses = BTreeMap::<String, Uses>::new();
+        let mut roles = BTreeMap::<String, PortRoles>::new();
         if let Some(name) = find(&inputs, &wanted.controller, &mut faults) {
-            uses.entry(name).or_default().controls = true;
+            roles.entry(name).or_default().controls = true;
         }
         if let Some(name) = find(&inputs, &wanted.clock_in, &mut faults) {
-            uses.entry(name).or_default().clock = true;
+            roles.entry(name).or_default().clock = true;
         }
         let output = find(&outputs, &wanted.clock_out, &mut faults);
         let mut failed = |name: &str, cause| {
@@ -274,17 +274,17 @@ fn watch(ports: &dyn Ports, weak: &Weak<Shared>) {
                 "The MIDI port \"{name}\" cannot be opened: {cause}"
             ))
         };
-        open.retain(|name, (used, _)| uses.get(name) == Some(used));
-        uses.retain(|name, _| !open.contains_key(name));
-        for (name, used) in uses {
+        open.retain(|name, (role, _)| roles.get(name) == Some(role));
+        roles.retain(|name, _| !open.contains_key(name));
+        for (name, role) in roles {
             let weak = weak.clone();
             let pass_on = move |message: &[u8]| {
                 weak.upgrade()
                     .iter()
-                    .for_each(|shared| receive(shared, used, message))
+                    .for_each(|shared| receive(shared, role, message))
             };
             match ports.listen(&name, Box::new(pass_on)) {
-                Ok(connection) => _ = open.insert(name, (used, connection)),
+                Ok(connection) => _ = open.insert(name, (role, connection)),
                 Err(cause) => failed(&name, cause),
             }
         }

@@ -1,4 +1,4 @@
-//! MIDI ports behind one trait: the system's, and scripted ones for tests.
+//! MIDI ports behind one trait: the system's, and mock ones for tests.
 
 use std::{
     any::Any,
@@ -101,12 +101,12 @@ impl Ports for System {
 
 /// Devices that are plugged in and played by a test. Each is both an input and an output.
 #[derive(Clone, Default)]
-pub struct Scripted(
+pub struct MockPorts(
     Arc<Mutex<BTreeMap<String, Weak<Mutex<Receive>>>>>,
     Arc<Mutex<Vec<u8>>>,
 );
 
-impl Scripted {
+impl MockPorts {
     /// Adds a device that nothing is listening to.
     pub fn plug(&self, name: &str) {
         lock(&self.0).insert(name.into(), Weak::new());
@@ -129,7 +129,7 @@ impl Scripted {
     }
 }
 
-impl Ports for Scripted {
+impl Ports for MockPorts {
     fn inputs(&self) -> Vec<String> {
         lock(&self.0).keys().cloned().collect()
     }

@@ -10,7 +10,7 @@ use midir::{
     Ignore, MidiInput, MidiOutput,
     os::unix::{VirtualInput, VirtualOutput},
 };
-use tonescope_control::{Beat, Midi, Wanted, system_ports};
+use tonescope_control::{Beat, Midi, PortSelection, system_ports};
 
 struct Server(Child);
 
@@ -53,7 +53,7 @@ fn a_replugged_controller_is_heard_and_the_clock_goes_out_and_comes_in() {
     let _server = Server(server.expect("jackd is installed"));
     wait_for("the server", || MidiOutput::new("probe").is_ok());
     let midi = Midi::start(system_ports().unwrap(), || {});
-    midi.want(Wanted {
+    midi.want(PortSelection {
         controller: "pad".into(),
         clock_in: "pad".into(),
         clock_out: "drums".into(),
@@ -67,14 +67,14 @@ fn a_replugged_controller_is_heard_and_the_clock_goes_out_and_comes_in() {
                 .iter()
                 .any(|fault| fault.contains("pad"))
         });
-        midi.take_movements();
+        midi.take_events();
         let mut pad = MidiOutput::new("Pad")
             .unwrap()
             .create_virtual("out")
             .unwrap();
         wait_for("the knob", || {
             pad.send(&[0xb2, 74, 127]).unwrap();
-            midi.take_movements()
+            midi.take_events()
                 .iter()
                 .any(|moved| moved.control == "cc 3 74" && moved.value == 1.0)
         });

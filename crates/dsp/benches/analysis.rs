@@ -5,8 +5,8 @@ use divan::{Bencher, black_box};
 use tonescope_dsp::{
     Analyser, Config, demo,
     meters::MeterConfig,
-    spectrum::{BandConfig, ColumnConfig, FrequencyAxis, Resolution},
-    tempo::{FAST_LENGTH_S, FileTempo, TempoRange},
+    spectrum::{BandConfig, FrequencyAxis, Resolution, SpectrogramConfig},
+    tempo::{FAST_LENGTH_S, OfflineBeatTracker, TempoRange},
 };
 
 fn main() {
@@ -28,7 +28,7 @@ fn config(engine: &str) -> Config {
         ..Config::NOTHING
     };
     let columns = |sharp| {
-        Some(ColumnConfig {
+        Some(SpectrogramConfig {
             axis: FrequencyAxis::Log,
             mel_count: 40,
             sharp,
@@ -98,7 +98,7 @@ fn stereo_hop_with_meters(bencher: Bencher, engine: &str) {
 fn track_of_seconds(bencher: Bencher, duration_s: f64) {
     let samples = music(duration_s);
     bencher.bench_local(|| {
-        let mut tempo = FileTempo::new(demo::RATE_HZ);
+        let mut tempo = OfflineBeatTracker::new(demo::RATE_HZ);
         tempo.push(&samples);
         tempo.finish(TempoRange::default())
     });

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use crate::{
     config::Config,
-    hopper::Hopper,
+    framer::Framer,
     key::{Key, KeyFinder},
     math::{FLOOR_DBFS, mean_square_and_peak, power_to_db},
-    meters::{MeterConfig, Meters, Rack, Speaker},
-    pitch::{Aid, Aids, Finding, Reading, Tuner},
+    meters::{ChannelPosition, MeterConfig, Meters, Rack},
+    pitch::{Aid, Aids, Finding, PitchReading, Tuner},
     pyramid::{LOWEST_TOP_HZ, Pyramid},
-    spectrum::{BandAnalyser, ColumnAnalyser, ColumnConfig, LevelMapper},
+    spectrum::{BandAnalyser, LevelMapper, SpectrogramAnalyser, SpectrogramConfig},
     tempo::{BeatMap, BeatState, Grid, LiveTracker, TempoCommand},
 };
 
@@ -23,7 +23,7 @@ pub struct Frame {
     /// The power in each band, bass first; a full-scale sine is 0.
     pub bands_dbfs: Vec<f32>,
     /// The note being played, if any.
-    pub pitch: Option<Reading>,
+    pub pitch: Option<PitchReading>,
     /// Where the music is in its beat.
     pub beat: BeatState,
     /// The length of the hop, which is 10 ms to the nearest sample below.
@@ -52,16 +52,16 @@ pub struct Frame {
 
 /// Turns samples into a [`Frame`] every 10 ms. It allocates nothing once made.
 ///
-/// Levels are the mean of the channels' power. Pitch, tempo and the waveform come from a mix in
-/// which a channel that opposes the others is turned over, so that no wiring makes them cancel.
+/// Levels are the mean of the channels' power. Pitch, tempo and the waveform come from a mono
+/// downmix. A channel's polarity is inverted in it when its correlation with the rest falls below -0.2.
 pub struct Analyser {
-    hopper: Hopper,
+    framer: Framer,
     /// Each channel's own past, while there are several and a spectrum is wanted.
     channel_pyramids: Vec<Pyramid>,
     config: Config,
     bands: Option<BandAnalyser>,
     levels: Option<LevelMapper>,
-    columns: Option<ColumnAnalyser>,
+    columns: Option<SpectrogramAnalyser>,
     tuner: Option<Tuner>,
     aids: Option<Aids>,
     tracker: Option<LiveTracker>,
@@ -85,34 +85,34 @@ impl Analyser {
 
     /// Analyses interleaved sound of `channels` for what `config` asks.
     pub fn with_channels(rate_hz: u32, channels: usize, config: &Config) -> Self {
-        Self::with_speakers(rate_hz, Speaker::unplaced(channels.max(1)), config)
+        Self::with_layout(rate_hz, ChannelPosition::unplaced(channels.max(1)), config)
     }
 
     /// The same for one or more channels whose places are known.
     #[doc(hidden)]
-    pub fn with_speakers(rate_hz: u32, speakers: Vec<Speaker>, config: &Config) -> Self {
-        let hopper = Hopper::new(rate_hz, speakers.len(), LOWEST_TOP_HZ);
-        let pyramid = &hopper.pyramid;
+    pub fn with_layout(rate_hz: u32, speakers: Vec<ChannelPosition>, config: &Config) -> Self {
+        let framer = Framer::new(rate_hz, speakers.len(), LOWEST_TOP_HZ);
+        let pyramid = &framer.pyramid;
         let frame = Frame {
             time_s: 0.0,
             bands_dbfs: Vec::new(),
             pitch: None,
             beat: BeatState::default(),
-            hop_s: hopper.hop_s as f32,
+            hop_s: framer.hop_s as f32,
             level_dbfs: FLOOR_DBFS,
             peak: 0.0,
             heights: Vec::new(),
             column_dbfs: Vec::new(),
-            wave: Vec::with_capacity(hopper.hop_frames),
+            wave: Vec::with_capacity(framer.hop_frames),
             wave_rate_hz: pyramid.rate_hz(pyramid.wave_level()) as f32,
             key: None,
             meters: None,
             finding: None,
         };
         let mut analyser = Self {
-            rack: Rack::new(rate_hz.max(1), hopper.hop_frames, speakers),
+            rack: Rack::new(rate_hz.max(1), framer.hop_frames, speakers),
             input_gain: 1.0,
-            hopper,
+            framer,
             channel_pyramids: Vec::new(),
             config: Config::NOTHING,
             bands: None,
@@ -131,13 +131,13 @@ impl Analyser {
 
     /// Rebuilds only the engines whose settings changed, so the others keep their state.
     pub fn configure(&mut self, config: &Config) {
-        let pyramid = &self.hopper.pyramid;
-        let hop_s = self.hopper.hop_s;
-        let channels = self.hopper.channel_count();
+        let pyramid = &self.framer.pyramid;
+        let hop_s = self.framer.hop_s;
+        let channels = self.framer.channel_count();
         let separate = channels > 1 && (config.bands.is_some() || config.columns.is_some());
         self.channel_pyramids
             .resize_with(if separate { channels } else { 0 }, || {
-                Pyramid::for_analysis(pyramid.rate_hz(0) as u32, self.hopper.hop_frames)
+                Pyramid::for_analysis(pyramid.rate_hz(0) as u32, self.framer.hop_frames)
             });
         if config.bands != self.config.bands {
             self.bands = config.bands.map(|bands| BandAnalyser::new(pyramid, bands));
@@ -152,8 +152,9 @@ impl Analyser {
         if config.columns != self.config.columns {
             self.columns = config
                 .columns
-                .map(|columns| ColumnAnalyser::new(pyramid, columns, hop_s));
-            self.frame.column_dbfs = vec![FLOOR_DBFS; config.columns.map_or(0, ColumnConfig::rows)];
+                .map(|columns| SpectrogramAnalyser::new(pyramid, columns, hop_s));
+            self.frame.column_dbfs =
+                vec![FLOOR_DBFS; config.columns.map_or(0, SpectrogramConfig::rows)];
         }
         self.tuner = config.pitch.as_ref().map(|targets| {
             let mut tuner = self
@@ -190,7 +191,7 @@ impl Analyser {
     #[doc(hidden)]
     pub fn configure_aid(&mut self, aid: Option<Aid>) {
         if aid != self.aids.as_ref().map(|aids| aids.aid) {
-            self.aids = aid.map(|aid| Aids::new(aid, &self.hopper.pyramid, self.hopper.hop_s));
+            self.aids = aid.map(|aid| Aids::new(aid, &self.framer.pyramid, self.framer.hop_s));
         }
     }
 
@@ -246,7 +247,7 @@ impl Analyser {
 
     /// The length of all the audio given so far.
     pub fn consumed_s(&self) -> f64 {
-        self.hopper.consumed_s()
+        self.framer.consumed_s()
     }
 
     /// Analyses interleaved `samples` and calls `on_frame` for each hop that they complete.
@@ -259,20 +260,20 @@ impl Analyser {
 
     // Not generic, so that it is compiled with this crate's optimisation and not the caller's.
     fn advance(&mut self, samples: &mut &[f32]) -> bool {
-        if !self.hopper.fill(samples) {
+        if !self.framer.fill(samples) {
             return false;
         }
         if let Some(meters) = &mut self.frame.meters {
-            self.rack.measure(&self.hopper.hop, self.input_gain, meters);
+            self.rack.measure(&self.framer.hop, self.input_gain, meters);
         }
-        self.hopper.finish(self.input_gain);
-        let pyramid = &self.hopper.pyramid;
+        self.framer.finish(self.input_gain);
+        let pyramid = &self.framer.pyramid;
         let frame = &mut self.frame;
-        let (mean_square, peak) = mean_square_and_peak(&self.hopper.hop);
-        frame.time_s = self.hopper.time_s();
+        let (mean_square, peak) = mean_square_and_peak(&self.framer.hop);
+        frame.time_s = self.framer.time_s();
         frame.level_dbfs = power_to_db(2.0 * mean_square);
         frame.peak = peak;
-        for (pyramid, hop) in self.channel_pyramids.iter_mut().zip(self.hopper.channels()) {
+        for (pyramid, hop) in self.channel_pyramids.iter_mut().zip(self.framer.channels()) {
             pyramid.push(hop);
         }
         let channels = match &self.channel_pyramids[..] {

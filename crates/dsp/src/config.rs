@@ -2,7 +2,7 @@
 
 use crate::{
     notes::Targets,
-    spectrum::{BandConfig, ColumnConfig, LevelConfig},
+    spectrum::{BandConfig, LevelConfig, SpectrogramConfig},
     tempo::TempoRange,
 };
 
@@ -31,7 +31,7 @@ pub struct Config {
     /// Turns band levels into heights; needs `bands`.
     pub levels: Option<LevelConfig>,
     /// Spectrogram columns.
-    pub columns: Option<ColumnConfig>,
+    pub columns: Option<SpectrogramConfig>,
     /// The notes that pitch is measured against.
     pub pitch: Option<Targets>,
     /// The tempi that the beat tracker prefers. Bars and the key come with the beat.

@@ -1,4 +1,4 @@
-//! A Hann-windowed transform of the newest sound on one level of the pyramid.
+//! A Hann-windowed FFT of the newest samples on one level of the pyramid.
 
 use std::sync::Arc;
 

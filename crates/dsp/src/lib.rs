@@ -1,7 +1,7 @@
 //! Spectrum, pitch, tempo and key analysis on the sample clock.
 //!
 //! Feed samples to an [`Analyser`] in blocks of any size and it hands back a [`Frame`] every 10 ms.
-//! A [`Config`] says what to measure. [`tempo::FileTempo`] finds the beats, bars and key of a whole track.
+//! A [`Config`] says what to measure. [`tempo::OfflineBeatTracker`] finds the beats, bars and key of a whole track.
 //!
 //! ```
 //! use tonescope_dsp::{Analyser, Config};
@@ -20,12 +20,12 @@
 mod analyser;
 mod choice;
 mod config;
+mod downmix;
 mod fft;
-mod hopper;
+mod framer;
 mod key;
-mod mixdown;
+mod local_maxima;
 mod pyramid;
-mod tops;
 
 pub mod notes;
 pub mod pitch;
@@ -49,5 +49,9 @@ pub use choice::Choice;
 pub use config::Config;
 pub use key::Key;
 pub use notes::Note;
-pub use pitch::Reading;
+pub use pitch::PitchReading;
 pub use tempo::BeatState;
+
+/// The earlier name of [`PitchReading`].
+#[deprecated = "renamed to `PitchReading`"]
+pub type Reading = PitchReading;

@@ -1,4 +1,4 @@
-//! Recent sound at the input rate and at each half of it, shared by all the engines.
+//! A decimation pyramid: recent samples at the input rate and at each half of it, shared by all the analysers.
 
 use multiversion::multiversion;
 

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use tonescope_dsp::{Analyser, Config, signals::*, spectrum::*};
 
 fn everything() -> Config {
-    let columns = ColumnConfig {
+    let columns = SpectrogramConfig {
         axis: FrequencyAxis::Log,
         mel_count: 40,
         sharp: true,

@@ -179,7 +179,7 @@ fn a_range_that_halves_the_tempo_keeps_the_downbeats() {
     let beats_s = steady_beats(170.0, 0.2 - 60.0 / 170.0, 20.0);
     let samples = Band::new(&beats_s, 4).play(20.0);
     let range = "80-160".parse().unwrap();
-    let mut tempo = FileTempo::new(RATE_HZ);
+    let mut tempo = OfflineBeatTracker::new(RATE_HZ);
     tempo.push(&samples);
     let halves_s: Vec<f64> = beats_s.iter().copied().step_by(2).collect();
     matched(

@@ -6,14 +6,14 @@ use common::{after, frames};
 use tonescope_dsp::{
     Analyser, Config, Frame,
     signals::*,
-    spectrum::{ColumnConfig, FrequencyAxis},
-    tempo::{FileTempo, TempoRange},
+    spectrum::{FrequencyAxis, SpectrogramConfig},
+    tempo::{OfflineBeatTracker, TempoRange},
 };
 
 const RATE_HZ: u32 = 48_000;
 
 fn config(sharp: bool) -> Config {
-    let columns = ColumnConfig {
+    let columns = SpectrogramConfig {
         axis: FrequencyAxis::Log,
         mel_count: 40,
         sharp,
@@ -119,7 +119,7 @@ fn an_inverted_channel_changes_neither_note_nor_tempo_nor_levels() {
             assert!((inverted.beat.bpm.unwrap() - right.beat.bpm.unwrap()).abs() < 0.05);
             assert!((inverted.beat.bpm.unwrap() - 112.0).abs() < 0.5);
         }
-        let mut whole = FileTempo::with_channels(RATE_HZ, gains.len());
+        let mut whole = OfflineBeatTracker::with_channels(RATE_HZ, gains.len());
         whole.push(&spread(&drum_loop(), gains));
         assert_eq!(whole.finish(TempoRange::default()).unwrap().grid.bpm, 112.0);
     }

@@ -5,15 +5,15 @@ use std::f64::consts::{PI, TAU};
 use ebur128::{EbuR128, Mode};
 use tonescope_dsp::{
     Analyser, Config, demo,
-    meters::{Loudness, MeterConfig, Meters, Speaker},
+    meters::{ChannelPosition, Loudness, MeterConfig, Meters},
     signals::{sampled, sine},
 };
 
 const RATE_HZ: u32 = 48_000;
 const SILENCE: f64 = f64::NEG_INFINITY;
 
-fn meter(rate_hz: u32, speakers: Vec<Speaker>) -> Analyser {
-    let mut analyser = Analyser::with_speakers(rate_hz, speakers, &Config::NOTHING);
+fn meter(rate_hz: u32, speakers: Vec<ChannelPosition>) -> Analyser {
+    let mut analyser = Analyser::with_layout(rate_hz, speakers, &Config::NOTHING);
     analyser.configure_meters(MeterConfig {
         loudness: true,
         ..MeterConfig::default()
@@ -32,7 +32,7 @@ fn readings(analyser: &mut Analyser, samples: &[f32]) -> Vec<Meters> {
 /// A reading every 10 ms, with `mono` on both channels.
 fn in_stereo_at(rate_hz: u32, mono: &[f32]) -> Vec<Loudness> {
     let stereo: Vec<f32> = mono.iter().flat_map(|&sample| [sample; 2]).collect();
-    let readings = readings(&mut meter(rate_hz, Speaker::usual(2)), &stereo);
+    let readings = readings(&mut meter(rate_hz, ChannelPosition::usual(2)), &stereo);
     readings.iter().filter_map(|hop| hop.loudness).collect()
 }
 
@@ -93,7 +93,7 @@ fn tech_3341_case_6_surrounds_count_more_and_the_lfe_not_at_all() {
             .iter()
             .flat_map(|sample| gains.iter().map(move |gain| gain * sample))
             .collect();
-        let mut analyser = meter(RATE_HZ, Speaker::usual(gains.len()));
+        let mut analyser = meter(RATE_HZ, ChannelPosition::usual(gains.len()));
         let last = readings(&mut analyser, &samples).pop().unwrap();
         assert_near(last.loudness.unwrap().integrated_lufs, -23.0, 0.1);
         for (channel, &dbfs) in last.channels.iter().zip(levels_dbfs) {
@@ -225,7 +225,7 @@ fn the_gate_agrees_with_one_that_keeps_every_block() {
     }
     let mut exact = EbuR128::new(2, RATE_HZ, Mode::I).unwrap();
     exact.add_frames_f32(&music).unwrap();
-    let readings = readings(&mut meter(RATE_HZ, Speaker::usual(2)), &music);
+    let readings = readings(&mut meter(RATE_HZ, ChannelPosition::usual(2)), &music);
     let loudness = readings.last().unwrap().loudness.unwrap();
     assert_near(
         loudness.integrated_lufs,
@@ -264,7 +264,7 @@ fn silence_and_broken_samples_have_no_figures_and_leave_no_mark() {
 
 #[test]
 fn trim_is_left_out_and_a_reset_forgets_but_a_pause_does_not() {
-    let mut analyser = meter(RATE_HZ, Speaker::usual(1));
+    let mut analyser = meter(RATE_HZ, ChannelPosition::usual(1));
     let last = |analyser: &mut Analyser, dbfs| {
         let mut readings = readings(analyser, &tone_at(RATE_HZ, &[(dbfs, 5.0)]));
         readings.pop().and_then(|meters| meters.loudness)

@@ -3,7 +3,7 @@
 use tonescope_dsp::{
     Analyser, Config, Frame, demo,
     math::FLOOR_DBFS,
-    meters::{Average, MeterConfig, Meters, Speaker, Split, Stereo, rebanded, smoothed},
+    meters::{Average, ChannelPosition, MeterConfig, Meters, Split, Stereo, rebanded, smoothed},
     signals::{mixed, pink_noise, sine, white_noise},
     spectrum::{Emphasis, Weighting, log_axis_position},
 };
@@ -109,11 +109,14 @@ fn one_side_mono_silence_and_a_brief_inversion_are_told_apart() {
 
 #[test]
 fn a_channel_mask_names_the_surrounds_whichever_way_it_spells_them() {
-    assert_eq!(Speaker::from_mask(0x60f, 6), Speaker::usual(6));
-    assert_eq!(Speaker::from_mask(0, 6), Speaker::usual(6));
-    assert_eq!(Speaker::from_mask(0xb, 3)[2], Speaker::Lfe);
-    assert_eq!(Speaker::usual(8)[4], Speaker::BackLeft);
-    assert_eq!(Speaker::usual(8)[7], Speaker::SurroundRight);
+    assert_eq!(
+        ChannelPosition::from_mask(0x60f, 6),
+        ChannelPosition::usual(6)
+    );
+    assert_eq!(ChannelPosition::from_mask(0, 6), ChannelPosition::usual(6));
+    assert_eq!(ChannelPosition::from_mask(0xb, 3)[2], ChannelPosition::Lfe);
+    assert_eq!(ChannelPosition::usual(8)[4], ChannelPosition::BackLeft);
+    assert_eq!(ChannelPosition::usual(8)[7], ChannelPosition::SurroundRight);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use tonescope_dsp::{
     math::{cents_between, wrap_turns},
     notes::{Targets, parse_notes},
     signals::*,
-    synth::{ClickPattern, Clicker},
+    synth::{ClickPattern, Metronome},
 };
 
 const PURE: &[f64] = &[0.3];
@@ -407,7 +407,7 @@ fn hum_of_even_harmonics_is_no_note_but_a_string_at_its_pitch_is() {
 #[test]
 fn the_metronome_is_no_note_and_does_not_disturb_one() {
     for (bpm, subdivision) in [(60.0, 1), (120.0, 2), (208.0, 4), (400.0, 3)] {
-        let mut clicker = Clicker::new(48_000);
+        let mut clicker = Metronome::new(48_000);
         clicker.set(Some(ClickPattern {
             bpm,
             beats: 4,

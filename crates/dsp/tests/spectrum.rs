@@ -205,8 +205,8 @@ fn accurate_mode_is_a_fixed_window() {
     }
 }
 
-fn columns(samples: &[f32], axis: FrequencyAxis, sharp: bool) -> (ColumnConfig, Vec<Frame>) {
-    let config = ColumnConfig {
+fn columns(samples: &[f32], axis: FrequencyAxis, sharp: bool) -> (SpectrogramConfig, Vec<Frame>) {
+    let config = SpectrogramConfig {
         axis,
         mel_count: 40,
         sharp,

@@ -223,7 +223,7 @@ fn the_count_holds_through_a_passage_in_half_time() {
 #[test]
 fn a_fast_analysis_reads_on_past_an_intro_with_no_beat() {
     let read = |samples: &[f32], block: usize| {
-        let mut tempo = FileTempo::new(RATE_HZ);
+        let mut tempo = OfflineBeatTracker::new(RATE_HZ);
         samples
             .chunks(block)
             .find(|block| !tempo.push_until_enough(block));

@@ -1,6 +1,6 @@
 //! The one analyser, made anew whenever the sound's format changes.
 
-use tonescope_dsp::{Analyser, meters::Speaker};
+use tonescope_dsp::{Analyser, meters::ChannelPosition};
 
 use crate::Plan;
 
@@ -26,14 +26,14 @@ impl Analysis {
     pub fn analyser_for(
         &mut self,
         format: Format,
-        speakers: impl FnOnce() -> Vec<Speaker>,
+        speakers: impl FnOnce() -> Vec<ChannelPosition>,
         plan: &Plan,
     ) -> &mut Analyser {
         if let Some((_, old)) = self.current.take_if(|(old, _)| *old != format) {
             self.earlier_s += old.consumed_s();
         }
         let new = || {
-            let mut analyser = Analyser::with_speakers(format.rate_hz, speakers(), &plan.analysis);
+            let mut analyser = Analyser::with_layout(format.rate_hz, speakers(), &plan.analysis);
             analyser.configure_meters(plan.meters);
             analyser.configure_aid(plan.aid);
             (format, analyser)

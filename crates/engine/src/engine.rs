@@ -7,19 +7,19 @@ use std::{
 
 use tonescope_audio::{
     DemoSound, decode,
-    device::{Backend, Listener},
-    play::{Output, Player},
+    device::{Backend, InputStream},
+    play::{OutputStream, Player},
 };
-use tonescope_dsp::{Frame, meters::Speaker, synth::CHIME_LENGTH_S};
+use tonescope_dsp::{Frame, meters::ChannelPosition, synth::CHIME_LENGTH_S};
 
 use crate::{
     Command, Event, Opener, Plan, Sink, SinkFault, Source, Status, Subscription,
     analysis::{Analysis, Format},
     midi_clock,
     osc::{self, Osc},
+    output_manager::OutputManager,
     playlist::Playlist,
     sink::Sinks,
-    speakers::Speakers,
 };
 
 /// Playback has to be asked what has been heard. Input wakes the stepping thread by itself.
@@ -36,10 +36,10 @@ pub struct Engine {
     input_allowed: bool,
     output_allowed: bool,
     chime_wanted: bool,
-    listener: Option<Listener>,
+    input: Option<InputStream>,
     demo: Player,
     playlist: Playlist,
-    speakers: Speakers,
+    speakers: OutputManager,
     analysis: Analysis,
     /// The source, and the track in it, that the analyser has been hearing.
     analysed: (Source, Option<u64>),
@@ -61,10 +61,10 @@ impl Engine {
             input_allowed: true,
             output_allowed: true,
             chime_wanted: false,
-            listener: None,
+            input: None,
             demo: Player::new(Box::new(DemoSound::in_stereo())),
             playlist: Playlist::new(decode::open),
-            speakers: Speakers::default(),
+            speakers: OutputManager::default(),
             analysis: Analysis::default(),
             analysed: Default::default(),
             sinks: Sinks::default(),
@@ -114,13 +114,13 @@ impl Engine {
             }
             Command::Chime => self.chime_wanted = true,
             Command::ReopenStreams => {
-                self.listener = None;
+                self.input = None;
                 self.close_output();
             }
             // A ban closes the stream at once, so that it counts even if it is lifted before the next step.
             Command::AllowInput(allowed) => {
                 self.input_allowed = allowed;
-                self.listener.take_if(|_| !allowed);
+                self.input.take_if(|_| !allowed);
             }
             Command::AllowOutput(allowed) => {
                 self.output_allowed = allowed;
@@ -158,7 +158,7 @@ impl Engine {
         let is_clicking = self.plan.click.is_some();
         match (
             playing || is_clicking || self.playlist.is_opening(),
-            &self.listener,
+            &self.input,
         ) {
             (true, _) => PLAYING_PAUSE,
             (_, Some(_)) => LISTENING_PAUSE,
@@ -169,15 +169,16 @@ impl Engine {
     /// What it is doing.
     pub fn status(&self) -> Status {
         Status {
-            input: self
-                .listener
-                .as_ref()
-                .map(|listener| listener.state().clone()),
+            input: self.input.as_ref().map(|input| input.state().clone()),
             output: self.speakers.state(),
-            input_seems_muted: self.listener.as_ref().is_some_and(Listener::seems_muted),
+            input_seems_muted: self.input.as_ref().is_some_and(InputStream::seems_muted),
             playback: self.playlist.playback(),
             sink_faults: self.sinks.faults(),
-            click_beat: self.speakers.output.as_ref().and_then(Output::click_beat),
+            click_beat: self
+                .speakers
+                .output
+                .as_ref()
+                .and_then(OutputStream::click_beat),
         }
     }
 
@@ -208,7 +209,7 @@ impl Engine {
 
     /// Closes the streams, waits until the sinks have dealt with every frame, and gives their faults.
     pub fn finish(mut self) -> Vec<SinkFault> {
-        self.listener = None;
+        self.input = None;
         self.speakers.close();
         self.sinks.finish();
         self.sinks.faults()
@@ -216,10 +217,10 @@ impl Engine {
 
     fn follow(&mut self, plan: Plan, now: Instant) {
         if plan.powered != self.plan.powered {
-            self.fading_until = (!plan.powered).then(|| now + Output::POWER_FADE);
+            self.fading_until = (!plan.powered).then(|| now + OutputStream::POWER_FADE);
         }
         if plan.source != self.plan.source {
-            self.listener = None;
+            self.input = None;
         }
         if plan.source != self.plan.source || plan.audible != self.plan.audible {
             self.stop_players();
@@ -316,13 +317,13 @@ impl Engine {
     fn listen(&mut self, now: Instant) {
         let choice = match &self.plan.source {
             Source::Input(choice) if self.plan.powered && self.input_allowed => choice,
-            _ => return self.listener = None,
+            _ => return self.input = None,
         };
-        let listener = self.listener.get_or_insert_with(|| {
+        let input = self.input.get_or_insert_with(|| {
             self.analysis = Analysis::default();
-            Listener::start(self.backend.clone(), choice.clone())
+            InputStream::start(self.backend.clone(), choice.clone())
         });
-        let Some(heard) = listener.read(now).filter(|heard| !heard.samples.is_empty()) else {
+        let Some(heard) = input.read(now).filter(|heard| !heard.samples.is_empty()) else {
             return;
         };
         if self.deaf_until.is_some_and(|until| now < until) {
@@ -333,7 +334,7 @@ impl Engine {
             rate_hz: heard.rate_hz,
             channels: heard.channels,
         };
-        let speakers = || Speaker::unplaced(format.channels);
+        let speakers = || ChannelPosition::unplaced(format.channels);
         let analyser = self.analysis.analyser_for(format, speakers, &self.plan);
         analyser.set_input_gain(self.plan.input_gain);
         analyser.process(heard.samples, |frame| self.frames.push(frame.clone()));

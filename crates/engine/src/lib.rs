@@ -7,10 +7,10 @@
 //! ```
 //! use std::time::{Duration, Instant};
 //!
-//! use tonescope_audio::device::Scripted;
+//! use tonescope_audio::device::MockBackend;
 //! use tonescope_engine::{Command, Engine, Plan, Source};
 //!
-//! let mut engine = Engine::new(Scripted::new());
+//! let mut engine = Engine::new(MockBackend::new());
 //! let frames = engine.subscribe();
 //! let start = Instant::now();
 //! let plan = Plan { source: Source::Demo, audible: false, ..Plan::default() };
@@ -25,28 +25,32 @@
 mod analysis;
 mod command;
 mod engine;
+mod engine_thread;
+mod frame_queue;
 mod midi_clock;
-mod order;
 mod osc;
+mod output_manager;
 mod plan;
+mod play_order;
 mod playlist;
-mod queue;
 mod sink;
-mod speakers;
 mod status;
-mod survey;
-mod thread;
+mod track_analysis;
 
 pub use command::{Command, Transport};
 pub use engine::Engine;
+pub use engine_thread::EngineThread;
+pub use frame_queue::Subscription;
 #[doc(hidden)]
 pub use midi_clock::beat_of;
-pub use order::Repeat;
 pub use osc::check_osc_address;
 pub use plan::{Plan, Source, TrackBeats, TrackGrid};
+pub use play_order::Repeat;
 pub use playlist::Opener;
-pub use queue::Subscription;
 pub use sink::Sink;
 pub use status::{Event, Playback, SinkFault, Status, Track};
-pub use survey::Survey;
-pub use thread::EngineThread;
+pub use track_analysis::TrackAnalysis;
+
+/// The earlier name of [`TrackAnalysis`].
+#[deprecated = "renamed to `TrackAnalysis`"]
+pub type Survey = TrackAnalysis;

@@ -8,7 +8,7 @@ use std::{
 
 use tonescope_audio::{Error, Sound, decode::Tags, play::Player};
 
-use crate::{Event, Playback, Track, Transport, order::Order};
+use crate::{Event, Playback, Track, Transport, play_order::PlayOrder};
 
 /// "Previous" restarts a track that has played for longer than this.
 const RESTART_AFTER_S: f64 = 3.0;
@@ -33,7 +33,7 @@ enum Upcoming {
 pub struct Playlist {
     pub opener: Opener,
     paths: Vec<PathBuf>,
-    order: Order,
+    order: PlayOrder,
     playing: bool,
     current: Option<(Arc<Track>, Player)>,
     upcoming: Upcoming,
@@ -51,7 +51,7 @@ impl Playlist {
         Self {
             opener,
             paths: Vec::new(),
-            order: Order::default(),
+            order: PlayOrder::default(),
             playing: false,
             current: None,
             upcoming: Upcoming::Unopened,

@@ -9,7 +9,7 @@ use std::{
 
 use tonescope_dsp::Frame;
 
-use crate::{SinkFault, Subscription, queue::Queue};
+use crate::{SinkFault, Subscription, frame_queue::FrameQueue};
 
 /// Somewhere that readings go: a network, a file, a light.
 ///
@@ -44,7 +44,7 @@ type SharedFault = Arc<Mutex<Option<io::Error>>>;
 /// A sink at work. Dropping this lets it finish what it has, without waiting for it.
 struct Worker {
     name: String,
-    queue: Arc<Queue>,
+    queue: Arc<FrameQueue>,
     fault: SharedFault,
     thread: Option<JoinHandle<()>>,
 }
@@ -55,7 +55,7 @@ impl Drop for Worker {
     }
 }
 
-fn work(mut sink: Box<dyn Sink>, queue: &Queue, fault: &SharedFault) {
+fn work(mut sink: Box<dyn Sink>, queue: &FrameQueue, fault: &SharedFault) {
     let report = |error| *fault.lock().unwrap_or_else(PoisonError::into_inner) = error;
     while let Some(frames) = queue.wait_for_frames() {
         match catch_unwind(AssertUnwindSafe(|| sink.receive(&frames))) {
@@ -71,12 +71,12 @@ fn work(mut sink: Box<dyn Sink>, queue: &Queue, fault: &SharedFault) {
 #[derive(Default)]
 pub struct Sinks {
     workers: Vec<Worker>,
-    subscriptions: Vec<Arc<Queue>>,
+    subscriptions: Vec<Arc<FrameQueue>>,
 }
 
 impl Sinks {
     pub fn add(&mut self, name: &str, sink: Box<dyn Sink>) {
-        let queue = Arc::<Queue>::default();
+        let queue = Arc::<FrameQueue>::default();
         let fault = SharedFault::default();
         let mut worker = Worker {
             name: name.into(),
@@ -94,7 +94,7 @@ impl Sinks {
     }
 
     pub fn subscribe(&mut self) -> Subscription {
-        let queue = Arc::<Queue>::default();
+        let queue = Arc::<FrameQueue>::default();
         self.subscriptions.push(queue.clone());
         Subscription(queue)
     }

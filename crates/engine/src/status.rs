@@ -2,7 +2,7 @@
 
 use std::{io, ops::Range, path::PathBuf, sync::Arc};
 
-use tonescope_audio::{Error, decode::Tags, device::LinkState};
+use tonescope_audio::{Error, decode::Tags, device::StreamState};
 
 /// An open track of the playlist.
 #[derive(Debug, PartialEq)]
@@ -52,9 +52,9 @@ pub struct SinkFault {
 #[non_exhaustive]
 pub struct Status {
     /// None while no input is wanted.
-    pub input: Option<LinkState>,
+    pub input: Option<StreamState>,
     /// None while no output is wanted.
-    pub output: Option<LinkState>,
+    pub output: Option<StreamState>,
     /// The input has been giving exact zeros.
     pub input_seems_muted: bool,
     /// Where the playlist is.

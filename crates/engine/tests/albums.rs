@@ -10,7 +10,7 @@ use tonescope_dsp::{
     signals::{drums, rock_beat, sine, steady_beats},
     tempo::TempoRange,
 };
-use tonescope_engine::{Source, Survey, Transport};
+use tonescope_engine::{Source, TrackAnalysis, Transport};
 
 /// Writes `samples` through ffmpeg.
 fn write(path: &Path, samples: &[f32], rate_hz: u32) {
@@ -104,7 +104,7 @@ fn one_song_has_the_same_grid_in_every_format() {
     let first_beats_s = ["wav", "mp3", "m4a", "aac", "opus"].map(|format| {
         let path = folder.path().join("song").with_extension(format);
         write(&path, &song, 44_100);
-        let survey = Survey::of(
+        let survey = TrackAnalysis::of(
             decode::open(&path).unwrap().0,
             TempoRange::default(),
             || true,

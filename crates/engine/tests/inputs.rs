@@ -5,7 +5,7 @@ mod common;
 use common::*;
 use tonescope_audio::{
     Error,
-    device::{DeviceInfo, InputChoice, LinkState},
+    device::{DeviceInfo, InputChoice, StreamState},
 };
 use tonescope_engine::{Command, Plan, Source};
 
@@ -18,7 +18,7 @@ fn listening(device_id: Option<&str>, channels: &[u16]) -> Plan {
 
 fn fault(rig: &Rig) -> Option<Error> {
     match rig.engine.status().input {
-        Some(LinkState::Waiting(error)) => Some(error),
+        Some(StreamState::Waiting(error)) => Some(error),
         _ => None,
     }
 }

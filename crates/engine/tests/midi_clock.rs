@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use tonescope_audio::device::Scripted;
-use tonescope_control::{ClockOut, Midi, Wanted};
+use tonescope_audio::device::MockBackend;
+use tonescope_control::{ClockOut, Midi, PortSelection};
 use tonescope_dsp::{Analyser, Config, signals::*, tempo::TempoRange};
 use tonescope_engine::{Command, Engine, Plan, Source, beat_of};
 
@@ -58,18 +58,18 @@ fn ten_minutes_at_120_bpm_have_24_pulses_a_beat_each_within_a_millisecond() {
 
 #[test]
 fn a_clock_that_comes_in_outranks_the_music_while_it_lasts_and_goes_out_again() {
-    let ports = tonescope_control::Scripted::default();
+    let ports = tonescope_control::MockPorts::default();
     ports.plug("Mixer");
     let midi = Midi::start(Box::new(ports.clone()), || {});
-    midi.want(Wanted {
+    midi.want(PortSelection {
         clock_in: "mixer".into(),
         clock_out: "mixer".into(),
-        ..Wanted::default()
+        ..PortSelection::default()
     });
     while !ports.play("Mixer", &[START]) {
         std::thread::sleep(Duration::from_millis(10));
     }
-    let mut engine = Engine::new(Scripted::new());
+    let mut engine = Engine::new(MockBackend::new());
     let frames = engine.subscribe();
     let plan = Plan {
         source: Source::Demo,

@@ -1,6 +1,6 @@
 //! The `//@` lines by which a WGSL scene asks for controls and passes.
 
-use crate::{Control, Depth, Extent, Fault, Kind, Target, control::is_name};
+use crate::{Control, Depth, Extent, Fault, Kind, RenderTarget, control::is_name};
 
 /// With the scene's own pass, its last frame, the logo and the views' four textures, this fits any GPU.
 const MAX_PASSES: usize = 8;
@@ -13,7 +13,7 @@ const PASS_FORMS: &str =
 pub struct Directives {
     pub controls: Vec<Control>,
     /// The name of each pass's function, and what it draws into.
-    pub passes: Vec<(String, Target)>,
+    pub passes: Vec<(String, RenderTarget)>,
 }
 
 fn control(name: &str, words: &[&str]) -> Option<Control> {
@@ -44,7 +44,7 @@ fn control(name: &str, words: &[&str]) -> Option<Control> {
     Some(Control::new(name, kind, [first, 0.0, 0.0, 0.0]))
 }
 
-fn target(words: &[&str]) -> Option<Target> {
+fn target(words: &[&str]) -> Option<RenderTarget> {
     let size = match *words {
         [] => 1.0,
         [size] => size
@@ -57,7 +57,7 @@ fn target(words: &[&str]) -> Option<Target> {
         ..=1.0 => [format!("{size}*$WIDTH"), format!("{size}*$HEIGHT")],
         rows => [format!("{rows}*$WIDTH/$HEIGHT"), rows.to_string()],
     };
-    Some(Target {
+    Some(RenderTarget {
         size: sums.map(Extent),
         depth: Depth::Half,
         persistent: true,

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    Code, Control, Depth, Extent, Fault, Image, Kind, Pass, Program, Target,
+    Code, Control, Depth, Extent, Fault, Image, Kind, Pass, Program, RenderTarget,
     control::is_name,
     glsl::Shader,
     rewrite::{has_words, variable},
@@ -160,7 +160,7 @@ fn control(name: &str, input: &Value) -> Result<(Control, &'static str, &'static
     Ok((control, glsl_type, value))
 }
 
-struct Draft<'a> {
+struct IsfBuilder<'a> {
     shader: Shader,
     program: Program,
     /// All the shader's own text.
@@ -168,7 +168,7 @@ struct Draft<'a> {
     target_names: Vec<String>,
 }
 
-impl Draft<'_> {
+impl IsfBuilder<'_> {
     fn add_image(&mut self, name: &str, image: Image) {
         self.shader.add_image(name);
         self.program.images.push(image);
@@ -215,11 +215,13 @@ impl Draft<'_> {
         let place = known.unwrap_or(self.target_names.len());
         if known.is_none() {
             self.target_names.push(name.into());
-            self.program.targets.push(Target::whole(if name.is_empty() {
-                Depth::Half
-            } else {
-                Depth::Byte
-            }));
+            self.program
+                .targets
+                .push(RenderTarget::whole(if name.is_empty() {
+                    Depth::Half
+                } else {
+                    Depth::Byte
+                }));
             if !name.is_empty() {
                 self.add_image(name, Image::Target(place));
             }
@@ -296,7 +298,7 @@ pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
             format!("its ISF header is not JSON: {cause}"),
         )
     })?;
-    let mut draft = Draft {
+    let mut builder = IsfBuilder {
         shader: Shader::new(DECLARATIONS),
         program: Program {
             code: Code::Wgsl(String::new()),
@@ -308,11 +310,11 @@ pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
         text: &[text, vertex.unwrap_or_default()].concat(),
         target_names: Vec::new(),
     };
-    draft
+    builder
         .read(&header)
         .map_err(|cause| Fault::at(first_line, cause))?;
     Ok(Program {
-        code: draft.shader.compile(text, vertex, BODY)?,
-        ..draft.program
+        code: builder.shader.compile(text, vertex, BODY)?,
+        ..builder.program
     })
 }

@@ -14,7 +14,9 @@ mod shadertoy;
 mod wgsl;
 
 pub use control::{Control, Kind, colour_of};
-pub use program::{Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, Target};
+pub use program::{
+    Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, RenderTarget,
+};
 pub use wgsl::{INTERFACE, trusted};
 
 /// Compilers recurse as deeply as the source nests. With the limits on nesting, this is plenty.

@@ -42,7 +42,7 @@ pub struct Extent(pub(crate) String);
 
 /// A picture that passes draw into.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Target {
+pub struct RenderTarget {
     /// Its width and height.
     pub size: [Extent; 2],
     /// What it holds.
@@ -51,7 +51,7 @@ pub struct Target {
     pub persistent: bool,
 }
 
-impl Target {
+impl RenderTarget {
     pub(crate) fn whole(depth: Depth) -> Self {
         Self {
             size: ["$WIDTH", "$HEIGHT"].map(|sum| Extent(sum.into())),
@@ -99,7 +99,7 @@ pub struct Program {
     /// In order.
     pub passes: Vec<Pass>,
     /// What they draw into.
-    pub targets: Vec<Target>,
+    pub targets: Vec<RenderTarget>,
     /// In the order of their bindings.
     pub images: Vec<Image>,
     /// In the order of their uniforms.

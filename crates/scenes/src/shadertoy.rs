@@ -1,7 +1,8 @@
 //! A Shadertoy image shader: one pass, with the sound in `iChannel0` and noise in the other channels.
 
 use crate::{
-    Control, Depth, Fault, Image, Kind, Pass, Program, Target, glsl::Shader, rewrite::has_words,
+    Control, Depth, Fault, Image, Kind, Pass, Program, RenderTarget, glsl::Shader,
+    rewrite::has_words,
 };
 
 const DECLARATIONS: &str = "
@@ -35,7 +36,7 @@ pub fn compile(text: &str) -> Result<Program, Fault> {
             entry: "main".into(),
             target: 0,
         }],
-        targets: vec![Target::whole(Depth::Half)],
+        targets: vec![RenderTarget::whole(Depth::Half)],
         images: vec![
             Image::SpectrumAndWave,
             Image::Noise,

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::{
-    Code, Depth, Fault, Image, Kind, Pass, Program, Target,
+    Code, Depth, Fault, Image, Kind, Pass, Program, RenderTarget,
     check::{too_deep_at, validate},
     directives,
     rewrite::{has_words, words},
@@ -82,9 +82,9 @@ pub fn trusted(own: &str) -> Result<Program, Fault> {
         entry: "fragment".into(),
         target: targets.len(),
     });
-    targets.push(Target {
+    targets.push(RenderTarget {
         persistent,
-        ..Target::whole(Depth::Half)
+        ..RenderTarget::whole(Depth::Half)
     });
     for [name, heading, arguments] in HELPERS.into_iter().filter(|[name, ..]| borrows(own, name)) {
         _ = writeln!(

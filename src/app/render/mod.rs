@@ -1,23 +1,23 @@
 //! `render`: the app's own picture, with no window, on the sound's clock instead of the wall's.
 
-mod job;
-mod studio;
+mod offline_renderer;
+mod request;
 mod video;
 
 use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
-pub use job::Job;
-use studio::Studio;
+use offline_renderer::OfflineRenderer;
+pub use request::RenderRequest;
 pub use video::video;
 
 use crate::support::failure::{Failure, Outcome};
 
-pub fn still(job: Job, at_s: f64) -> Outcome {
-    let mut draft = job.start_output()?;
-    let output = job.output.clone();
-    let mut studio = Studio::at(job, at_s, false)?;
-    studio.request_picture(at_s)?;
-    let rgba = studio.finish()?.pop().unwrap_or_default();
-    let [width, height] = studio.size_px;
+pub fn still(request: RenderRequest, at_s: f64) -> Outcome {
+    let mut draft = request.start_output()?;
+    let output = request.output.clone();
+    let mut renderer = OfflineRenderer::at(request, at_s, false)?;
+    renderer.request_picture(at_s)?;
+    let rgba = renderer.finish()?.pop().unwrap_or_default();
+    let [width, height] = renderer.size_px;
     let rgb = image::DynamicImage::from(
         image::RgbaImage::from_raw(width, height, rgba).unwrap_or_default(),
     )

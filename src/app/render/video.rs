@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 use tonescope_audio::{Sound, play::to_stereo};
 use tonescope_dsp::demo;
 
-use super::{Job, Studio};
+use super::{OfflineRenderer, RenderRequest};
 use crate::support::{
     failure::{Failure, Outcome, report},
     ffmpeg::{best_encoder, explain_start},
@@ -26,7 +26,7 @@ fn as_file_url(path: &Path) -> Outcome<OsString> {
 }
 
 pub fn video(
-    job: Job,
+    request: RenderRequest,
     start_s: f64,
     length_s: Option<f64>,
     fps: u32,
@@ -34,18 +34,18 @@ pub fn video(
 ) -> Outcome {
     let encoder = best_encoder()?;
     encoder.caveat().into_iter().for_each(report);
-    let draft = job.start_output()?;
-    let output = job.output.clone();
-    let (mut sound, _) = job.open_sound()?;
-    let mut studio = Studio::at(job, start_s, true)?;
-    let length_s = match studio.duration_s {
+    let draft = request.start_output()?;
+    let output = request.output.clone();
+    let (mut sound, _) = request.open_sound()?;
+    let mut renderer = OfflineRenderer::at(request, start_s, true)?;
+    let length_s = match renderer.duration_s {
         Some(duration_s) => length_s.unwrap_or(f64::MAX).min(duration_s - start_s),
         None => length_s.unwrap_or(demo::LENGTH_S),
     };
     let frames = ((length_s * f64::from(fps) - 1e-6).ceil() as u64).max(1);
     let sound_file = write_sound(sound.as_mut(), start_s, frames as f64 / f64::from(fps))?;
     let mut log = tempfile::tempfile()?;
-    let [width, height] = studio.size_px;
+    let [width, height] = renderer.size_px;
     let pixels_per_s = f64::from(width) * f64::from(height) * f64::from(fps);
     let mut ffmpeg = Command::new("ffmpeg")
         .args(
@@ -71,15 +71,15 @@ pub fn video(
     progress.set_length(frames);
     let filmed = ffmpeg.stdin.take().map_or(Ok(()), |mut pipe| {
         for frame in 0..frames {
-            studio.request_picture(start_s + frame as f64 / f64::from(fps))?;
-            studio
+            renderer.request_picture(start_s + frame as f64 / f64::from(fps))?;
+            renderer
                 .take_pictures()
                 .iter()
                 .try_for_each(|picture| pipe.write_all(picture))?;
             progress.inc(1);
         }
         Outcome::Ok(
-            studio
+            renderer
                 .finish()?
                 .iter()
                 .try_for_each(|picture| pipe.write_all(picture))?,

@@ -4,16 +4,16 @@ use tonescope_engine::Source;
 
 use super::Rig;
 use crate::{
-    capture::Beat,
+    engine_link::Beat,
     features::{stage::Stage, views::orbit::Orbit},
     model::{
         OpenSheet, Screen, Sheet,
         action::{Action, OrbitAction, SourceAction},
         settings::{MainFace, SmallFace, SourceKind},
     },
-    picture::Showing,
     platform::Conditions,
     registry::Registry,
+    renderer::Showing,
 };
 
 fn guitar() -> Rig {

@@ -4,8 +4,8 @@ use tonescope_dsp::Choice;
 use super::Rig;
 use crate::{
     model::{Screen, Sheet, settings::SourceKind},
-    picture::Canvas,
     platform::{Conditions, Phone, Preview},
+    renderer::Canvas,
     widgets::theme::TARGET,
 };
 

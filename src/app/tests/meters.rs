@@ -1,13 +1,13 @@
 use bevy::prelude::Vec2;
 use bevy_egui::egui::{self, Event, Key, Modifiers, Shape, TouchPhase, vec2};
-use tonescope_audio::device::{DeviceInfo, Direction, LinkState};
+use tonescope_audio::device::{DeviceInfo, Direction, StreamState};
 use tonescope_dsp::{meters::MeterConfig, signals::sine, spectrum::Weighting};
 
 use super::{FRAME_S, Launch, Rig};
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     features::{
-        meters::Readings,
+        meters::MeterDisplay,
         views::{
             curve::{Measurement, table},
             zoom::{Zoom, Zooms},
@@ -16,10 +16,10 @@ use crate::{
     model::{
         Screen, Sheet,
         action::{CurveAction, MeterAction, ShellAction, SourceAction},
-        settings::{AverageSpan, Settings, Store},
+        settings::{AverageSpan, Settings, SettingsFile},
     },
-    picture::{Canvas, Showing},
     platform::{Phone, Preview},
+    renderer::{Canvas, Showing},
 };
 
 const INPUT: &str = "Desk";
@@ -34,7 +34,7 @@ impl Rig {
         let mut rig = Self::new(preview, change);
         rig.devices
             .plug(DeviceInfo::new(Direction::Input, INPUT, 2, 48_000));
-        rig.wait_until(|rig| matches!(rig.get::<EngineReport>().input, Some(LinkState::Live(_))));
+        rig.wait_until(|rig| matches!(rig.get::<EngineReport>().input, Some(StreamState::Live(_))));
         rig
     }
 
@@ -100,7 +100,7 @@ fn loudness_is_read_before_trim_and_shows_dashes_after_a_reset() {
     });
     rig.hear([0.1, 0.1], 4.0);
     rig.assert_shows("−20.0|LUFS|6.0 LU under −14|Short-term|−20.0");
-    assert_eq!(rig.get::<Readings>().shown().history.len(), 40);
+    assert_eq!(rig.get::<MeterDisplay>().shown().history.len(), 40);
     rig.hear([0.0, 0.0], 0.5);
     rig.tap("Reset");
     rig.hear([0.0, 0.0], 1.0);
@@ -181,7 +181,7 @@ fn a_frozen_reference_is_kept_by_name_and_a_bad_file_leaves_it() {
         assert_eq!(rig.settings().curve.reference, name);
     }
     rig.wait((1.0 / FRAME_S) as usize);
-    let (_, saved, complaints) = Store::open(rig.folder.path());
+    let (_, saved, complaints) = SettingsFile::open(rig.folder.path());
     assert_eq!(complaints, [""; 0]);
     assert_eq!(saved.references, frozen);
     assert!(saved.references.contains_key("Hall \"A\".left"));

@@ -1,4 +1,4 @@
-//! The real interface and the app's real decisions on scripted devices, driven through egui_kittest.
+//! The real interface and the app's real decisions on mock devices, driven through egui_kittest.
 
 mod gestures;
 mod layout;
@@ -21,11 +21,11 @@ use egui_kittest::{
     Harness,
     kittest::{NodeT, Queryable, by},
 };
-use tonescope_audio::{decode::Tags, device::Scripted};
+use tonescope_audio::{decode::Tags, device::MockBackend};
 
 use super::{Launch, activity, saving};
 use crate::{
-    capture::{CurrentPlan, EngineLink},
+    engine_link::{CurrentPlan, EngineLink},
     features::{player::Library, stage::MidiLink},
     model::{
         Screen,
@@ -42,8 +42,8 @@ const TRACK_S: u32 = 100;
 
 struct Rig {
     harness: Harness<'static, App>,
-    devices: Arc<Scripted>,
-    ports: tonescope_control::Scripted,
+    devices: Arc<MockBackend>,
+    ports: tonescope_control::MockPorts,
     folder: tempfile::TempDir,
     /// The finger that also acts as the pointer.
     first_finger: Option<u64>,
@@ -52,7 +52,7 @@ struct Rig {
 impl Rig {
     fn new(preview: Preview, change: impl FnOnce(&mut Launch)) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let devices = Scripted::new();
+        let devices = MockBackend::new();
         let mut launch = Launch::from_folder(folder.path().into());
         launch.preview = Some(preview);
         change(&mut launch);
@@ -64,7 +64,7 @@ impl Rig {
         launch
             .install(&mut app, devices.clone(), EngineLink::by_hand)
             .unwrap();
-        let ports = tonescope_control::Scripted::default();
+        let ports = tonescope_control::MockPorts::default();
         app.world_mut()
             .resource_mut::<MidiLink>()
             .start(Ok(Box::new(ports.clone())));

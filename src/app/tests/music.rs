@@ -7,7 +7,7 @@ use tonescope_dsp::{
 
 use super::{Launch, Rig, TRACK_S};
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     features::player::{Library, file_for},
     model::{
         Power, Screen,

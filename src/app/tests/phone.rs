@@ -6,13 +6,13 @@ use tonescope_audio::device::{DeviceInfo, Direction};
 
 use super::Rig;
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     model::{
-        Screen, Sheet, Trouble,
+        Screen, Sheet, SourceFault,
         action::{MusicAction, PictureAction},
     },
     platform::{
-        Conditions, Host, Permission, Phone, Preview,
+        Conditions, CurrentPlatform, Permission, Phone, Preview,
         lifecycle::{Event, RouteReason},
     },
 };
@@ -37,7 +37,7 @@ impl Rig {
     /// Draws no frame.
     fn inject(&mut self, event: Event) {
         let world = self.harness.state_mut().world_mut();
-        world.non_send_mut::<Host>().inject(event);
+        world.non_send_mut::<CurrentPlatform>().inject(event);
     }
 
     fn announce(&mut self, change: AppLifecycle) {
@@ -89,7 +89,7 @@ fn a_new_route_opens_each_stream_once_more_and_says_nothing() {
         });
         for _ in 0..10 {
             rig.wait(1);
-            assert!(rig.get::<Trouble>().0.is_none());
+            assert!(rig.get::<SourceFault>().0.is_none());
         }
     }
     assert_eq!(rig.devices.streams_opened(), before + 2);

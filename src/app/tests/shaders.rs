@@ -2,7 +2,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use tonescope_scenes::Code;
 
 use super::Rig;
-use crate::{features::stage::BUILT_IN_SCENES, picture::Catalogue};
+use crate::{features::stage::BUILT_IN_SCENES, renderer::Catalogue};
 
 fn assert_translates_to_metal(name: &str, code: &Code) {
     let module = match code {

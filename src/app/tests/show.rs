@@ -3,14 +3,14 @@ use tonescope_control::Cue;
 
 use super::{FRAME_S, Rig};
 use crate::{
-    capture::Beat,
+    engine_link::Beat,
     features::stage::{MidiLink, Stage},
     model::{
         Screen, Sheet,
         action::{SettingAction, ShellAction, StageAction},
-        settings::{Follow, Palette, Settings, SourceKind, Store},
+        settings::{Follow, Palette, Settings, SettingsFile, SourceKind},
     },
-    picture::{Canvas, Showing},
+    renderer::{Canvas, Showing},
 };
 
 impl Rig {
@@ -21,7 +21,7 @@ impl Rig {
 
     fn saved(&mut self) -> Settings {
         self.wait((1.0 / FRAME_S) as usize);
-        let (_, saved, complaints) = Store::open(self.folder.path());
+        let (_, saved, complaints) = SettingsFile::open(self.folder.path());
         assert_eq!(complaints, [""; 0]);
         saved
     }

@@ -1,9 +1,9 @@
 //! `doctor`: what this machine has, what is wrong with it, and what to do. A bug report starts with it.
 
+mod check_result;
 mod checks;
 #[cfg(not(target_os = "ios"))]
 mod monitors;
-mod verdict;
 
 use std::{
     env::consts::{ARCH, OS},
@@ -13,13 +13,13 @@ use std::{
     time::Duration,
 };
 
-use verdict::Verdict;
+use check_result::CheckResult;
 
 use crate::support::failure::{Failure, Outcome};
 
 /// A driver or a server that takes longer has hung.
 const PATIENCE: Duration = Duration::from_secs(15);
-const CHECKS: [(&str, fn() -> Verdict); 6] = [
+const CHECKS: [(&str, fn() -> CheckResult); 6] = [
     ("GPU", checks::gpu),
     ("Sound system", checks::sound_system),
     ("Inputs", checks::inputs),
@@ -35,8 +35,8 @@ pub fn run() -> Outcome {
     for (subject, check) in CHECKS {
         let (answer, answered) = mpsc::channel();
         thread::spawn(move || answer.send(check()));
-        let verdict = answered.recv_timeout(PATIENCE).unwrap_or_else(|_| hung());
-        all_work &= verdict.print(subject)?;
+        let result = answered.recv_timeout(PATIENCE).unwrap_or_else(|_| hung());
+        all_work &= result.print(subject)?;
     }
     #[cfg(not(target_os = "ios"))]
     {
@@ -49,13 +49,13 @@ pub fn run() -> Outcome {
     }
 }
 
-fn hung() -> Verdict {
-    Verdict::failed("it does not answer", "restart it, or the computer")
+fn hung() -> CheckResult {
+    CheckResult::failed("it does not answer", "restart it, or the computer")
 }
 
 /// The main thread cannot be left behind, so a hang there ends the program. This check must come last.
 #[cfg_attr(target_os = "ios", expect(dead_code, reason = "iOS has no commands"))]
-fn on_main_thread(subject: &'static str, check: fn() -> Verdict) -> Verdict {
+fn on_main_thread(subject: &'static str, check: fn() -> CheckResult) -> CheckResult {
     let (_running, finished) = mpsc::channel::<()>();
     thread::spawn(move || {
         if finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {

@@ -8,7 +8,7 @@ use winit::{
     window::WindowId,
 };
 
-use super::verdict::Verdict;
+use super::check_result::CheckResult;
 use crate::{app::NO_DISPLAY, features::stage::monitor_labels, platform::is_wayland};
 
 #[derive(Default)]
@@ -23,17 +23,17 @@ impl ApplicationHandler for Listing {
     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, _: WindowEvent) {}
 }
 
-pub fn check() -> Verdict {
+pub fn check() -> CheckResult {
     let mut listing = Listing::default();
     if EventLoop::new()
         .and_then(|event_loop| event_loop.run_app(&mut listing))
         .is_err()
     {
-        return Verdict::explaining(NO_DISPLAY, Verdict::failed, "");
+        return CheckResult::explaining(NO_DISPLAY, CheckResult::failed, "");
     }
     let Listing(mut monitors) = listing;
     if monitors.is_empty() {
-        return Verdict::warning("none is connected", "connect one, and switch it on");
+        return CheckResult::warning("none is connected", "connect one, and switch it on");
     }
     monitors.sort_by_key(MonitorHandle::position);
     let labels = monitor_labels(monitors.iter().map(MonitorHandle::name));
@@ -54,5 +54,5 @@ pub fn check() -> Verdict {
         false if cfg!(target_os = "linux") => ", on X11",
         false => "",
     };
-    Verdict::ok(format!("{} found{window_system}", monitors.len())).listing(lines)
+    CheckResult::ok(format!("{} found{window_system}", monitors.len())).listing(lines)
 }

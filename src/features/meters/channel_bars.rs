@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Color32, Painter, Rect, Stroke, lerp, pos2};
 use tonescope_dsp::meters::ChannelLevel;
 
-use super::{figures::peak_colour, readings::State};
+use super::{display_state::State, figures::peak_colour};
 use crate::widgets::{
     layout::{columns, cut_bottom, cut_left, cut_right, cut_top, narrowed},
     paint, text, theme,

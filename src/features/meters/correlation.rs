@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Color32, Painter, Rect, Stroke, lerp, pos2, vec2};
 
-use super::readings::State;
+use super::display_state::State;
 use crate::widgets::{
     layout::{cut_left, cut_right, cut_top},
     paint,

@@ -3,8 +3,8 @@
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, lerp, pos2, vec2};
 
 use super::{
+    display_state::{POINTS_PER_S, Point, State},
     figures::TOLERANCE_LU,
-    readings::{POINTS_PER_S, Point, State},
 };
 use crate::{
     model::settings::{HistorySpan, MeterSettings},

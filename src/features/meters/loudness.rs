@@ -3,14 +3,14 @@
 use bevy_egui::egui::{Rect, Response, Ui};
 
 use super::{
-    Readings, channel_bars,
+    MeterDisplay, channel_bars,
     figures::{self, Arrangement, scale_for},
     history,
 };
 use crate::{
     model::settings::{Settings, TARGET_LUFS},
-    picture::View,
     registry::AppState,
+    renderer::View,
     widgets::{form, text},
 };
 
@@ -44,7 +44,7 @@ fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
         Arrangement::Stack
     };
     let painter = &ui.painter().with_clip_rect(area.expand(1.0));
-    let state = app.get::<Readings>().shown();
+    let state = app.get::<MeterDisplay>().shown();
     let options = &app.settings().meters;
     let target_lufs = options.target_lufs as f32;
     let mut rest = area;

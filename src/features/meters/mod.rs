@@ -2,34 +2,34 @@
 
 mod channel_bars;
 mod correlation;
-mod desk;
+mod display_state;
 mod figures;
 mod history;
 mod loudness;
-mod readings;
+mod multi_view;
 mod screen;
 mod trace;
 mod vectorscope;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-pub use readings::Readings;
+pub use display_state::MeterDisplay;
 use tonescope_engine::Command;
 
 use crate::{
-    capture::{CurrentPlan, EngineLink},
+    engine_link::{CurrentPlan, EngineLink},
     model::{
         MakePlan, Screen,
         action::{Act, CurveAction, Handle, MeterAction},
         settings::Settings,
     },
-    picture::{AddView, Showing, View},
     platform::Conditions,
     registry::{Binding, NUMBER_KEYS, Register, Scope},
+    renderer::{AddView, Showing, View},
 };
 
 /// In the order that they are offered.
-pub const METERS: [View; 3] = [vectorscope::VIEW, loudness::VIEW, desk::VIEW];
+pub const METERS: [View; 3] = [vectorscope::VIEW, loudness::VIEW, multi_view::VIEW];
 
 pub fn plugin(app: &mut App) {
     for view in METERS {
@@ -37,7 +37,7 @@ pub fn plugin(app: &mut App) {
     }
     let key = |key, action| Binding::new(key, Scope::On(Screen::Meters), action);
     let numbered = NUMBER_KEYS.into_iter().zip(0..METERS.len());
-    app.add_plugins((screen::plugin, readings::plugin))
+    app.add_plugins((screen::plugin, display_state::plugin))
         .add_systems(OnEnter(Screen::Meters), open)
         .add_systems(OnExit(Screen::Meters), close)
         .add_systems(MakePlan, plan.run_if(in_state(Screen::Meters)))
@@ -80,14 +80,14 @@ fn handle(
     In(action): In<MeterAction>,
     mut settings: ResMut<Settings>,
     mut showing: ResMut<Showing>,
-    mut readings: ResMut<Readings>,
+    mut readings: ResMut<MeterDisplay>,
     engine: Res<EngineLink>,
     mut commands: Commands,
 ) {
     let index = match action {
         MeterAction::Reset => {
             engine.send(Command::ResetMeters);
-            *readings = Readings::default();
+            *readings = MeterDisplay::default();
             return commands.act(CurveAction::Restart);
         }
         MeterAction::Show(index) => index,

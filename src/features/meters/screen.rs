@@ -4,7 +4,7 @@ use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Sense, Ui};
 use egui_phosphor::regular as icon;
 
-use super::{METERS, chosen, desk};
+use super::{METERS, chosen, multi_view};
 use crate::{
     model::{Screen, action::MeterAction, settings::SourceKind},
     registry::{AppState, Placement, Register, ScreenEntry, Slot, Tab, TopBarStyle},
@@ -51,7 +51,7 @@ fn show(ui: &mut Ui, mut area: Rect, app: &AppState) {
 
 fn controls(ui: &mut Ui, area: &mut Rect, app: &AppState) {
     let chosen = chosen(app.settings());
-    let offers_desk = desk::fits(*area) || METERS[chosen].id == desk::VIEW.id;
+    let offers_desk = multi_view::fits(*area) || METERS[chosen].id == multi_view::VIEW.id;
     let count = METERS.len() - usize::from(!offers_desk);
     let switch_pt = count as f32 * SWITCH_PITCH_PT;
     let mut top = cut_top(area, theme::TARGET, theme::GAP);

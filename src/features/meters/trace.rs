@@ -1,12 +1,12 @@
-//! The vectorscope's ring of samples, and the gain that makes them fill it.
+//! The vectorscope's ring buffer of samples, and the automatic gain that makes them fill it.
 
 use bevy::prelude::*;
 use tonescope_dsp::math::ease;
 
 use crate::{
-    capture::{Hops, Metered},
+    engine_link::{Hops, Metered},
     model::settings::{ScopeMode, Settings},
-    picture::textures::{FIRST_TRACE_ROW, LIVE_WIDTH, TRACE_RING, Target, Uploads},
+    renderer::textures::{DataTexture, FIRST_TRACE_ROW, LIVE_WIDTH, TRACE_RING, Uploads},
 };
 
 /// Quieter sound than this is drawn smaller than full size, so that hiss stays a dot.
@@ -73,7 +73,7 @@ impl Trace {
     fn upload(&self, uploads: &mut Uploads) {
         if !self.row.is_empty() {
             let row = FIRST_TRACE_ROW + self.newest() / LIVE_WIDTH;
-            uploads.push(Target::Detail, row, self.row.as_flattened());
+            uploads.push(DataTexture::Detail, row, self.row.as_flattened());
         }
     }
 }

@@ -4,7 +4,7 @@ use bevy::prelude::{App, IntoScheduleConfigs, Vec4, World};
 use bevy_egui::egui::{Align2, Painter, Rect, Response, StrokeKind, Ui, Vec2, vec2};
 
 use super::{
-    Readings, correlation,
+    MeterDisplay, correlation,
     figures::scale_for,
     trace::{self, Trace},
 };
@@ -13,8 +13,8 @@ use crate::{
         Advance, Phase,
         settings::{Persistence, ScopeMode, Settings},
     },
-    picture::{DrawingUniform, Shape, View, is_live},
     registry::AppState,
+    renderer::{DrawingUniform, Shape, View, is_live},
     widgets::{
         form,
         layout::{cut_left, cut_top},
@@ -140,7 +140,7 @@ fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
             );
         }
     }
-    correlation::show(painter, panel, app.get::<Readings>().shown(), scale);
+    correlation::show(painter, panel, app.get::<MeterDisplay>().shown(), scale);
     screen
 }
 

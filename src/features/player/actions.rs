@@ -6,10 +6,11 @@ use bevy::prelude::*;
 use tonescope_engine::Transport;
 
 use super::{
-    library::Library, lists::is_list, measuring::Measuring, song::Song, track::NowPlaying,
+    library::{playlist_files::is_list, resource::Library, song::Song},
+    track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying},
 };
 use crate::{
-    capture::{EngineLink, EngineReport},
+    engine_link::{EngineLink, EngineReport},
     model::{
         Notices, Power, Screen,
         action::{Act, MusicAction, SourceAction},
@@ -27,7 +28,7 @@ pub fn handle(
     In(action): In<MusicAction>,
     mut library: ResMut<Library>,
     mut now_playing: ResMut<NowPlaying>,
-    mut measuring: ResMut<Measuring>,
+    mut analysis_queue: ResMut<AnalysisQueue>,
     mut settings: ResMut<Settings>,
     mut notices: ResMut<Notices>,
     engine: Res<EngineLink>,
@@ -71,7 +72,7 @@ pub fn handle(
             library.forget(root.into());
         }
         MusicAction::Search(query) => library.search(query),
-        MusicAction::ShowRows(rows) => measuring.in_sight = rows,
+        MusicAction::ShowRows(rows) => analysis_queue.in_sight = rows,
         MusicAction::SetPlaying(wanted) => {
             if wanted != is_playing(&report, &power, &settings) {
                 commands.act(MusicAction::TogglePlaying);

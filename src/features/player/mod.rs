@@ -1,33 +1,18 @@
 //! Music: the library, the playing track and its beat grid. The queue itself is the engine's.
 
 mod actions;
-mod cover;
-mod covers;
-mod ledger;
 mod library;
-mod lists;
-mod looping;
-mod measuring;
-mod memory;
-mod order;
-mod rows;
-mod scan;
-mod scanner;
-mod screen;
-mod shelf;
-mod song;
-mod timeline;
 mod track;
-mod transport;
+mod ui;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-pub use library::Library;
-pub use lists::is_list;
+pub use library::{find_files::audio_files, playlist_files::is_list, resource::Library};
 #[cfg(test)]
-pub use memory::file_for;
-pub use scan::audio_files;
-pub use track::{NowPlaying, TrackFolder};
+pub use track::beat_grid_file::file_for;
+pub use track::now_playing::{NowPlaying, TrackFolder};
+use track::{analysis_queue, now_playing};
+use ui::{play_mode, screen, transport};
 
 use crate::{
     model::{
@@ -42,18 +27,18 @@ const SEEK_STEP_S: f64 = 10.0;
 pub fn plugin(app: &mut App) {
     let key = |key, action| Binding::new(key, Scope::Everywhere, action);
     let decide = (
-        library::update,
-        track::update,
-        measuring::update,
+        library::resource::update,
+        now_playing::update,
+        analysis_queue::update,
         screen::report_no_track,
     )
         .chain();
-    app.add_plugins((screen::plugin, transport::plugin, order::plugin))
-        .init_resource::<measuring::Measuring>()
+    app.add_plugins((screen::plugin, transport::plugin, play_mode::plugin))
+        .init_resource::<analysis_queue::AnalysisQueue>()
         .init_resource::<NowPlaying>()
         .init_resource::<Library>()
         .add_systems(Advance, decide.in_set(Phase::Decide))
-        .add_systems(MakePlan, track::plan)
+        .add_systems(MakePlan, now_playing::plan)
         .handle(actions::handle)
         .add_keys([
             key(Key::Space, MusicAction::TogglePlaying),

@@ -1,11 +1,11 @@
 //! The channels of the live input, each with a meter, and its trim.
 
 use bevy_egui::egui::{Rect, Ui, Vec2, vec2};
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 use tonescope_dsp::math::{FLOOR_DBFS, power_to_db};
 
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     model::{
         action::SourceAction,
         settings::{SourceKind, TRIM_DB},
@@ -35,7 +35,7 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
     if source.kind != SourceKind::Input {
         return;
     }
-    if let Some(LinkState::Live(device)) = &engine.input {
+    if let Some(StreamState::Live(device)) = &engine.input {
         let meters = meters(
             ui,
             &engine.channel_peaks,

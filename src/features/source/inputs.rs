@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use tonescope_audio::device::{DeviceInfo, Direction};
 
 use crate::{
-    capture::EngineLink,
+    engine_link::EngineLink,
     model::{OpenSheet, Screen},
     support::wake::wake,
 };

@@ -1,18 +1,18 @@
 //! Choosing where the sound comes from, the power switch, and saying when sound does not come.
 
 mod channels;
+mod input_fault;
 mod inputs;
 mod polarity;
 mod rows;
-mod trouble;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Key, Ui};
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 use tonescope_engine::Transport;
 
 use crate::{
-    capture::{EngineLink, EngineReport},
+    engine_link::{EngineLink, EngineReport},
     model::{
         Advance, MakePlan, Phase, Power, Sheet,
         action::{Handle, ShellAction, SourceAction},
@@ -24,7 +24,7 @@ use crate::{
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<inputs::Inputs>()
-        .add_systems(Advance, trouble::report.in_set(Phase::Decide))
+        .add_systems(Advance, input_fault::report.in_set(Phase::Decide))
         .add_systems(Update, inputs::refresh)
         .add_systems(MakePlan, polarity::plan)
         .handle(handle)
@@ -78,7 +78,7 @@ fn handle(
         }
         SourceAction::ChooseInput { .. } => {}
         SourceAction::ToggleChannel(channel) => {
-            if let Some(LinkState::Live(device)) = &report.input {
+            if let Some(StreamState::Live(device)) = &report.input {
                 channels::toggle(&mut source.channels, channel, device.channels);
             }
         }

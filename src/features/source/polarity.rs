@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
 use crate::{
-    capture::{CurrentPlan, Metered},
+    engine_link::{CurrentPlan, Metered},
     model::{OpenSheet, Sheet},
     platform::Conditions,
     registry::AppState,

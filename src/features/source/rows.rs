@@ -2,13 +2,13 @@
 
 use bevy_egui::egui::{Rect, Ui};
 use egui_phosphor::regular as icon;
-use tonescope_audio::device::{DeviceInfo, LinkState};
+use tonescope_audio::device::{DeviceInfo, StreamState};
 
 use super::inputs::Inputs;
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     model::{
-        Power, Sheet, Trouble,
+        Power, Sheet, SourceFault,
         action::{ShellAction, SourceAction},
         settings::SourceKind,
     },
@@ -29,7 +29,7 @@ const ITEM_PT: f32 = 52.0;
 /// Draws at the left of `room`, as wide as its label needs.
 pub fn pill(ui: &mut Ui, room: &mut Rect, app: &AppState) {
     let source = &app.settings().source;
-    let is_system_sound = matches!(&app.get::<EngineReport>().input, Some(LinkState::Live(device)) if device.is_system_sound);
+    let is_system_sound = matches!(&app.get::<EngineReport>().input, Some(StreamState::Live(device)) if device.is_system_sound);
     let label = match source.kind {
         SourceKind::Music => "Music",
         SourceKind::Demo => "Demo",
@@ -39,7 +39,7 @@ pub fn pill(ui: &mut Ui, room: &mut Rect, app: &AppState) {
             "Microphone"
         }),
     };
-    let light = match app.get::<Trouble>().0 {
+    let light = match app.get::<SourceFault>().0 {
         _ if !app.get::<Power>().on => theme::OFF,
         Some(_) => theme::NEAR,
         None => theme::IN_TUNE,
@@ -85,7 +85,7 @@ pub fn list(ui: &mut Ui, app: &AppState) {
     let inputs = app.get::<Inputs>().get();
     // An input that was waited for by name has an id of its own once it is there.
     let chosen_id = match &app.get::<EngineReport>().input {
-        Some(LinkState::Live(device)) if !source.device.is_empty() => &device.id,
+        Some(StreamState::Live(device)) if !source.device.is_empty() => &device.id,
         _ => &source.device,
     };
     ui.scope(|ui| {

@@ -9,7 +9,7 @@ use crate::{
         action::{Action, ShellAction, SourceAction, StageAction},
         settings::Settings,
     },
-    picture::{Catalogue, control_key},
+    renderer::{Catalogue, control_key},
 };
 
 pub fn handle(In(action): In<StageAction>, world: &mut World) {

@@ -12,32 +12,32 @@ use crate::{
         action::{Action, MeterAction, PictureAction, ShellAction, TempoAction},
         settings::{Palette, Settings},
     },
-    picture::{Canvas, Catalogue, Fired, Picture, Showing, control_key, control_shares},
+    renderer::{Canvas, Catalogue, FiredEvents, Picture, Showing, control_key, control_shares},
 };
 
 /// Where a choice of picture takes effect.
 #[derive(PartialEq)]
-enum Place {
+enum Destination {
     Stage,
     /// A sheet is open, in which the show is being made ready.
     Preparing,
     Window,
 }
 
-fn place(world: &World) -> Place {
+fn place(world: &World) -> Destination {
     match **world.resource::<State<Screen>>() {
-        Screen::Stage => Place::Stage,
-        _ if world.resource::<OpenSheet>().0.is_some() => Place::Preparing,
-        _ => Place::Window,
+        Screen::Stage => Destination::Stage,
+        _ if world.resource::<OpenSheet>().0.is_some() => Destination::Preparing,
+        _ => Destination::Window,
     }
 }
 
 /// The id of the picture that cues are about.
 pub fn current(world: &World) -> &str {
     match place(world) {
-        Place::Stage => &world.resource::<Stage>().picture,
-        Place::Preparing => &world.resource::<Settings>().stage.picture,
-        Place::Window => &world.resource::<Showing>().id,
+        Destination::Stage => &world.resource::<Stage>().picture,
+        Destination::Preparing => &world.resource::<Settings>().stage.picture,
+        Destination::Window => &world.resource::<Showing>().id,
     }
 }
 
@@ -110,14 +110,16 @@ pub fn choose(world: &mut World, name: &str) {
         .filter(|view| view.is_meter == picture.is_meter())
         .position(|view| view.id == id);
     match (place(world), among_kind) {
-        (Place::Stage, _) => world.resource_mut::<Stage>().picture = id,
-        (Place::Preparing, _) => world.resource_mut::<Settings>().stage.picture = id,
-        (Place::Window, Some(index)) if picture.is_meter() => {
+        (Destination::Stage, _) => world.resource_mut::<Stage>().picture = id,
+        (Destination::Preparing, _) => world.resource_mut::<Settings>().stage.picture = id,
+        (Destination::Window, Some(index)) if picture.is_meter() => {
             Action::from(ShellAction::GoTo(Screen::Meters)).perform(world);
             Action::from(MeterAction::Show(index)).perform(world);
         }
-        (Place::Window, Some(index)) => Action::from(PictureAction::Show(index)).perform(world),
-        (Place::Window, None) => {
+        (Destination::Window, Some(index)) => {
+            Action::from(PictureAction::Show(index)).perform(world)
+        }
+        (Destination::Window, None) => {
             Action::from(ShellAction::GoTo(Screen::Visualise)).perform(world);
             world.resource_mut::<Showing>().cut_to(&id);
         }
@@ -172,8 +174,8 @@ fn set_control(world: &mut World, name: &str, given: &[f32]) {
                 .entry(key)
                 .or_default()
                 .value = value;
-        } else if given[0] >= 0.5 && !world.resource::<Fired>().0.contains(&key) {
-            world.resource_mut::<Fired>().0.push(key);
+        } else if given[0] >= 0.5 && !world.resource::<FiredEvents>().0.contains(&key) {
+            world.resource_mut::<FiredEvents>().0.push(key);
         }
     }
 }

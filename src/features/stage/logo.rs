@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use crate::{
     model::{Notices, settings::Settings},
-    picture::{Logo, read_bitmap},
+    renderer::{Logo, read_bitmap},
 };
 
 /// A picture that cannot be read leaves the one before it.

@@ -1,11 +1,11 @@
 //! MIDI: opening the ports that the settings name, learning bindings, and turning movements into cues.
 
 use bevy::{ecs::system::NonSendMarker, platform::collections::HashMap, prelude::*};
-use tonescope_control::{Cue, Midi, MidiStatus, Ports, Wanted, system_ports};
+use tonescope_control::{Cue, Midi, MidiStatus, PortSelection, Ports, system_ports};
 
 use super::show::Stage;
 use crate::{
-    capture::{CurrentPlan, Offline},
+    engine_link::{CurrentPlan, Offline},
     model::{Advance, MakePlan, Notices, OpenSheet, Phase, Sheet, action::Act, settings::Settings},
     support::wake::wake,
 };
@@ -64,7 +64,7 @@ fn open(
         }
     }
     let Some(midi) = link.running() else { return };
-    midi.want(Wanted {
+    midi.want(PortSelection {
         controller: options.controller.clone(),
         clock_in: options.clock_in.clone(),
         clock_out: options.clock_out.clone(),
@@ -82,7 +82,7 @@ fn open(
 }
 
 fn receive(mut link: ResMut<MidiLink>, mut settings: ResMut<Settings>, mut commands: Commands) {
-    for moved in link.running().map(Midi::take_movements).unwrap_or_default() {
+    for moved in link.running().map(Midi::take_events).unwrap_or_default() {
         let before = link
             .values
             .insert(moved.control.clone(), moved.value)

@@ -3,7 +3,7 @@
 mod actions;
 mod cues;
 mod display;
-mod governor;
+mod dynamic_resolution;
 mod logo;
 mod looks;
 mod midi;

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use tonescope_control::{OscListener, listen_address};
 
 use crate::{
-    capture::{CurrentPlan, Offline, want_all_readings},
+    engine_link::{CurrentPlan, Offline, want_all_readings},
     model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
     support::wake::wake,
 };

@@ -7,11 +7,11 @@ use bevy::{
 };
 use bevy_egui::{EguiTextureHandle, EguiUserTextures, egui::TextureId};
 
-use super::governor::Governor;
+use super::dynamic_resolution::DynamicResolution;
 use crate::{
     model::Screen,
-    picture::{Canvas, PictureCamera},
     platform::Conditions,
+    renderer::{Canvas, PictureCamera},
 };
 
 /// The smaller picture to stretch over the screen, while there is one.
@@ -33,18 +33,18 @@ pub fn update(
     screen: Res<State<Screen>>,
     time: Res<Time<Real>>,
     conditions: Res<Conditions>,
-    mut governor: Local<Governor>,
+    mut resolution: Local<DynamicResolution>,
     mut offscreen: Local<Option<Offscreen>>,
     mut retired: Local<Option<Handle<Image>>>,
 ) {
     if *screen != Screen::Stage {
-        *governor = Governor::default();
+        *resolution = DynamicResolution::default();
     }
     // The interface has already drawn this frame with the old image, so that one goes a frame later.
     if let Some(image) = retired.take() {
         egui_textures.remove_image(&image);
     }
-    canvas.render_scale = governor.scale_after(time.delta_secs(), conditions.frame_s());
+    canvas.render_scale = resolution.scale_after(time.delta_secs(), conditions.frame_s());
     let wanted_px = (canvas.render_scale < 1.0).then(|| canvas.resolution().as_uvec2());
     if let Some(old) = offscreen.take_if(|old| Some(old.size_px) != wanted_px) {
         commands.entity(old.camera).despawn();

@@ -14,7 +14,7 @@ use bevy::prelude::*;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::scenes::{Scenes, is_shader};
-use crate::{model::Notices, picture::Catalogue, support::wake::wake};
+use crate::{model::Notices, renderer::Catalogue, support::wake::wake};
 
 /// A save can be several writes, so a scene is read this long after the first.
 const SETTLE: Duration = Duration::from_millis(80);

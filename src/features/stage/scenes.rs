@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use tonescope_scenes::Image;
 
 use crate::{
-    picture::{Catalogue, Picture, Scene, read_bitmap},
+    renderer::{Catalogue, Picture, Scene, read_bitmap},
     support::files::read_text,
 };
 

@@ -8,10 +8,10 @@ use bevy_egui::egui::{
 
 use super::{scale::ScaledPicture, show::Stage};
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     model::{Screen, action::StageAction, settings::SourceKind, title_of},
-    picture::shown_view,
     registry::{AppState, Placement, Register, ScreenEntry},
+    renderer::shown_view,
     widgets::{text::Text, theme},
 };
 

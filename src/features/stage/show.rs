@@ -6,14 +6,14 @@ use tonescope_control::Cue;
 
 use super::scenes::Scenes;
 use crate::{
-    capture::{Beat, CurrentPlan, ReadingStyle, Spectrum, want_all_readings},
+    engine_link::{Beat, CurrentPlan, ReadingStyle, Spectrum, want_all_readings},
     model::{
         OpenSheet, Screen, Sheet,
         action::Act,
         settings::{Settings, SourceKind},
     },
-    picture::{Canvas, Catalogue, Picture, Showing},
     platform::Conditions,
+    renderer::{Canvas, Catalogue, Picture, Showing},
 };
 
 /// A calm scene, which needs no sound to look alive.

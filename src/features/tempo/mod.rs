@@ -6,7 +6,7 @@ use tonescope_dsp::tempo::{TapTempo, TempoCommand, TempoRange};
 use tonescope_engine::Command;
 
 use crate::{
-    capture::{Beat, CurrentPlan, EngineLink, EngineReport, HeardKey},
+    engine_link::{Beat, CurrentKey, CurrentPlan, EngineLink, EngineReport},
     model::{
         Sheet,
         action::{Act, Handle, MusicAction, ShellAction, TempoAction},
@@ -122,7 +122,7 @@ fn reading(ui: &mut Ui, app: &AppState) {
             &format!("In {}", place.beats_per_bar),
         );
     }
-    if let Some(key) = **app.get::<HeardKey>() {
+    if let Some(key) = **app.get::<CurrentKey>() {
         text::STRONG.centred(painter, left + UPPER_LINE, &text::key(key));
         text::CAPTION.centred(painter, left + LOWER_LINE, &key.camelot());
     }

@@ -1,7 +1,7 @@
 //! The reading as the faces show it: its note, figures, signs and pointer.
 
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
-use tonescope_dsp::Reading;
+use tonescope_dsp::PitchReading;
 
 use super::{
     crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_IDLE, PHOSPHOR_OFF, WHITE_HOT},
@@ -10,7 +10,7 @@ use super::{
 use crate::{
     model::settings::TunerSettings,
     widgets::{
-        paint, spoken,
+        accessibility, paint,
         text::{self, Text},
         theme,
     },
@@ -27,7 +27,7 @@ const POINTER_EDGE_PT: f32 = 1.5;
 
 pub struct Display<'a> {
     pub painter: &'a Painter,
-    pub reading: Option<Reading>,
+    pub reading: Option<PitchReading>,
     pub tuner: &'a Tuner,
     pub settings: &'a TunerSettings,
 }
@@ -53,7 +53,7 @@ impl Display<'_> {
     /// For a screen reader.
     pub fn in_words(&self) -> String {
         let say = |note, cents| {
-            spoken::note(
+            accessibility::note(
                 self.settings.spelt(note),
                 cents,
                 self.settings.tolerance_cents,

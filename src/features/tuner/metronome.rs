@@ -9,7 +9,7 @@ use tonescope_dsp::{
 };
 
 use crate::{
-    capture::{CurrentPlan, EngineReport},
+    engine_link::{CurrentPlan, EngineReport},
     model::{
         MakePlan, Power, Screen, Sheet,
         action::{Act, ClickAction, Handle, ShellAction, SourceAction},

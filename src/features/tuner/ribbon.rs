@@ -15,7 +15,7 @@ use super::{
     state::Tuner,
 };
 use crate::{
-    capture::Pitch,
+    engine_link::Pitch,
     model::{OpenSheet, Power, action::TunerAction},
     registry::{AppState, NUMBER_KEYS},
     widgets::{

@@ -7,7 +7,7 @@ use tonescope_dsp::pitch::Finding;
 
 use super::state::Tuner;
 use crate::{
-    capture::Hops,
+    engine_link::Hops,
     model::{
         Notices,
         scales::{is_key_map, is_scala_file, keep_key_map, keep_scale},

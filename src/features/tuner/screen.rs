@@ -2,7 +2,7 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Color32, Key, Rect, Stroke, StrokeKind, Ui, Vec2, vec2};
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 
 use super::{
     crt::{self, BEZEL, Crt},
@@ -13,7 +13,7 @@ use super::{
     state::Tuner,
 };
 use crate::{
-    capture::{EngineReport, Pitch},
+    engine_link::{EngineReport, Pitch},
     model::{
         Power, Screen, Sheet,
         action::{Action, ShellAction, SourceAction, TunerAction},
@@ -22,9 +22,10 @@ use crate::{
     },
     registry::{AppState, Register, ScreenEntry, Slot, Tab, TopBarStyle},
     widgets::{
+        accessibility,
         controls::{button, menu_pill, pill},
         layout::{columns, cut_right, cut_top},
-        paint, spoken,
+        paint,
         text::{self, Text},
         theme,
     },
@@ -63,7 +64,7 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
     tuning_pill(ui, layout.tuning, app);
     meters(ui, &layout, app);
     buttons(ui, layout.buttons, app);
-    if let Some(LinkState::Waiting(cause)) = &app.get::<EngineReport>().output {
+    if let Some(StreamState::Waiting(cause)) = &app.get::<EngineReport>().output {
         let line = cut_top(&mut layout.ribbon, WARNING_PT, theme::HALF_GAP);
         let style = text::CAPTION.colour(theme::NEAR).fitted(line.width());
         style.centred(
@@ -166,7 +167,7 @@ fn meters(ui: &mut Ui, layout: &Layout, app: &AppState) {
         tuner,
         settings,
     };
-    spoken::announce(ui, layout.face, "reading", || display.in_words());
+    accessibility::announce(ui, layout.face, "reading", || display.in_words());
     faces::paint(tuner.face(settings.main_face), crt, &display);
     small_faces::paint(
         settings.small_face,
@@ -212,7 +213,7 @@ fn buttons(ui: &mut Ui, row: Rect, app: &AppState) {
 fn panel_button(ui: &mut Ui, rect: Rect, name: &str, light: Option<Color32>) -> bool {
     let response = button(ui, rect, name);
     let painter = ui.painter();
-    spoken::mark_chosen(
+    accessibility::mark_chosen(
         &response,
         light.is_some_and(|light| [theme::NEAR, theme::IN_TUNE].contains(&light)),
     );

@@ -13,7 +13,7 @@ use tonescope_dsp::{
 
 use super::own_tuning::OwnTuning;
 use crate::{
-    capture::{CurrentPlan, EngineReport, Hops, Pitch, Spectrum},
+    engine_link::{CurrentPlan, EngineReport, Hops, Pitch, Spectrum},
     model::{
         Power, Screen,
         action::{Act, SystemAction},

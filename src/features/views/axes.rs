@@ -5,14 +5,14 @@ use tonescope_dsp::{
     Note,
     math::FLOOR_DBFS,
     notes::Scale,
-    spectrum::{ColumnConfig, FrequencyAxis, LevelMode, log_axis_position},
+    spectrum::{FrequencyAxis, LevelMode, SpectrogramConfig, log_axis_position},
 };
 
 use super::{level_scale::LevelScale, sides, zoom::Zoom};
 use crate::{
     model::settings::{Channels, Settings, SideLayout},
-    picture::Showing,
     registry::AppState,
+    renderer::Showing,
     widgets::{
         layout::{cut_bottom, cut_left},
         paint, text, theme,
@@ -40,7 +40,7 @@ const READ_OUT_OFFSET: Vec2 = vec2(0.0, -52.0);
 /// How frequency is laid over the picture.
 #[derive(Clone, Copy)]
 pub struct Axis {
-    pub scale: ColumnConfig,
+    pub scale: SpectrogramConfig,
     pub upright: bool,
     pub zoom: Zoom,
 }
@@ -92,9 +92,9 @@ pub fn around_bands(
 impl Axis {
     pub fn of_bands(zoom: Zoom, settings: &Settings) -> Self {
         Self {
-            scale: ColumnConfig {
+            scale: SpectrogramConfig {
                 axis: FrequencyAxis::Log,
-                ..settings.column_config()
+                ..settings.spectrogram_config()
             },
             upright: false,
             zoom,

@@ -1,7 +1,7 @@
 //! A bar for each band.
 
 use super::{axes, zoom::Zoom};
-use crate::picture::View;
+use crate::renderer::View;
 
 pub const VIEW: View = View {
     icon: egui_phosphor::regular::WAVEFORM,

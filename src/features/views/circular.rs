@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align2, Rect, Response, Ui, Vec2};
 use tonescope_dsp::spectrum::log_axis_hz;
 
 use super::{axes, sides};
-use crate::{picture::View, registry::AppState};
+use crate::{registry::AppState, renderer::View};
 
 pub const VIEW: View = View {
     icon: egui_phosphor::regular::SUN,

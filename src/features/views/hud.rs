@@ -1,16 +1,17 @@
 //! The read-outs over every view: note, input level, key, tempo and bar.
 
 use bevy_egui::egui::{Align2, Painter, Pos2, Rect, Ui, Vec2, vec2};
-use tonescope_dsp::{BeatState, Reading};
+use tonescope_dsp::{BeatState, PitchReading};
 
 use crate::{
-    capture::{Beat, HeardKey, Pitch, Spectrum},
+    engine_link::{Beat, CurrentKey, Pitch, Spectrum},
     model::{Sheet, action::ShellAction},
     registry::AppState,
     widgets::{
+        accessibility,
         controls::button,
         layout::cut_right,
-        paint, spoken,
+        paint,
         text::{self, Text},
         theme,
     },
@@ -41,12 +42,12 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     let tempo = cut_right(&mut row, TEMPO_WIDTH_PT, 0.0);
     let response = button(ui, tempo, "Tempo");
     let bpm = app.get::<Beat>().bpm;
-    spoken::describe(&response, || {
+    accessibility::describe(&response, || {
         bpm.map_or("No steady beat".into(), |bpm| format!("{bpm:.0} BPM"))
     });
-    spoken::label(ui, row, "note", || {
-        let say = |pitch: Reading| {
-            spoken::note(
+    accessibility::label(ui, row, "note", || {
+        let say = |pitch: PitchReading| {
+            accessibility::note(
                 app.settings().tuner.spelt(pitch.note),
                 pitch.cents,
                 IN_TUNE_CENTS,
@@ -61,7 +62,7 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     paint_tempo(painter, tempo.right_center(), app.get::<Beat>());
     if row.width() > ROOM_FOR_KEY_PT {
         let edge = cut_right(&mut row, KEY_WIDTH_PT, 0.0).right_center() - Vec2::X * theme::GAP;
-        if let Some(key) = **app.get::<HeardKey>() {
+        if let Some(key) = **app.get::<CurrentKey>() {
             text::STRONG.right(painter, edge + UPPER_LINE, &text::key(key));
             text::CAPTION.right(painter, edge + LOWER_LINE, &key.camelot());
         }

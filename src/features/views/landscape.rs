@@ -2,21 +2,21 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Response, Ui};
-use tonescope_dsp::{Frame, math::sample_at, spectrum::Motion};
+use tonescope_dsp::{Frame, math::sample_at, spectrum::Ballistics};
 
 use super::orbit::Orbit;
 use crate::{
-    capture::Hops,
+    engine_link::Hops,
     model::{
         Advance, Phase,
         action::{Handle, OrbitAction},
         settings::Settings,
     },
-    picture::{
-        Canvas, DrawingUniform, Shape, View, is_live,
-        textures::{HISTORY_RING, HISTORY_SHOWN, HISTORY_WIDTH, Target, Uploads},
-    },
     registry::AppState,
+    renderer::{
+        Canvas, DrawingUniform, Shape, View, is_live,
+        textures::{DataTexture, HISTORY_RING, HISTORY_SHOWN, HISTORY_WIDTH, Uploads},
+    },
     widgets::theme,
 };
 
@@ -102,7 +102,7 @@ fn feed(
 
 #[derive(Resource, Default)]
 struct History {
-    motion: Motion,
+    motion: Ballistics,
     /// Rows since the start; the fraction is how far the newest has slid back.
     rows: f64,
 }
@@ -138,7 +138,7 @@ impl History {
         }
         // Flattening the lowlands makes the peaks stand out.
         uploads.push(
-            Target::History,
+            DataTexture::History,
             (self.rows as usize + 1) % HISTORY_RING,
             &row.map(|height| height * (0.25 + 0.75 * height)),
         );

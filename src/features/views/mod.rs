@@ -22,15 +22,15 @@ use bevy_egui::egui::Key;
 use tonescope_dsp::Choice;
 
 use crate::{
-    capture::{CurrentPlan, ReadingStyle, want_all_readings},
+    engine_link::{CurrentPlan, ReadingStyle, want_all_readings},
     model::{
         MakePlan, Screen,
         action::{Act, Handle, PictureAction, ShellAction},
         settings::Settings,
     },
-    picture::{AddView, Catalogue, Showing, View},
     platform::InSight,
     registry::{Binding, NUMBER_KEYS, Register, Scope},
+    renderer::{AddView, Catalogue, Showing, View},
 };
 
 /// In the order that they are offered.
@@ -126,7 +126,8 @@ fn plan(
     if !on_meters || any(|view| !view.is_meter) {
         let tempo_of_others = plan.analysis.tempo;
         want_all_readings(&mut plan.analysis, &settings);
-        plan.analysis.columns = any(|view| view.uses_columns).then(|| settings.column_config());
+        plan.analysis.columns =
+            any(|view| view.uses_columns).then(|| settings.spectrogram_config());
         plan.analysis.wave = true;
         // The desk shows no beat.
         if on_meters {

@@ -11,8 +11,8 @@ use crate::{
         action::{SaveAction, ShellAction},
         settings::{RANGE_DB, TOP_DBFS, ViewSettings},
     },
-    picture::{Catalogue, View},
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle},
+    renderer::{Catalogue, View},
     widgets::form,
 };
 

@@ -20,9 +20,9 @@ use crate::{
         action::{Act, Handle, SaveAction, ShellAction},
         settings::Settings,
     },
-    picture::{Canvas, Catalogue, Showing},
     platform::pictures_folder,
     registry::{Binding, Register, Scope},
+    renderer::{Canvas, Catalogue, Showing},
     support::{files::write_whole, wake::wake},
 };
 
@@ -31,13 +31,13 @@ const WAITED_FRAMES: u8 = 2;
 const MARGIN_PT: f32 = 8.0;
 
 pub fn plugin(app: &mut App) {
-    let saving = Saving {
+    let saver = PictureSaver {
         folder: pictures_folder(),
         frames_to_wait: None,
         last_number: 0,
         outcomes: default(),
     };
-    app.insert_resource(saving)
+    app.insert_resource(saver)
         .handle(handle)
         .add_systems(Update, (capture, announce).after(Step::Act))
         .add_keys([Binding::new(Key::S, Scope::OffStage, SaveAction).with_command()])
@@ -45,7 +45,7 @@ pub fn plugin(app: &mut App) {
 }
 
 #[derive(Resource)]
-pub struct Saving {
+pub struct PictureSaver {
     pub folder: PathBuf,
     frames_to_wait: Option<u8>,
     /// A picture that is still being written has no file yet to show that its number is taken.
@@ -54,12 +54,12 @@ pub struct Saving {
     outcomes: Arc<Mutex<Vec<Result<String, String>>>>,
 }
 
-fn handle(In(SaveAction): In<SaveAction>, mut saving: ResMut<Saving>, mut commands: Commands) {
-    saving.frames_to_wait = Some(WAITED_FRAMES);
+fn handle(In(SaveAction): In<SaveAction>, mut saver: ResMut<PictureSaver>, mut commands: Commands) {
+    saver.frames_to_wait = Some(WAITED_FRAMES);
     commands.act(ShellAction::CloseSheet);
 }
 
-impl Saving {
+impl PictureSaver {
     /// A name that neither file has yet, without its extension.
     fn fresh_stem(&mut self, view: &str) -> io::Result<PathBuf> {
         std::fs::create_dir_all(&self.folder)?;
@@ -77,14 +77,14 @@ impl Saving {
 }
 
 fn capture(world: &mut World) {
-    let waiting = &mut world.resource_mut::<Saving>().frames_to_wait;
+    let waiting = &mut world.resource_mut::<PictureSaver>().frames_to_wait;
     let Some(frames) = *waiting else { return };
     *waiting = frames.checked_sub(1);
     wake();
     if frames == 0
         && let Err(cause) = save(world)
     {
-        let folder = world.resource::<Saving>().folder.clone();
+        let folder = world.resource::<PictureSaver>().folder.clone();
         let message = format!("Nothing was saved in {}: {cause}", folder.display());
         world.resource_mut::<Notices>().warn(message);
     }
@@ -103,9 +103,9 @@ fn save(world: &mut World) -> io::Result<()> {
     let views = catalogue.in_sight(showing, world.resource::<Settings>());
     let table = curve::table(world).filter(|_| views.iter().any(|view| !view.is_meter));
     let name = catalogue.view(&showing.id).map_or("scene", |view| view.id);
-    let mut saving = world.resource_mut::<Saving>();
-    let stem = saving.fresh_stem(name)?;
-    let outcomes = saving.outcomes.clone();
+    let mut saver = world.resource_mut::<PictureSaver>();
+    let stem = saver.fresh_stem(name)?;
+    let outcomes = saver.outcomes.clone();
     let path = stem.with_extension("png");
     let mut saved = format!("Saved {}", path.display());
     if let Some(table) = table {
@@ -144,8 +144,8 @@ fn write_png(window: Image, crop: UVec4, path: &Path) -> io::Result<()> {
     write_whole(path, bytes.get_ref())
 }
 
-fn announce(saving: Res<Saving>, mut notices: ResMut<Notices>) {
-    let mut outcomes = saving
+fn announce(saver: Res<PictureSaver>, mut notices: ResMut<Notices>) {
+    let mut outcomes = saver
         .outcomes
         .lock()
         .unwrap_or_else(PoisonError::into_inner);

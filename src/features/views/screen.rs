@@ -11,12 +11,13 @@ use crate::{
         action::{PictureAction, SaveAction, ShellAction},
         settings::SourceKind,
     },
-    picture::{Showing, shown_view},
     registry::{AppState, Placement, Register, ScreenEntry, Slot, Tab, TopBarStyle},
+    renderer::{Showing, shown_view},
     widgets::{
+        accessibility,
         controls::icon_button,
         layout::{cut_bottom, cut_right, cut_top, narrowed},
-        spoken, theme,
+        theme,
     },
 };
 
@@ -152,7 +153,7 @@ fn picture(ui: &mut Ui, mut area: Rect, own_top: f32, app: &AppState) {
         area: ui.ctx().viewport_rect(),
         ..Placement::in_window(area)
     };
-    spoken::label(ui, area, "picture", || "Picture".into());
+    accessibility::label(ui, area, "picture", || "Picture".into());
     if let Some(view) = shown_view(app.world) {
         if view.has_strip && app.settings().view.waveform && area.height() > STRIP_FROM_HEIGHT_PT {
             let strip_pt = (STRIP_SHARE * area.height()).min(TALLEST_STRIP_PT);

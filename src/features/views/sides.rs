@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Painter, Rect, Ui, pos2, vec2};
 
 use crate::{
-    capture::Metered,
+    engine_link::Metered,
     model::settings::{Channels, SideLayout, ViewSettings},
     registry::AppState,
     widgets::{form, paint, text, theme},

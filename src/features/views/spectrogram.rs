@@ -7,7 +7,7 @@ use bevy_egui::egui::{Align2, Rect, Response, Ui};
 use tonescope_dsp::{
     Frame,
     math::{FLOOR_DBFS, ease},
-    spectrum::{ColumnConfig, Emphasis, FrequencyAxis, LevelMode, MEL_COUNTS},
+    spectrum::{Emphasis, FrequencyAxis, LevelMode, MEL_COUNTS, SpectrogramConfig},
 };
 
 use super::{
@@ -17,17 +17,17 @@ use super::{
     zoom::{self, Zooms},
 };
 use crate::{
-    capture::Hops,
+    engine_link::Hops,
     model::{
         Advance, Phase, Screen,
         settings::{RANGE_DB, Settings},
     },
-    picture::{
-        Canvas, DrawingUniform, View, colour_map_row, is_live,
-        textures::{COLUMNS_RING, Target, Uploads},
-    },
     platform::Conditions,
     registry::AppState,
+    renderer::{
+        Canvas, DrawingUniform, View, colour_map_row, is_live,
+        textures::{COLUMNS_RING, DataTexture, Uploads},
+    },
     widgets::{form, paint, theme},
 };
 
@@ -60,7 +60,7 @@ fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect
     let settings = app.settings();
     let zoom = app.get::<Zooms>().of(VIEW.id);
     let axis = Axis {
-        scale: settings.column_config(),
+        scale: settings.spectrogram_config(),
         upright: !settings.spectrogram.waterfall,
         zoom,
     };
@@ -148,7 +148,7 @@ fn feed(
 
 #[derive(Resource, Default)]
 struct Spectrogram {
-    layout: Option<(ColumnConfig, Emphasis)>,
+    layout: Option<(SpectrogramConfig, Emphasis)>,
     gains_db: Vec<f32>,
     column: Vec<f32>,
     written: u64,
@@ -161,7 +161,7 @@ struct Spectrogram {
 
 impl Spectrogram {
     fn advance(&mut self, hops: &[Frame], settings: &Settings, uploads: &mut Uploads) {
-        let config = settings.column_config();
+        let config = settings.spectrogram_config();
         let emphasis = settings.level_config().emphasis;
         if let Some((old, _)) = self
             .layout
@@ -169,7 +169,11 @@ impl Spectrogram {
         {
             // The past was drawn on another axis.
             (0..COLUMNS_RING).for_each(|row| {
-                uploads.push(Target::Columns, row, &[0.0; COLUMNS_RING][..old.rows()])
+                uploads.push(
+                    DataTexture::Columns,
+                    row,
+                    &[0.0; COLUMNS_RING][..old.rows()],
+                )
             });
         }
         if self.layout.replace((config, emphasis)) != Some((config, emphasis)) {
@@ -198,7 +202,7 @@ impl Spectrogram {
                 .max(0.0);
             self.top_db += (self.peak_db - self.top_db) * ease(hop.hop_s, 0.6);
             uploads.push(
-                Target::Columns,
+                DataTexture::Columns,
                 self.written as usize % COLUMNS_RING,
                 &self.column,
             );

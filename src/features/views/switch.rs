@@ -5,12 +5,13 @@ use bevy_egui::egui::{Color32, Rect, Ui, pos2, vec2};
 
 use crate::{
     model::{Screen, action::PictureAction},
-    picture::{Catalogue, View, shown_view},
     registry::{AppState, Register, Slot},
+    renderer::{Catalogue, View, shown_view},
     widgets::{
+        accessibility,
         controls::button,
         layout::{cut_left, cut_top},
-        paint, spoken,
+        paint,
         text::{self, Text},
         theme,
     },
@@ -66,7 +67,7 @@ fn segment(
     app: &AppState,
 ) -> Color32 {
     let response = button(ui, cell, view.label);
-    spoken::mark_chosen(&response, chosen);
+    accessibility::mark_chosen(&response, chosen);
     if response.clicked() {
         app.send(PictureAction::Show(index));
     }

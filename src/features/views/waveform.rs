@@ -4,8 +4,8 @@ use bevy_egui::egui::{Rect, Response, Ui, lerp};
 
 use super::sides;
 use crate::{
-    picture::{Shape, View},
     registry::AppState,
+    renderer::{Shape, View},
     widgets::paint::faint_line,
 };
 

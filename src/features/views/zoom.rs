@@ -9,8 +9,8 @@ use crate::{
         action::{Act, Handle, Nudge, OrbitAction, ZoomAction},
         settings::Settings,
     },
-    picture::{Catalogue, Showing},
     registry::{AppState, Binding, Register, Scope},
+    renderer::{Catalogue, Showing},
     widgets::{controls::pill, theme},
 };
 

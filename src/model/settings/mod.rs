@@ -1,19 +1,19 @@
 //! What the person has chosen, and keeping it between runs.
 
 mod choices;
+mod file;
 mod keys;
 mod own_tunings;
 mod sections;
 mod show;
-mod store;
 
 use std::path::PathBuf;
 
 pub use choices::*;
+pub use file::SettingsFile;
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;
 pub use show::{ControlSetting, Look};
-pub use store::Store;
 pub use toml::Value;
 
 /// Where settings, track grids and scenes live.

@@ -11,8 +11,8 @@ use tonescope_dsp::{
         A4_RANGE_HZ, KeyMap, NoteNames, ScalaScale, Scale, Temperament, Transposition, TunedNote,
     },
     spectrum::{
-        BAND_COUNTS, BandConfig, ColumnConfig, Emphasis, FrequencyAxis, LevelConfig, LevelMode,
-        MEL_COUNTS, Resolution, Tilt, Weighting,
+        BAND_COUNTS, BandConfig, Emphasis, FrequencyAxis, LevelConfig, LevelMode, MEL_COUNTS,
+        Resolution, SpectrogramConfig, Tilt, Weighting,
     },
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
@@ -395,9 +395,9 @@ impl Settings {
         }
     }
 
-    pub fn column_config(&self) -> ColumnConfig {
+    pub fn spectrogram_config(&self) -> SpectrogramConfig {
         let spectrogram = &self.spectrogram;
-        ColumnConfig {
+        SpectrogramConfig {
             axis: spectrogram.axis,
             mel_count: spectrogram.mel_bands,
             sharp: spectrogram.sharp,

@@ -15,7 +15,7 @@ use objc2_core_media::{CMTime, CMTimeRange, kCMTimePositiveInfinity};
 use objc2_foundation::{NSError, NSMutableDictionary, NSNumber, NSString, NSURL};
 use tonescope_audio::{Error, Sound, decode::Tags};
 
-use crate::platform::{library_items::URL_SCHEME, resuming::Resuming};
+use crate::platform::{library_items::URL_SCHEME, resuming::ResumingSound};
 
 /// The reader converts every song to this.
 const RATE_HZ: u32 = 48_000;
@@ -31,7 +31,7 @@ pub fn open_sound(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     // SAFETY: there are no options to be of a wrong type.
     let asset = unsafe { AVURLAsset::URLAssetWithURL_options(&url, None) };
     Ok((
-        Box::new(Resuming::new(Song::starting_at(asset, 0.0)?)),
+        Box::new(ResumingSound::new(Song::starting_at(asset, 0.0)?)),
         super::media::tags_of(path),
     ))
 }

@@ -14,9 +14,9 @@ define_class!(
     // SAFETY: NSObject asks nothing of a subclass, and this one has no state to drop.
     #[unsafe(super(NSObject))]
     #[name = "TonescopeDisplayLinkTarget"]
-    struct Target;
+    struct TickReceiver;
 
-    impl Target {
+    impl TickReceiver {
         /// Presenting paces the frames, so only the link's rate matters.
         #[unsafe(method(tick:))]
         fn tick(&self, _link: &CADisplayLink) {}
@@ -29,7 +29,7 @@ impl DisplayLink {
     pub fn new() -> Self {
         // SAFETY: the target has the selector, the link keeps it alive, and the mode is Foundation's own.
         unsafe {
-            let target: Retained<Target> = msg_send![Target::alloc(), init];
+            let target: Retained<TickReceiver> = msg_send![TickReceiver::alloc(), init];
             let link = CADisplayLink::displayLinkWithTarget_selector(&target, sel!(tick:));
             link.setPreferredFrameRateRange(FULL_RATE_HZ);
             link.setPaused(true);

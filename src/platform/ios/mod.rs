@@ -1,5 +1,5 @@
 //! The Objective-C calls. They decide nothing: they report events to the life cycle, and carry out
-//! its orders.
+//! its commands.
 
 mod asset;
 mod audio_session;

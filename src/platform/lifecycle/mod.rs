@@ -1,4 +1,4 @@
-//! A phone's audio session and life cycle, as a plain state machine: events in, orders out.
+//! A phone's audio session and life cycle, as a plain state machine: events in, commands out.
 
 #[cfg(test)]
 mod tests;
@@ -40,7 +40,7 @@ pub struct Wants {
 pub enum Event {
     Launched,
     Permission(Permission),
-    /// The answers to [`Order::Configure`].
+    /// The answers to [`LifecycleCommand::Configure`].
     Configured(Category),
     Refused,
     InterruptionBegan,
@@ -60,7 +60,7 @@ pub enum Event {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum LifecycleCommand {
     AskForMicrophone,
     /// Set the category and activate the session, then answer with `Configured` or `Refused`.
     Configure(Category),
@@ -109,19 +109,19 @@ impl Lifecycle {
     }
 
     /// What has to be done about `event`, in order.
-    pub fn handle(&mut self, event: Event) -> Vec<Order> {
-        let mut orders = Vec::new();
-        self.take_in(event, &mut orders);
-        self.settle(&mut orders);
-        orders
+    pub fn handle(&mut self, event: Event) -> Vec<LifecycleCommand> {
+        let mut commands = Vec::new();
+        self.take_in(event, &mut commands);
+        self.settle(&mut commands);
+        commands
     }
 
-    fn take_in(&mut self, event: Event, orders: &mut Vec<Order>) {
+    fn take_in(&mut self, event: Event, commands: &mut Vec<LifecycleCommand>) {
         match event {
             Event::Launched => {
                 self.launched = true;
                 self.sound.microphone = Permission::Asking;
-                orders.push(Order::AskForMicrophone);
+                commands.push(LifecycleCommand::AskForMicrophone);
             }
             Event::Permission(permission) => self.sound.microphone = permission,
             Event::Configured(category) => {
@@ -134,13 +134,13 @@ impl Lifecycle {
                 self.sound.interrupted = true;
                 if self.playing {
                     self.paused_by_interruption = true;
-                    orders.push(Order::Pause);
+                    commands.push(LifecycleCommand::Pause);
                 }
             }
             Event::InterruptionEnded { should_resume } => {
                 self.sound.interrupted = false;
                 if std::mem::take(&mut self.paused_by_interruption) && should_resume {
-                    orders.push(Order::Play);
+                    commands.push(LifecycleCommand::Play);
                 }
             }
             Event::RouteChanged {
@@ -151,11 +151,11 @@ impl Lifecycle {
                 // Music must not burst from the speaker when headphones are pulled out.
                 if reason == RouteReason::DeviceLeft && small_speaker {
                     self.paused_by_interruption = false;
-                    orders.push(Order::Pause);
+                    commands.push(LifecycleCommand::Pause);
                 }
                 // Answering our own change would go round for ever.
                 if reason != RouteReason::Own && self.configured.is_some() {
-                    orders.push(Order::Rebuild);
+                    commands.push(LifecycleCommand::Rebuild);
                 }
             }
             Event::MediaServicesReset => {
@@ -194,7 +194,7 @@ impl Lifecycle {
     }
 
     /// Streams close before the session changes, and open only once it has.
-    fn settle(&mut self, orders: &mut Vec<Order>) {
+    fn settle(&mut self, commands: &mut Vec<LifecycleCommand>) {
         self.has_played = self.wants.music && (self.has_played || self.playing);
         let wanted = self.wanted_category();
         self.configured
@@ -204,14 +204,14 @@ impl Lifecycle {
             && self.sound.microphone == Permission::Granted;
         let output = self.configured.is_some();
         if std::mem::replace(&mut self.input_allowed, input) != input {
-            orders.push(Order::AllowInput(input));
+            commands.push(LifecycleCommand::AllowInput(input));
         }
         if std::mem::replace(&mut self.output_allowed, output) != output {
-            orders.push(Order::AllowOutput(output));
+            commands.push(LifecycleCommand::AllowOutput(output));
         }
         if self.configured.is_none() && self.asked_for.is_none() {
             self.asked_for = wanted;
-            orders.extend(wanted.map(Order::Configure));
+            commands.extend(wanted.map(LifecycleCommand::Configure));
         }
     }
 }

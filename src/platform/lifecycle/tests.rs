@@ -13,7 +13,7 @@ const MUSIC: Event = Event::Wants(Wants {
     music: true,
 });
 
-/// A phone as its orders have left it. It knows nothing of the machine's own state.
+/// A phone as its commands have left it. It knows nothing of the machine's own state.
 #[derive(Default)]
 struct Phone {
     machine: Lifecycle,
@@ -42,7 +42,7 @@ impl Phone {
         phone
     }
 
-    fn tell(&mut self, event: Event) -> Vec<Order> {
+    fn tell(&mut self, event: Event) -> Vec<LifecycleCommand> {
         match event {
             Event::InterruptionBegan | Event::MediaServicesReset => {
                 self.session = None;
@@ -53,20 +53,20 @@ impl Phone {
             Event::Permission(permission) => self.granted = permission == Permission::Granted,
             _ => {}
         }
-        let orders = self.machine.handle(event);
-        for order in &orders {
+        let commands = self.machine.handle(event);
+        for order in &commands {
             match *order {
-                Order::Configure(category) => {
+                LifecycleCommand::Configure(category) => {
                     assert!(!self.input && !self.output, "streams are closed first");
                     self.session = None;
                     self.unanswered = Some(category);
                 }
-                Order::AllowInput(allowed) => self.input = allowed,
-                Order::AllowOutput(allowed) => self.output = allowed,
+                LifecycleCommand::AllowInput(allowed) => self.input = allowed,
+                LifecycleCommand::AllowOutput(allowed) => self.output = allowed,
                 _ => {}
             }
         }
-        orders
+        commands
     }
 
     fn answer(&mut self, agrees: bool) {
@@ -142,13 +142,13 @@ proptest! {
                 Happening::Answer(agrees) => phone.answer(agrees),
                 Happening::Event(event) => {
                     let was_open = phone.output;
-                    let orders = phone.tell(event);
-                    let rebuilds = orders.iter().filter(|order| **order == Order::Rebuild).count();
+                    let commands = phone.tell(event);
+                    let rebuilds = commands.iter().filter(|order| **order == LifecycleCommand::Rebuild).count();
                     let moved = matches!(event, Event::RouteChanged { reason, .. } if reason != RouteReason::Own);
                     prop_assert_eq!(rebuilds, usize::from(moved && was_open));
                     if matches!(event, Event::RouteChanged { .. }) {
-                        let reopens = |order: &Order| !matches!(order, Order::Rebuild | Order::Pause);
-                        prop_assert!(!orders.iter().any(reopens));
+                        let reopens = |order: &LifecycleCommand| !matches!(order, LifecycleCommand::Rebuild | LifecycleCommand::Pause);
+                        prop_assert!(!commands.iter().any(reopens));
                     }
                 }
             }
@@ -187,10 +187,14 @@ fn a_track_plays_on_in_the_background_until_it_is_paused() {
 fn a_call_pauses_music_which_resumes_only_if_ios_says_so() {
     for should_resume in [true, false] {
         let mut phone = Phone::playing();
-        assert!(phone.tell(Event::InterruptionBegan).contains(&Order::Pause));
+        assert!(
+            phone
+                .tell(Event::InterruptionBegan)
+                .contains(&LifecycleCommand::Pause)
+        );
         phone.tell(Event::Playing(false));
-        let orders = phone.tell(Event::InterruptionEnded { should_resume });
-        assert_eq!(orders.contains(&Order::Play), should_resume);
+        let commands = phone.tell(Event::InterruptionEnded { should_resume });
+        assert_eq!(commands.contains(&LifecycleCommand::Play), should_resume);
     }
 }
 
@@ -201,7 +205,7 @@ fn pressing_play_takes_the_sound_back_from_an_app_that_never_returns_it() {
     phone.tell(Event::Playing(false));
     assert_eq!(
         phone.tell(Event::Playing(true)),
-        [Order::Configure(Category::Music)]
+        [LifecycleCommand::Configure(Category::Music)]
     );
 }
 
@@ -214,9 +218,12 @@ fn pulling_out_headphones_pauses_and_plugging_them_in_does_not() {
             small_speaker,
         })
     };
-    assert_eq!(route(RouteReason::Other, false), [Order::Rebuild]);
+    assert_eq!(
+        route(RouteReason::Other, false),
+        [LifecycleCommand::Rebuild]
+    );
     assert_eq!(
         route(RouteReason::DeviceLeft, true),
-        [Order::Pause, Order::Rebuild]
+        [LifecycleCommand::Pause, LifecycleCommand::Rebuild]
     );
 }

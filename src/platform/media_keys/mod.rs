@@ -11,9 +11,9 @@ use std::sync::{
 };
 
 #[cfg(target_os = "linux")]
-use mpris::Panel;
+use mpris::MediaSession;
 #[cfg(any(windows, target_os = "macos"))]
-use native::Panel;
+use native::MediaSession;
 use tonescope_engine::Track;
 
 use super::EngineControl;
@@ -21,16 +21,16 @@ use crate::{model::action::MusicAction, support::wake::wake};
 
 /// What the system is told.
 #[derive(Clone, Default, PartialEq)]
-struct Shown {
+struct NowPlayingInfo {
     /// None while music is not the source.
     track: Option<Arc<Track>>,
     playing: bool,
 }
 
 #[derive(Clone)]
-struct Presses(Sender<MusicAction>);
+struct KeyPresses(Sender<MusicAction>);
 
-impl Presses {
+impl KeyPresses {
     fn send(&self, action: MusicAction) {
         _ = self.0.send(action);
         wake();
@@ -40,9 +40,9 @@ impl Presses {
 pub struct MediaKeys {
     engine: Arc<dyn EngineControl>,
     /// It is opened with the first track, so that a tuner or a show never takes the keys.
-    panel: Option<Panel>,
-    shown: Shown,
-    presses: Presses,
+    panel: Option<MediaSession>,
+    shown: NowPlayingInfo,
+    presses: KeyPresses,
     pressed: Receiver<MusicAction>,
 }
 
@@ -52,8 +52,8 @@ impl MediaKeys {
         Self {
             engine,
             panel: None,
-            shown: Shown::default(),
-            presses: Presses(presses),
+            shown: NowPlayingInfo::default(),
+            presses: KeyPresses(presses),
             pressed,
         }
     }
@@ -63,13 +63,13 @@ impl MediaKeys {
     }
 
     pub fn follow(&mut self, is_music: bool, playing: bool) {
-        let shown = Shown {
+        let shown = NowPlayingInfo {
             track: is_music.then(|| self.engine.playback().0.track).flatten(),
             playing: is_music && playing,
         };
         // Tests must not appear in the panel of the desktop that they run on.
         if self.panel.is_none() && shown.track.is_some() && !cfg!(test) {
-            self.panel = Panel::open(self.presses.clone(), self.engine.clone());
+            self.panel = MediaSession::open(self.presses.clone(), self.engine.clone());
         }
         if let Some(panel) = self.panel.as_mut().filter(|_| shown != self.shown) {
             panel.show(&shown);

@@ -14,7 +14,7 @@ use zbus::{
     zvariant::{ObjectPath, Value},
 };
 
-use super::{Presses, Shown};
+use super::{KeyPresses, NowPlayingInfo};
 use crate::{
     model::{action::MusicAction, title_of},
     platform::EngineControl,
@@ -23,27 +23,27 @@ use crate::{
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const MICROS_PER_S: f64 = 1e6;
 
-pub struct Panel(Sender<Shown>);
+pub struct MediaSession(Sender<NowPlayingInfo>);
 
-impl Panel {
+impl MediaSession {
     /// The bus can be slow or absent, so a thread talks to it. Without one there are no media keys.
-    pub(super) fn open(presses: Presses, engine: Arc<dyn EngineControl>) -> Option<Self> {
+    pub(super) fn open(presses: KeyPresses, engine: Arc<dyn EngineControl>) -> Option<Self> {
         let (changes, inbox) = mpsc::channel();
         let player = Player {
             presses,
             engine,
-            shown: Shown::default(),
+            shown: NowPlayingInfo::default(),
         };
         std::thread::spawn(move || serve(player, &inbox));
         Some(Self(changes))
     }
 
-    pub(super) fn show(&mut self, shown: &Shown) {
+    pub(super) fn show(&mut self, shown: &NowPlayingInfo) {
         _ = self.0.send(shown.clone());
     }
 }
 
-fn serve(player: Player, changes: &Receiver<Shown>) -> zbus::Result<()> {
+fn serve(player: Player, changes: &Receiver<NowPlayingInfo>) -> zbus::Result<()> {
     let name = format!(
         "org.mpris.MediaPlayer2.tonescope.instance{}",
         std::process::id()
@@ -108,9 +108,9 @@ impl Root {
 }
 
 struct Player {
-    presses: Presses,
+    presses: KeyPresses,
     engine: Arc<dyn EngineControl>,
-    shown: Shown,
+    shown: NowPlayingInfo,
 }
 
 impl Player {

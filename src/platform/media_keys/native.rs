@@ -7,21 +7,21 @@ use souvlaki::{
     SeekDirection,
 };
 
-use super::{Presses, Shown};
+use super::{KeyPresses, NowPlayingInfo};
 use crate::{
     model::{action::MusicAction, title_of},
     platform::EngineControl,
 };
 
-pub struct Panel {
+pub struct MediaSession {
     /// None if the system refused.
     controls: Option<MediaControls>,
     engine: Arc<dyn EngineControl>,
 }
 
-impl Panel {
+impl MediaSession {
     /// None on Windows until the window has been in front, since the controls belong to it.
-    pub(super) fn open(presses: Presses, engine: Arc<dyn EngineControl>) -> Option<Self> {
+    pub(super) fn open(presses: KeyPresses, engine: Arc<dyn EngineControl>) -> Option<Self> {
         #[cfg(windows)]
         let hwnd = {
             // SAFETY: it takes nothing, and gives this thread's active window or null.
@@ -50,7 +50,7 @@ impl Panel {
         })
     }
 
-    pub(super) fn show(&mut self, shown: &Shown) {
+    pub(super) fn show(&mut self, shown: &NowPlayingInfo) {
         let Some(controls) = &mut self.controls else {
             return;
         };

@@ -1,6 +1,6 @@
 //! A scratch folder with its own sound server and display, and ways to look at what comes out.
 
-mod desk;
+mod osc_receiver;
 mod screens;
 mod sound;
 
@@ -14,8 +14,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-pub use desk::Desk;
 use image::{Rgb, RgbImage};
+pub use osc_receiver::OscReceiver;
 pub use screens::Sway;
 pub use sound::Server;
 

@@ -1,6 +1,6 @@
 //! Core Audio's `AudioChannelLayout`, in which CAF and AIFF say where their channels go.
 
-use tonescope_dsp::meters::Speaker::{self, *};
+use tonescope_dsp::meters::ChannelPosition::{self, *};
 
 use super::chunks::big_endian;
 
@@ -9,14 +9,14 @@ const HEAD_BYTES: usize = 12;
 const DESCRIPTION_BYTES: usize = 20;
 
 /// The usual places if `layout` is empty, unknown, or for another number of channels.
-pub(super) fn speakers(layout: &[u8], channels: usize) -> Vec<Speaker> {
+pub(super) fn speakers(layout: &[u8], channels: usize) -> Vec<ChannelPosition> {
     let number = |at: usize, size: usize| layout.get(at..at + size).map_or(0, big_endian);
     // The upper half of the tag names the layout.
     let named = match number(0, 2) {
         0 => (0..channels)
             .map_while(|index| labelled(number(HEAD_BYTES + index * DESCRIPTION_BYTES, 4)))
             .collect(),
-        1 => Speaker::from_mask(number(4, 4), channels),
+        1 => ChannelPosition::from_mask(number(4, 4), channels),
         115 => vec![Left, Right, Centre, Other],
         118 => vec![Left, Right, SurroundLeft, SurroundRight, Centre],
         119 => vec![Left, Centre, Right, SurroundLeft, SurroundRight],
@@ -34,11 +34,11 @@ pub(super) fn speakers(layout: &[u8], channels: usize) -> Vec<Speaker> {
     };
     match named.len() == channels {
         true => named,
-        false => Speaker::usual(channels),
+        false => ChannelPosition::usual(channels),
     }
 }
 
-fn labelled(label: u64) -> Option<Speaker> {
+fn labelled(label: u64) -> Option<ChannelPosition> {
     Some(match label {
         0 => return None,
         1 => Left,

@@ -1,12 +1,12 @@
 //! The layout of Sun and NeXT audio: six numbers, a note, and the samples.
 
-use tonescope_dsp::meters::Speaker;
+use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
     Tags, check_limits,
     chunks::big_endian,
+    file_slice::FileSlice,
     pcm::{Encoding, Layout},
-    section::Section,
     tags::offer,
 };
 use crate::{Error, legacy_text};
@@ -15,7 +15,7 @@ const HEADER_BYTES: u64 = 24;
 const UNKNOWN_SIZE: u64 = u32::MAX as u64;
 
 /// None for a file that is not AU.
-pub(super) fn layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
     let head = file.read_at(0, HEADER_BYTES)?;
     if !head.starts_with(b".snd") {
         return Ok(None);
@@ -45,7 +45,7 @@ pub(super) fn layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, 
         encoding,
         big_endian: true,
         rate_hz,
-        speakers: Speaker::usual(channels),
+        speakers: ChannelPosition::usual(channels),
         start,
         stated_bytes: Some(field(2)).filter(|&bytes| bytes != 0 && bytes != UNKNOWN_SIZE),
     }))

@@ -3,8 +3,8 @@
 use super::{
     Tags, apple_layout, check_limits,
     chunks::{Framing, big_endian, walk},
+    file_slice::FileSlice,
     pcm::{Encoding, Layout},
-    section::Section,
     tags::offer,
 };
 use crate::Error;
@@ -21,7 +21,7 @@ const FLOAT: u8 = 1;
 const LITTLE_ENDIAN: u8 = 2;
 
 /// None for a file that is not CAF or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
     let head = file.read_at(0, 52)?;
     if head.len() < 52 || !head.starts_with(b"caff") {
         return Ok(None);

@@ -1,6 +1,6 @@
 //! The walk through a file of named chunks, which WAV, Wave64, AIFF and CAF all are.
 
-use super::section::Section;
+use super::file_slice::FileSlice;
 use crate::Error;
 
 /// A limit on what a header can make us walk through.
@@ -26,7 +26,7 @@ pub(super) struct Framing {
 }
 
 pub(super) struct Chunk<'a> {
-    file: &'a Section,
+    file: &'a FileSlice,
     pub name: [u8; 4],
     /// Where its content starts.
     pub start: u64,
@@ -56,7 +56,7 @@ impl Chunk<'_> {
 }
 
 pub(super) fn walk(
-    file: &Section,
+    file: &FileSlice,
     framing: &Framing,
     mut visit: impl FnMut(&mut Chunk) -> Result<(), Error>,
 ) -> Result<(), Error> {

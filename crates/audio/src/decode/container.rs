@@ -14,14 +14,15 @@ use symphonia::core::{
     meta::{MetadataRevision, well_known::METADATA_ID_ID3V1},
     units::Time,
 };
-use tonescope_dsp::meters::Speaker;
+use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
-    Tags, check_limits,
-    guard::without_panics,
+    Tags,
+    catch_panic::without_panics,
+    check_limits,
+    file_slice::FileSlice,
     mp4,
-    section::Section,
-    stream::{Stream, explain, is_mpeg},
+    track_decoder::{TrackDecoder, explain, is_mpeg},
 };
 use crate::{Error, Sound};
 
@@ -34,9 +35,9 @@ const LENGTH_SLACK_S: f64 = 0.1;
 
 pub(super) struct Container {
     /// None for sound that is read as it arrives.
-    file: Option<Section>,
+    file: Option<FileSlice>,
     reader: Box<dyn FormatReader>,
-    stream: Stream,
+    stream: TrackDecoder,
     rate_hz: u32,
     channels: usize,
     duration_s: Option<f64>,
@@ -84,7 +85,7 @@ fn revisions(reader: &mut dyn FormatReader) -> Vec<MetadataRevision> {
 }
 
 impl Container {
-    pub fn open(file: Section, tags: &mut Tags) -> Result<Self, Error> {
+    pub fn open(file: FileSlice, tags: &mut Tags) -> Result<Self, Error> {
         // Looking for the end of a cut file fails, but as a stream it plays as far as it goes.
         let as_stream = |error| probe(Box::new(ReadOnlySource::new(file.clone()))).or(Err(error));
         let reader = probe(Box::new(file.clone())).or_else(as_stream)?;
@@ -99,7 +100,7 @@ impl Container {
     }
 
     fn start(
-        file: Option<Section>,
+        file: Option<FileSlice>,
         mut reader: Box<dyn FormatReader>,
         tags: &mut Tags,
     ) -> Result<Self, Error> {
@@ -113,7 +114,7 @@ impl Container {
             .or(media.time_base.zip(media.duration));
         let duration_s =
             length.map(|(base, duration)| base.calc_duration_saturating(duration).as_secs_f64());
-        let stream = Stream::new(track, file.is_none())?;
+        let stream = TrackDecoder::new(track, file.is_none())?;
         let mut container = Self {
             duration_is_guessed: reader.format_info().format == FORMAT_ID_ADTS
                 || (is_mpeg(stream.codec_id) && track.delay.is_none()),
@@ -241,7 +242,7 @@ impl Container {
     }
 
     fn restart_decoder(&mut self) -> Result<(), Error> {
-        self.stream = Stream::new(audio_track(self.reader.as_ref())?, self.file.is_none())?;
+        self.stream = TrackDecoder::new(audio_track(self.reader.as_ref())?, self.file.is_none())?;
         Ok(())
     }
 
@@ -294,8 +295,8 @@ impl Sound for Container {
         self.channels
     }
 
-    fn speakers(&self) -> Vec<Speaker> {
-        Speaker::from_mask(self.stream.channel_mask(), self.channels)
+    fn speakers(&self) -> Vec<ChannelPosition> {
+        ChannelPosition::from_mask(self.stream.channel_mask(), self.channels)
     }
 
     fn duration_s(&self) -> Option<f64> {

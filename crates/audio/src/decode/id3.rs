@@ -1,7 +1,7 @@
 //! The texts of ID3 tags that claim to be Latin-1. Many are in their writer's own code page, and
 //! symphonia drops the bytes that Latin-1 lacks.
 
-use super::{Tags, chunks::big_endian, section::Section, tags::offer};
+use super::{Tags, chunks::big_endian, file_slice::FileSlice, tags::offer};
 use crate::text::guess_encoding;
 
 const HEADER_BYTES: usize = 10;
@@ -109,7 +109,7 @@ pub(super) fn absorb_version_2(tags: &mut Tags, tag: Vec<u8>) {
 }
 
 /// The tag of fixed length at the end of `file`, if there is one.
-pub(super) fn version_1(file: &Section) -> Option<Tags> {
+pub(super) fn version_1(file: &FileSlice) -> Option<Tags> {
     let start = file.length_bytes().checked_sub(VERSION_1_BYTES)?;
     let tag = file.read_at(start, VERSION_1_BYTES).ok()?;
     let fields = tag.strip_prefix(b"TAG")?;

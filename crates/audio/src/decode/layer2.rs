@@ -3,7 +3,7 @@
 
 use nanomp3_core::{Decoder, MAX_SAMPLES_PER_FRAME};
 
-use super::section::Section;
+use super::file_slice::FileSlice;
 use crate::{Error, Sound};
 
 const FRAME_SAMPLES: u64 = 1152;
@@ -11,7 +11,7 @@ const FRAME_SAMPLES: u64 = 1152;
 const AHEAD_BYTES: usize = 1 << 15;
 
 pub(super) struct Layer2 {
-    file: Section,
+    file: FileSlice,
     decoder: Box<Decoder>,
     rate_hz: u32,
     channels: usize,
@@ -26,7 +26,7 @@ pub(super) struct Layer2 {
 
 impl Layer2 {
     /// `file` has frames of one format, and nothing else.
-    pub fn open(file: Section, duration_s: f64) -> Result<Self, Error> {
+    pub fn open(file: FileSlice, duration_s: f64) -> Result<Self, Error> {
         let mut samples = [0f32; MAX_SAMPLES_PER_FRAME];
         let head = file.read_at(0, AHEAD_BYTES as u64)?;
         let first = Decoder::new().decode(&head, &mut samples).1;

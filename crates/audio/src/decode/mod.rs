@@ -4,23 +4,23 @@ mod aiff;
 mod apple_layout;
 mod au;
 mod caf;
+mod catch_panic;
 mod chunks;
-mod conform;
+mod concatenated;
 mod container;
-mod guard;
+mod file_slice;
+mod format_converter;
 mod id3;
-mod joined;
 mod layer2;
 mod mp4;
 mod opus;
-mod parts;
 mod pcm;
 mod piped;
-mod refusal;
-mod section;
-mod stream;
+mod stream_boundaries;
 mod surround_vorbis;
 mod tags;
+mod track_decoder;
+mod unsupported;
 mod wave;
 
 use std::{fs::File, io::Read, path::Path};
@@ -32,10 +32,10 @@ use crate::{
     Error, Sound,
     limits::{MAX_CHANNELS, RATE_LIMITS_HZ},
 };
+use concatenated::Concatenated;
 use container::Container;
-use joined::Joined;
+use file_slice::FileSlice;
 use pcm::{Layout, Pcm};
-use section::Section;
 
 const MATROSKA: &[u8] = b"\x1a\x45\xdf\xa3";
 /// Some taggers put a new tag before the old one.
@@ -104,7 +104,7 @@ impl AudioFile {
 
 /// Opens a file for reading and seeking, and reads its tags.
 pub fn open(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
-    open_section(section_of(path)?)
+    open_slice(whole_file(path)?)
 }
 
 /// The same for a reader such as standard input. One that goes on for over a second is decoded as it
@@ -118,11 +118,11 @@ pub fn open_reader(
 /// A file's tags and the length that it claims, without reading through it as [`open`] may.
 #[doc(hidden)]
 pub fn describe(path: &Path) -> Result<(Tags, Option<f64>), Error> {
-    let (sound, tags) = open_with(section_of(path)?, |_| Ok(Vec::new())).or_else(|_| open(path))?;
+    let (sound, tags) = open_with(whole_file(path)?, |_| Ok(Vec::new())).or_else(|_| open(path))?;
     Ok((tags, sound.duration_s()))
 }
 
-fn section_of(path: &Path) -> Result<Section, Error> {
+fn whole_file(path: &Path) -> Result<FileSlice, Error> {
     // Opening a pipe or a device could wait for ever.
     let metadata = std::fs::metadata(path)?;
     if metadata.is_dir() {
@@ -131,16 +131,16 @@ fn section_of(path: &Path) -> Result<Section, Error> {
     if !metadata.is_file() {
         return Err(Error::Unreadable("it is not an ordinary file".into()));
     }
-    Ok(Section::whole(File::open(path)?)?)
+    Ok(FileSlice::whole(File::open(path)?)?)
 }
 
-fn open_section(file: Section) -> Result<(Box<dyn Sound>, Tags), Error> {
-    open_with(file, parts::find)
+fn open_slice(file: FileSlice) -> Result<(Box<dyn Sound>, Tags), Error> {
+    open_with(file, stream_boundaries::find)
 }
 
 fn open_with(
-    file: Section,
-    find_parts: fn(&Section) -> std::io::Result<Vec<parts::Part>>,
+    file: FileSlice,
+    find_parts: fn(&FileSlice) -> std::io::Result<Vec<stream_boundaries::Part>>,
 ) -> Result<(Box<dyn Sound>, Tags), Error> {
     if file.length_bytes() == 0 {
         return Err(Error::Empty);
@@ -155,12 +155,15 @@ fn open_with(
         start += tag_bytes;
     }
     let content = file.part(start..u64::MAX);
-    let head = content.read_at(0, refusal::HEAD_BYTES)?;
-    if let Some(refusal) = refusal::by_first_bytes(&head) {
+    let head = content.read_at(0, unsupported::HEAD_BYTES)?;
+    if let Some(refusal) = unsupported::by_first_bytes(&head) {
         return Err(refusal);
     }
-    if let waves @ [_, ..] = &parts::waves(&content)?[..] {
-        return Ok((Box::new(Joined::open(&content, waves, &mut tags)?), tags));
+    if let waves @ [_, ..] = &stream_boundaries::waves(&content)?[..] {
+        return Ok((
+            Box::new(Concatenated::open(&content, waves, &mut tags)?),
+            tags,
+        ));
     }
     if let Some(layout) = pcm_layout(&content, &mut tags)? {
         return Ok((Box::new(Pcm::new(&content, layout)), tags));
@@ -172,9 +175,9 @@ fn open_with(
     let sound: Box<dyn Sound> = match &find_parts(&content)?[..] {
         [] => Box::new(
             Container::open(content, &mut tags)
-                .map_err(|error| refusal::protection(&file).unwrap_or(error))?,
+                .map_err(|error| unsupported::protection(&file).unwrap_or(error))?,
         ),
-        parts => Box::new(Joined::open(&content, parts, &mut tags)?),
+        parts => Box::new(Concatenated::open(&content, parts, &mut tags)?),
     };
     // ID3v1 cuts titles at 30 bytes, so it only fills gaps.
     tags.fill_from(id3::version_1(&file).unwrap_or_default());
@@ -182,7 +185,7 @@ fn open_with(
 }
 
 /// None for a file whose samples are compressed.
-fn pcm_layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+fn pcm_layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
     for find_layout in [wave::layout, aiff::layout, caf::layout, au::layout] {
         if let Some(layout) = find_layout(file, tags)? {
             return Ok(Some(layout));

@@ -1,7 +1,7 @@
 //! Which of an MP4's samples are the recording, and which only the encoder's run-in and padding.
 //! Symphonia reads the edit list but does not pass it on.
 
-use super::{chunks::big_endian, section::Section};
+use super::{chunks::big_endian, file_slice::FileSlice};
 
 /// A limit on what a header can make us walk through.
 const MAX_BOXES: usize = 1000;
@@ -17,7 +17,7 @@ pub(super) struct Edit {
 }
 
 /// The contents of the boxes with this name in `parent`.
-fn boxes(parent: &Section, name: &[u8; 4]) -> Vec<Section> {
+fn boxes(parent: &FileSlice, name: &[u8; 4]) -> Vec<FileSlice> {
     let mut found = Vec::new();
     let mut position = 0u64;
     for _ in 0..MAX_BOXES {
@@ -39,8 +39,8 @@ fn boxes(parent: &Section, name: &[u8; 4]) -> Vec<Section> {
     found
 }
 
-fn content(parent: &Section, path: &[&[u8; 4]]) -> Option<Vec<u8>> {
-    let descend = |parent: Section, name: &&[u8; 4]| boxes(&parent, name).into_iter().next();
+fn content(parent: &FileSlice, path: &[&[u8; 4]]) -> Option<Vec<u8>> {
+    let descend = |parent: FileSlice, name: &&[u8; 4]| boxes(&parent, name).into_iter().next();
     let found = path.iter().try_fold(parent.clone(), descend)?;
     found.read_at(0, found.length_bytes()).ok()
 }
@@ -52,9 +52,9 @@ fn after_dates(header: &[u8]) -> Option<u64> {
 }
 
 /// What the edit list of the track with this id says, if the file is an MP4 that has one.
-pub(super) fn edit_list(file: &Section, track_id: u32) -> Option<Edit> {
+pub(super) fn edit_list(file: &FileSlice, track_id: u32) -> Option<Edit> {
     let movie = boxes(file, b"moov").into_iter().next()?;
-    let is_wanted = |track: &Section| {
+    let is_wanted = |track: &FileSlice| {
         content(track, &[b"tkhd"]).and_then(|header| after_dates(&header)) == Some(track_id.into())
     };
     let track = boxes(&movie, b"trak").into_iter().find(is_wanted)?;

@@ -2,7 +2,7 @@
 
 use ruopus::MultistreamDecoder;
 
-use super::guard::without_panics;
+use super::catch_panic::without_panics;
 use crate::Error;
 
 pub(super) const RATE_HZ: u32 = 48_000;

@@ -2,9 +2,9 @@
 
 use std::io::Read;
 
-use tonescope_dsp::meters::Speaker;
+use tonescope_dsp::meters::ChannelPosition;
 
-use super::section::Section;
+use super::file_slice::FileSlice;
 use crate::{Error, Sound};
 
 const BLOCK_BYTES: usize = 32_768;
@@ -34,7 +34,7 @@ pub(super) struct Layout {
     pub encoding: Encoding,
     pub big_endian: bool,
     pub rate_hz: u32,
-    pub speakers: Vec<Speaker>,
+    pub speakers: Vec<ChannelPosition>,
     /// Where the samples start.
     pub start: u64,
     /// None if they run to the end.
@@ -43,14 +43,14 @@ pub(super) struct Layout {
 
 pub(super) struct Pcm {
     /// The samples, unless they are read as they arrive.
-    data: Option<Section>,
+    data: Option<FileSlice>,
     reader: Box<dyn Read + Send>,
     layout: Layout,
     bytes: Vec<u8>,
 }
 
 impl Pcm {
-    pub fn new(file: &Section, layout: Layout) -> Self {
+    pub fn new(file: &FileSlice, layout: Layout) -> Self {
         let end = layout
             .start
             .saturating_add(layout.stated_bytes.unwrap_or(u64::MAX));
@@ -130,7 +130,7 @@ impl Sound for Pcm {
         self.layout.speakers.len()
     }
 
-    fn speakers(&self) -> Vec<Speaker> {
+    fn speakers(&self) -> Vec<ChannelPosition> {
         self.layout.speakers.clone()
     }
 

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Tags, container::Container, open_section, pcm::Pcm, pcm_layout, section::Section};
+use super::{Tags, container::Container, file_slice::FileSlice, open_slice, pcm::Pcm, pcm_layout};
 use crate::{Error, Sound};
 
 /// What ends within this time and size is kept whole, and so reads exactly as its file would.
@@ -25,7 +25,7 @@ pub(super) fn open(
     let mut piece = vec![0; 1 << 16];
     while started.elapsed() < PATIENCE && kept_bytes < KEPT_BYTES {
         match reader.read(&mut piece) {
-            Ok(0) => return open_section(Section::whole(kept)?),
+            Ok(0) => return open_slice(FileSlice::whole(kept)?),
             Ok(count) => {
                 kept.write_all(&piece[..count])?;
                 kept_bytes += count as u64;
@@ -34,9 +34,9 @@ pub(super) fn open(
             Err(error) => return Err(error.into()),
         }
     }
-    let so_far = Section::whole(kept.try_clone()?)?;
-    let head = so_far.read_at(0, super::refusal::HEAD_BYTES)?;
-    if let Some(refusal) = super::refusal::by_first_bytes(&head) {
+    let so_far = FileSlice::whole(kept.try_clone()?)?;
+    let head = so_far.read_at(0, super::unsupported::HEAD_BYTES)?;
+    if let Some(refusal) = super::unsupported::by_first_bytes(&head) {
         return Err(refusal);
     }
     if head.starts_with(b"caff") || head.get(4..8) == Some(b"ftyp") {
@@ -44,7 +44,7 @@ pub(super) fn open(
         if kept_bytes + io::copy(&mut reader.take(MAX_BYTES), &mut kept)? > MAX_BYTES {
             return Err(Error::Unreadable("it is past the limit of 4 GB".into()));
         }
-        return open_section(Section::whole(kept)?);
+        return open_slice(FileSlice::whole(kept)?);
     }
     let mut tags = Tags::default();
     let sound: Box<dyn Sound> = match pcm_layout(&so_far, &mut tags)? {

@@ -6,7 +6,7 @@ use lewton::{
     header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup},
 };
 
-use super::{guard::without_panics, opus::SURROUND_ORDERS};
+use super::{catch_panic::without_panics, opus::SURROUND_ORDERS};
 use crate::Error;
 
 pub(super) struct SurroundVorbis {

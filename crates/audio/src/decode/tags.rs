@@ -8,7 +8,7 @@ use symphonia::{
     default::meta::Id3v2Reader,
 };
 
-use super::guard::without_panics;
+use super::catch_panic::without_panics;
 
 /// Longer text is cut: no real title needs more.
 const MAX_CHARS: usize = 300;

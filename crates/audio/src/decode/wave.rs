@@ -3,13 +3,13 @@
 //! Symphonia reads neither RF64 nor the unfinished headers that recorders and pipes leave, and it
 //! converts sample by sample. Compressed WAV still goes to it.
 
-use tonescope_dsp::meters::Speaker;
+use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
     Tags, check_limits,
     chunks::{Framing, little_endian, walk},
+    file_slice::FileSlice,
     pcm::{Encoding, Layout},
-    section::Section,
     tags::offer,
 };
 use crate::{Error, legacy_text};
@@ -63,7 +63,7 @@ impl Header {
     }
 }
 
-fn read_header(file: &Section, tags: &mut Tags) -> Result<Option<Header>, Error> {
+fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Error> {
     let head = file.read_at(0, 28)?;
     let is_wave64 = match (head.get(..4), head.get(8..12), head.get(24..)) {
         (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE"), _) => false,
@@ -111,7 +111,7 @@ fn read_header(file: &Section, tags: &mut Tags) -> Result<Option<Header>, Error>
 }
 
 /// The frames of a WAV file that only wraps MPEG audio, as broadcasters' do.
-pub(super) fn mpeg_within(file: &Section) -> Result<Option<Section>, Error> {
+pub(super) fn mpeg_within(file: &FileSlice) -> Result<Option<FileSlice>, Error> {
     let header = read_header(file, &mut Tags::default())?;
     let mpeg = header.filter(|header| matches!(header.codec(), MPEG | MP3));
     Ok(mpeg.map(|header| {
@@ -123,7 +123,7 @@ pub(super) fn mpeg_within(file: &Section) -> Result<Option<Section>, Error> {
 }
 
 /// None for a file that is not WAV or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
     let Some(header) = read_header(file, tags)? else {
         return Ok(None);
     };
@@ -154,7 +154,7 @@ pub(super) fn layout(file: &Section, tags: &mut Tags) -> Result<Option<Layout>, 
         encoding,
         big_endian: false,
         rate_hz,
-        speakers: Speaker::from_mask(channel_mask, channels),
+        speakers: ChannelPosition::from_mask(channel_mask, channels),
         start: header.start,
         stated_bytes: header.stated_bytes,
     }))

@@ -1,12 +1,12 @@
 //! What Tonescope needs of a sound system.
 
-use super::{DeviceInfo, Direction, Intake, Outlet};
+use super::{DeviceInfo, Direction, InputCallback, OutputCallback};
 use crate::Error;
 
 /// An open stream. Dropping it closes it.
 pub type Stream = Box<dyn Send>;
 
-/// A sound system: [`system`](super::system()) for the real one, or [`Scripted`](super::Scripted).
+/// A sound system: [`system`](super::system()) for the real one, or [`MockBackend`](super::MockBackend).
 pub trait Backend: Send + Sync {
     /// Its name and version, or why it cannot be reached.
     fn describe(&self) -> Result<String, Error>;
@@ -14,20 +14,20 @@ pub trait Backend: Send + Sync {
     /// Every device that works in `direction`.
     fn list(&self, direction: Direction) -> Result<Vec<DeviceInfo>, Error>;
 
-    /// Starts recording all of the device's channels, in its own order, into an intake.
+    /// Starts recording all of the device's channels, in its own order, into a callback.
     /// A `pinned` stream ends with its device, and is never moved to another.
     fn record(
         &self,
         device: &DeviceInfo,
         pinned: bool,
-        new_intake: &mut dyn FnMut() -> Intake,
+        new_callback: &mut dyn FnMut() -> InputCallback,
     ) -> Result<Stream, Error>;
 
-    /// Starts playing from an outlet, made for a number of channels of the back end's choosing.
+    /// Starts playing from a callback, made for a number of channels of the back end's choosing.
     fn play(
         &self,
         device: &DeviceInfo,
-        new_outlet: &mut dyn FnMut(usize) -> Outlet,
+        new_callback: &mut dyn FnMut(usize) -> OutputCallback,
     ) -> Result<Stream, Error>;
 
     /// The device with this id, or the system's default.

@@ -1,14 +1,14 @@
-//! What a stream's callbacks tell its watcher, with no lock.
+//! What a stream's callbacks tell its watchdog, with no lock.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 #[derive(Default)]
-pub(crate) struct Health {
+pub(crate) struct StreamHealth {
     frames: AtomicU64,
     failed: AtomicBool,
 }
 
-impl Health {
+impl StreamHealth {
     pub fn note_frames(&self, count: usize) {
         self.frames.fetch_add(count as u64, Relaxed);
     }

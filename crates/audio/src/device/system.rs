@@ -10,7 +10,7 @@ pub fn system() -> Arc<dyn Backend> {
     #[cfg(target_os = "linux")]
     static SYSTEM: LazyLock<Arc<linux::Linux>> = LazyLock::new(Arc::default);
     #[cfg(not(target_os = "linux"))]
-    static SYSTEM: LazyLock<Arc<super::native::Native>> = LazyLock::new(Arc::default);
+    static SYSTEM: LazyLock<Arc<super::cpal_backend::CpalBackend>> = LazyLock::new(Arc::default);
     SYSTEM.clone()
 }
 
@@ -21,13 +21,14 @@ mod linux {
     use crate::{
         Error,
         device::{
-            Backend, DeviceInfo, Direction, Intake, Outlet, Stream, native::Native, pulse::Pulse,
+            Backend, DeviceInfo, Direction, InputCallback, OutputCallback, Stream,
+            cpal_backend::CpalBackend, pulse::PulseAudioBackend,
         },
     };
 
     #[derive(Default)]
     pub struct Linux {
-        server: Pulse,
+        server: PulseAudioBackend,
         has_met_server: AtomicBool,
     }
 
@@ -38,7 +39,7 @@ mod linux {
                 self.has_met_server.store(true, Relaxed);
                 return &self.server;
             }
-            &Native
+            &CpalBackend
         }
     }
 
@@ -59,17 +60,17 @@ mod linux {
             &self,
             device: &DeviceInfo,
             pinned: bool,
-            new_intake: &mut dyn FnMut() -> Intake,
+            new_callback: &mut dyn FnMut() -> InputCallback,
         ) -> Result<Stream, Error> {
-            self.current().record(device, pinned, new_intake)
+            self.current().record(device, pinned, new_callback)
         }
 
         fn play(
             &self,
             device: &DeviceInfo,
-            new_outlet: &mut dyn FnMut(usize) -> Outlet,
+            new_callback: &mut dyn FnMut(usize) -> OutputCallback,
         ) -> Result<Stream, Error> {
-            self.current().play(device, new_outlet)
+            self.current().play(device, new_callback)
         }
 
         fn can_locate_in_use(&self, device: &DeviceInfo) -> bool {

@@ -11,20 +11,20 @@ use std::{
 use rtrb::{Consumer, Producer, RingBuffer};
 use tonescope_dsp::{
     math::ease,
-    synth::{ClickPattern, Clicker, Synth, SynthCommand},
+    synth::{ClickPattern, Metronome, Synth, SynthCommand},
 };
 
-use super::deck::Deck;
+use super::playback_ring::PlaybackRing;
 
 /// Decks fade in and out over this long, so that no start, stop or seek clicks.
-const DECK_FADE_S: f32 = 0.012;
+const RING_FADE_S: f32 = 0.012;
 const VOLUME_S: f32 = 0.02;
 pub(super) const POWER_FADE_S: f32 = 0.3;
-const DECKS: usize = 4;
+const RINGS: usize = 4;
 const QUEUE: usize = 256;
 
-pub(super) enum Order {
-    Play(Deck),
+pub(super) enum MixerCommand {
+    Play(PlaybackRing),
     Synth(SynthCommand),
     Click(Option<ClickPattern>),
     Volume(f32),
@@ -33,9 +33,9 @@ pub(super) enum Order {
 }
 
 pub(super) struct MixerHandle {
-    orders: Producer<Order>,
+    commands: Producer<MixerCommand>,
     /// Decks come back to be freed here, off the audio thread.
-    spent: Consumer<Deck>,
+    spent: Consumer<PlaybackRing>,
     pub rate_hz: u32,
     click_beat: Arc<AtomicU8>,
 }
@@ -45,19 +45,19 @@ impl MixerHandle {
         self.click_beat.load(Ordering::Relaxed).checked_sub(1)
     }
 
-    pub fn send(&mut self, order: Order) {
+    pub fn send(&mut self, command: MixerCommand) {
         while self.spent.pop().is_ok() {}
         // The queue only fills when the stream has died, and its successor is told everything again.
-        drop(self.orders.push(order));
+        drop(self.commands.push(command));
     }
 }
 
 pub(super) struct Mixer {
-    orders: Consumer<Order>,
-    spent: Producer<Deck>,
-    decks: [Option<Deck>; DECKS],
+    commands: Consumer<MixerCommand>,
+    spent: Producer<PlaybackRing>,
+    rings: [Option<PlaybackRing>; RINGS],
     synth: Synth,
-    clicker: Clicker,
+    metronome: Metronome,
     /// Counted from 1, and 0 for none.
     click_beat: Arc<AtomicU8>,
     sample_s: f32,
@@ -69,15 +69,15 @@ pub(super) struct Mixer {
 }
 
 pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
-    let (order_writer, orders) = RingBuffer::new(QUEUE);
-    let (spent, spent_reader) = RingBuffer::new(QUEUE + DECKS);
+    let (command_writer, commands) = RingBuffer::new(QUEUE);
+    let (spent, spent_reader) = RingBuffer::new(QUEUE + RINGS);
     let click_beat = Arc::<AtomicU8>::default();
     let mixer = Mixer {
-        orders,
+        commands,
         spent,
-        decks: Default::default(),
+        rings: Default::default(),
         synth: Synth::new(rate_hz),
-        clicker: Clicker::new(rate_hz),
+        metronome: Metronome::new(rate_hz),
         click_beat: click_beat.clone(),
         sample_s: 1.0 / rate_hz as f32,
         channels,
@@ -89,7 +89,7 @@ pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
     (
         mixer,
         MixerHandle {
-            orders: order_writer,
+            commands: command_writer,
             spent: spent_reader,
             rate_hz,
             click_beat,
@@ -100,13 +100,13 @@ pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
 impl Mixer {
     /// Fills `output`, whose first frame will be heard at `heard_at`.
     pub fn fill(&mut self, output: &mut [f32], heard_at: Instant) {
-        self.take_orders();
-        self.decks
+        self.take_commands();
+        self.rings
             .iter()
             .flatten()
             .for_each(|deck| deck.stamp(heard_at));
         // Before this block is made, so that what it tells of has left for the speakers.
-        let beat = self.clicker.latest_beat().map_or(0, |beat| beat + 1);
+        let beat = self.metronome.latest_beat().map_or(0, |beat| beat + 1);
         self.click_beat.store(beat, Ordering::Relaxed);
         let volume_ease = ease(self.sample_s, VOLUME_S);
         let mut tones = [0.0; 64];
@@ -116,7 +116,7 @@ impl Mixer {
             for (frame, tone) in block.chunks_mut(self.channels).zip(tones) {
                 self.volume += (self.wanted_volume + 1e-9 - self.volume) * volume_ease;
                 self.power = ramp(self.power, self.powered, self.sample_s / POWER_FADE_S);
-                *tone += self.clicker.sample();
+                *tone += self.metronome.sample();
                 let [left, right] = self
                     .music()
                     .map(|music| ((self.volume * music + *tone) * self.power).clamp(-1.0, 1.0));
@@ -131,30 +131,30 @@ impl Mixer {
 
     fn music(&mut self) -> [f32; 2] {
         let mut sum = [0.0; 2];
-        for deck in self.decks.iter_mut().flatten() {
-            deck.gain = ramp(deck.gain, !deck.is_dropped(), self.sample_s / DECK_FADE_S);
+        for deck in self.rings.iter_mut().flatten() {
+            deck.gain = ramp(deck.gain, !deck.is_dropped(), self.sample_s / RING_FADE_S);
             let [left, right] = deck.next_frame();
             sum = [sum[0] + deck.gain * left, sum[1] + deck.gain * right];
         }
         sum
     }
 
-    fn take_orders(&mut self) {
-        for slot in &mut self.decks {
+    fn take_commands(&mut self) {
+        for slot in &mut self.rings {
             if let Some(deck) = slot.take_if(|deck| deck.is_dropped() && deck.gain == 0.0) {
                 drop(self.spent.push(deck));
             }
         }
         // With every deck busy fading, orders wait for the next callback.
-        while let Some(free) = self.decks.iter().position(Option::is_none)
-            && let Ok(order) = self.orders.pop()
+        while let Some(free) = self.rings.iter().position(Option::is_none)
+            && let Ok(command) = self.commands.pop()
         {
-            match order {
-                Order::Play(deck) => self.decks[free] = Some(deck),
-                Order::Synth(command) => self.synth.apply(command),
-                Order::Click(pattern) => self.clicker.set(pattern),
-                Order::Volume(volume) => self.wanted_volume = volume,
-                Order::Power(on) => self.powered = on,
+            match command {
+                MixerCommand::Play(deck) => self.rings[free] = Some(deck),
+                MixerCommand::Synth(command) => self.synth.apply(command),
+                MixerCommand::Click(pattern) => self.metronome.set(pattern),
+                MixerCommand::Volume(volume) => self.wanted_volume = volume,
+                MixerCommand::Power(on) => self.powered = on,
             }
         }
     }
@@ -166,17 +166,17 @@ fn ramp(value: f32, up: bool, step: f32) -> f32 {
 
 #[cfg(test)]
 mod tests {
-    use super::{super::deck::deck, *};
+    use super::{super::playback_ring::playback_ring, *};
 
     #[test]
     fn switching_decks_neither_clicks_nor_allocates() {
         let (mut mixer, mut handle) = mixer(48_000, 2);
         let mut heard = Vec::new();
         for level in [0.8, -0.8, 0.5, 0.0] {
-            let (deck, mut feed) = deck(48_000, Instant::now());
+            let (deck, mut feed) = playback_ring(48_000, Instant::now());
             while feed.ring.push([level; 2]).is_ok() {}
-            handle.send(Order::Play(deck));
-            handle.send(Order::Synth(SynthCommand::Release { key: 1 }));
+            handle.send(MixerCommand::Play(deck));
+            handle.send(MixerCommand::Synth(SynthCommand::Release { key: 1 }));
             let mut block = [0f32; 19_200];
             let allocations =
                 allocation_counter::measure(|| mixer.fill(&mut block, Instant::now()));

@@ -1,10 +1,10 @@
 //! Sound out: music and reference tones, mixed into the default output.
 
-mod deck;
+mod decode_buffer;
 mod mixer;
-mod output;
+mod output_stream;
+mod playback_ring;
 mod player;
-mod reel;
 
-pub use output::Output;
+pub use output_stream::OutputStream;
 pub use player::{Player, to_stereo};

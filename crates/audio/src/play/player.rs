@@ -5,14 +5,14 @@ use std::{collections::VecDeque, ops::Range, time::Instant};
 use tonescope_dsp::math::clean_sample;
 
 use super::{
-    Output,
-    deck::{DeckHandle, deck},
-    mixer::Order,
-    reel::Reel,
+    OutputStream,
+    decode_buffer::DecodeBuffer,
+    mixer::MixerCommand,
+    playback_ring::{PlaybackRingWriter, playback_ring},
 };
 use crate::{
     Error, Sound,
-    device::LinkState,
+    device::StreamState,
     resample::{CHUNK_FRAMES, RateConverter},
 };
 
@@ -25,7 +25,7 @@ struct Run {
 }
 
 struct Feed {
-    deck: DeckHandle,
+    deck: PlaybackRingWriter,
     converter: RateConverter,
     sent_frames: usize,
     /// Converted, and waiting for room in the deck.
@@ -34,7 +34,7 @@ struct Feed {
 
 /// Plays one sound, and runs on into the next if it is given one in time.
 pub struct Player {
-    reel: Reel,
+    buffer: DecodeBuffer,
     run: Option<Run>,
 }
 
@@ -42,46 +42,46 @@ impl Player {
     /// A player at the start of `sound`.
     pub fn new(sound: Box<dyn Sound>) -> Self {
         Self {
-            reel: Reel::new(sound),
+            buffer: DecodeBuffer::new(sound),
             run: None,
         }
     }
 
     /// The sound that is being heard.
     pub fn sound(&self) -> &dyn Sound {
-        self.reel.sound.as_ref()
+        self.buffer.sound.as_ref()
     }
 
     /// How far the sound has been heard.
     pub fn position_s(&self) -> f64 {
-        self.reel.position_frames as f64 / f64::from(self.sound().rate_hz())
+        self.buffer.position_frames as f64 / f64::from(self.sound().rate_hz())
     }
 
     /// Some once everything has been heard, with the fault if one cut it short.
     pub fn ending(&self) -> Option<Result<(), Error>> {
-        self.reel.ending()
+        self.buffer.ending()
     }
 
     /// Sets what follows without a gap. False if it is too late, or `next` has another format.
     pub fn set_next(&mut self, next: Option<Box<dyn Sound>>) -> bool {
-        self.reel.set_next(next)
+        self.buffer.set_next(next)
     }
 
     /// Whether a sound is waiting to follow. A seek can lose it.
     pub fn has_next(&self) -> bool {
-        self.reel.has_next()
+        self.buffer.has_next()
     }
 
     /// The sound before this one, once, when listening has passed from it to the next.
     pub fn take_finished(&mut self) -> Option<Box<dyn Sound>> {
-        self.reel.finished.take()
+        self.buffer.finished.take()
     }
 
     /// Plays this part again and again, until it is given None.
     pub fn set_loop(&mut self, looped_s: Option<Range<f64>>) -> Result<(), Error> {
-        let frame = |time_s| self.reel.frames_in(time_s);
+        let frame = |time_s| self.buffer.frames_in(time_s);
         let looped = looped_s.map(|looped_s| frame(looped_s.start)..frame(looped_s.end));
-        match self.reel.set_loop(looped) {
+        match self.buffer.set_loop(looped) {
             Some(frame) => self.seek(frame as f64 / f64::from(self.sound().rate_hz())),
             None => Ok(()),
         }
@@ -94,17 +94,17 @@ impl Player {
 
     /// Fades out, and carries on from `time_s`.
     pub fn seek(&mut self, time_s: f64) -> Result<(), Error> {
-        self.reel.seek(time_s)?;
+        self.buffer.seek(time_s)?;
         self.stop();
         Ok(())
     }
 
     /// Keeps the output fed, and returns the interleaved frames heard since the last call.
     /// With no output it plays silently, as fast as `now` advances.
-    pub fn play(&mut self, mut output: Option<&mut Output>, now: Instant) -> &[f32] {
+    pub fn play(&mut self, mut output: Option<&mut OutputStream>, now: Instant) -> &[f32] {
         if output
             .as_ref()
-            .is_some_and(|output| *output.state() == LinkState::Opening)
+            .is_some_and(|output| *output.state() == StreamState::Opening)
         {
             return &[];
         }
@@ -125,15 +125,15 @@ impl Player {
         // After the whole process has been suspended, carry on rather than race to catch up.
         let wanted = due.min(rate_hz);
         let skipped = if run.feed.is_some() { 0 } else { due - wanted };
-        let heard = self.reel.hear(wanted);
+        let heard = self.buffer.hear(wanted);
         run.heard_frames += heard.len() / channels + skipped;
         self.run = Some(run);
         heard
     }
 
-    fn begin(&mut self, output: Option<&mut Output>, now: Instant) -> Run {
-        let feed = output.and_then(Output::mixer).map(|mixer| {
-            let (deck, handle) = deck(mixer.rate_hz, now);
+    fn begin(&mut self, output: Option<&mut OutputStream>, now: Instant) -> Run {
+        let feed = output.and_then(OutputStream::mixer).map(|mixer| {
+            let (deck, handle) = playback_ring(mixer.rate_hz, now);
             let converter = RateConverter::new(self.sound().rate_hz(), mixer.rate_hz, 2);
             let mut feed = Feed {
                 deck: handle,
@@ -142,7 +142,7 @@ impl Player {
                 waiting: VecDeque::new(),
             };
             self.top_up(&mut feed, 0);
-            mixer.send(Order::Play(deck));
+            mixer.send(MixerCommand::Play(deck));
             feed
         });
         Run {
@@ -159,9 +159,9 @@ impl Player {
                 continue;
             }
             let start = feed.sent_frames.saturating_sub(heard_frames);
-            self.reel.read_until(start + CHUNK_FRAMES);
+            self.buffer.read_until(start + CHUNK_FRAMES);
             let mut frames = self
-                .reel
+                .buffer
                 .unheard()
                 .chunks_exact(self.sound().channels())
                 .skip(start)

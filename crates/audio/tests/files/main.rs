@@ -291,7 +291,7 @@ proptest! {
 
 #[test]
 fn each_channel_of_surround_is_named_for_where_it_belongs() {
-    use tonescope_dsp::meters::Speaker::*;
+    use tonescope_dsp::meters::ChannelPosition::*;
     let folder = tempfile::tempdir().unwrap();
     let five_one = [Left, Right, Centre, Lfe, SurroundLeft, SurroundRight];
     for (name, layout, options, expected) in [

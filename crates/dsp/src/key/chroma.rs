@@ -6,9 +6,9 @@ use multiversion::multiversion;
 
 use crate::{
     fft::WindowedFft,
+    local_maxima::LocalMaxima,
     math::{dot, fast_log2, parabola_peak},
     pyramid::Pyramid,
-    tops::Tops,
 };
 
 /// Pitch classes are told apart in steps of ten cents, so that any tuning can be allowed for later.
@@ -81,7 +81,7 @@ pub(crate) struct ChromaAnalyser {
     /// Turns the sum around each bin into its floor.
     floor_scales: Vec<f32>,
     floors: Vec<f32>,
-    tops: Tops,
+    tops: LocalMaxima,
 }
 
 impl ChromaAnalyser {
@@ -104,7 +104,7 @@ impl ChromaAnalyser {
                 .map(|bin| FLOOR_RATIO / around(bin) as f32)
                 .collect(),
             floors: vec![0.0; bins],
-            tops: Tops::new(bins),
+            tops: LocalMaxima::new(bins),
         }
     }
 

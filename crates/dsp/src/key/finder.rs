@@ -1,4 +1,4 @@
-//! Gathers pitch classes, finds their tuning, and matches them against the keys.
+//! Key estimation: a pitch-class histogram, at the recording's own tuning, matched against key profiles.
 
 use std::f32::consts::TAU;
 
@@ -18,7 +18,7 @@ const MAJOR: [f32; 12] = [1.0, 0.0, 0.4, 0.0, 0.55, 0.4, 0.0, 0.75, 0.0, 0.4, 0.
 const MINOR: [f32; 12] = [1.0, 0.0, 0.35, 0.5, 0.0, 0.4, 0.0, 0.75, 0.3, 0.0, 0.4, 0.1];
 /// A note's overtones also sound its fifth by this much, and its major third by half as much.
 const OVERTONE_SHARE: f32 = 0.2;
-/// Drums, speech and noise stay under this: see [`Match::clarity`].
+/// Drums, speech and noise stay under this: see [`KeyMatch::clarity`].
 const CLEAR: f32 = 0.1;
 /// Little sound fits a key by chance, so it is weighed against this many windows of noise.
 const DOUBT_WINDOWS: f32 = 15.0;
@@ -39,7 +39,7 @@ const SONG_GAP_WINDOWS: u32 = 30;
 
 /// Sums over the windows so far.
 #[derive(Clone)]
-struct Tally {
+struct PitchClassHistogram {
     fine: [f32; FINE_CLASSES],
     upper: [f32; STEPS],
     chroma: [f32; 24],
@@ -48,13 +48,13 @@ struct Tally {
 }
 
 /// The pitch classes of a tally, at its own tuning.
-struct Match {
+struct KeyMatch {
     classes: [f32; 12],
     /// The share of the peaks that lie on the notes, beyond what chance puts there.
     in_tune: f32,
 }
 
-impl Match {
+impl KeyMatch {
     fn fit(&self, key: Key) -> f32 {
         let degrees = if key.minor { MINOR } else { MAJOR };
         let played = |class: usize| degrees[(class + 12 - key.tonic()) % 12];
@@ -78,7 +78,7 @@ impl Match {
     }
 }
 
-impl Tally {
+impl PitchClassHistogram {
     const EMPTY: Self = Self {
         fine: [0.0; FINE_CLASSES],
         upper: [0.0; STEPS],
@@ -112,7 +112,7 @@ impl Tally {
         (0..STEPS).map(at_step).sum()
     }
 
-    fn matched(&self) -> Option<Match> {
+    fn matched(&self) -> Option<KeyMatch> {
         let alike = dot(&self.chroma, &self.chroma) / (self.windows * self.chroma_squares);
         if self.windows < FEWEST_WINDOWS || alike > HELD {
             return None;
@@ -133,7 +133,7 @@ impl Tally {
         let notes = classes
             .iter()
             .filter(|&&weight| weight > THIRD_NOTE_SHARE * strongest);
-        (notes.count() >= 3).then_some(Match {
+        (notes.count() >= 3).then_some(KeyMatch {
             classes,
             in_tune: agreement / (self.windows + DOUBT_WINDOWS),
         })
@@ -146,8 +146,8 @@ pub(crate) struct KeyFinder {
     hops: u64,
     tuning_semitones: f32,
     silent_windows: u32,
-    recent: Tally,
-    whole: Tally,
+    recent: PitchClassHistogram,
+    whole: PitchClassHistogram,
     /// The key of the last half minute or so.
     pub current: Option<Key>,
 }
@@ -161,8 +161,8 @@ impl KeyFinder {
             hops: 0,
             tuning_semitones: 0.0,
             silent_windows: 0,
-            recent: Tally::EMPTY,
-            whole: Tally::EMPTY,
+            recent: PitchClassHistogram::EMPTY,
+            whole: PitchClassHistogram::EMPTY,
             current: None,
         }
     }
@@ -181,7 +181,7 @@ impl KeyFinder {
         } else if self.silent_windows < SONG_GAP_WINDOWS {
             self.silent_windows += 1;
         } else {
-            self.recent = Tally::EMPTY;
+            self.recent = PitchClassHistogram::EMPTY;
         }
         if self
             .hops

@@ -20,12 +20,12 @@ pub(super) fn to_energy(lufs: f64) -> f64 {
 
 /// Some blocks. Their energy is kept exactly, so the steps only decide which side of a gate they are.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct BlockSum {
     count: f64,
     energy: f64,
 }
 
-impl Tally {
+impl BlockSum {
     fn plus(self, other: &Self) -> Self {
         Self {
             count: self.count + other.count,
@@ -39,9 +39,9 @@ impl Tally {
 }
 
 /// Every block over the absolute gate, by loudness.
-pub(super) struct Blocks {
-    steps: Vec<Tally>,
-    all: Tally,
+pub(super) struct LoudnessHistogram {
+    steps: Vec<BlockSum>,
+    all: BlockSum,
     loudest_step: usize,
 }
 
@@ -49,25 +49,25 @@ fn step_of(lufs: f64) -> usize {
     (((lufs - ABSOLUTE_GATE_LUFS) / STEP_LU) as usize).min(STEPS - 1)
 }
 
-impl Blocks {
+impl LoudnessHistogram {
     pub fn new() -> Self {
         Self {
-            steps: vec![Tally::default(); STEPS],
-            all: Tally::default(),
+            steps: vec![BlockSum::default(); STEPS],
+            all: BlockSum::default(),
             loudest_step: 0,
         }
     }
 
     pub fn clear(&mut self) {
-        self.steps.fill(Tally::default());
-        self.all = Tally::default();
+        self.steps.fill(BlockSum::default());
+        self.all = BlockSum::default();
         self.loudest_step = 0;
     }
 
     pub fn add(&mut self, energy: f64) {
         let lufs = to_lufs(energy);
         if lufs > ABSOLUTE_GATE_LUFS {
-            let block = Tally { count: 1.0, energy };
+            let block = BlockSum { count: 1.0, energy };
             let step = step_of(lufs);
             self.steps[step] = self.steps[step].plus(&block);
             self.all = self.all.plus(&block);
@@ -76,7 +76,7 @@ impl Blocks {
     }
 
     /// The steps that are within `gate_lu` under the mean of all.
-    fn gated(&self, gate_lu: f64) -> Option<&[Tally]> {
+    fn gated(&self, gate_lu: f64) -> Option<&[BlockSum]> {
         let gate_lufs = self.all.lufs()? - gate_lu;
         let step = step_of(gate_lufs).min(self.loudest_step);
         let is_under = self.steps[step].lufs().is_some_and(|lufs| lufs < gate_lufs);
@@ -87,7 +87,10 @@ impl Blocks {
     /// Of momentary blocks.
     pub fn integrated_lufs(&self) -> Option<f64> {
         let steps = self.gated(10.0)?;
-        steps.iter().fold(Tally::default(), Tally::plus).lufs()
+        steps
+            .iter()
+            .fold(BlockSum::default(), BlockSum::plus)
+            .lufs()
     }
 
     /// Of short-term blocks: from their 10th percentile to their 95th.

@@ -3,8 +3,8 @@
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::{
-    SILENT_DB, Speaker, audible_db,
-    gating::{Blocks, to_energy, to_lufs},
+    ChannelPosition, SILENT_DB, audible_db,
+    gating::{LoudnessHistogram, to_energy, to_lufs},
     true_peak::TruePeak,
 };
 use crate::math::mean_square_and_peak;
@@ -37,7 +37,7 @@ pub struct Loudness {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ChannelLevel {
     /// Its place.
-    pub speaker: Speaker,
+    pub speaker: ChannelPosition,
     /// The largest sample of this hop.
     pub peak_dbfs: Option<f32>,
     /// Over the last 0.3 s; a full-scale sine is 0.
@@ -47,7 +47,7 @@ pub struct ChannelLevel {
 }
 
 struct ChannelState {
-    speaker: Speaker,
+    speaker: ChannelPosition,
     mean_squares: [f32; RMS_HOPS],
     true_peak: f64,
 }
@@ -59,24 +59,24 @@ pub(super) struct LoudnessMeter {
     /// The weighted energy of the latest hops, newest last.
     energies: [f64; SHORT_TERM_HOPS],
     hops: usize,
-    momentary_blocks: Blocks,
-    short_term_blocks: Blocks,
+    momentary_blocks: LoudnessHistogram,
+    short_term_blocks: LoudnessHistogram,
     channels: Vec<ChannelState>,
     reading: Loudness,
 }
 
-fn weighted_as(speaker: Speaker) -> Channel {
+fn weighted_as(speaker: ChannelPosition) -> Channel {
     match speaker {
-        Speaker::Lfe => Channel::Unused,
-        Speaker::SurroundLeft => Channel::LeftSurround,
-        Speaker::SurroundRight => Channel::RightSurround,
+        ChannelPosition::Lfe => Channel::Unused,
+        ChannelPosition::SurroundLeft => Channel::LeftSurround,
+        ChannelPosition::SurroundRight => Channel::RightSurround,
         _ => Channel::Center,
     }
 }
 
 impl LoudnessMeter {
     /// None for a rate or a number of channels that the crate refuses.
-    pub fn new(rate_hz: u32, hop_s: f64, speakers: &[Speaker]) -> Option<Self> {
+    pub fn new(rate_hz: u32, hop_s: f64, speakers: &[ChannelPosition]) -> Option<Self> {
         let count = speakers.len() as u32;
         let mut weighted = EbuR128::new(count, rate_hz, Mode::M).ok()?;
         let hop_frames = (hop_s * f64::from(rate_hz)).round() as usize;
@@ -93,8 +93,8 @@ impl LoudnessMeter {
             hop_s,
             energies: [0.0; SHORT_TERM_HOPS],
             hops: 0,
-            momentary_blocks: Blocks::new(),
-            short_term_blocks: Blocks::new(),
+            momentary_blocks: LoudnessHistogram::new(),
+            short_term_blocks: LoudnessHistogram::new(),
             channels: speakers.iter().map(channel).collect(),
             reading: Loudness::default(),
         })

@@ -1,22 +1,22 @@
 //! What an engineer mixes by: loudness, the stereo image, sound level, and each side's spectrum.
 
+mod channel_position;
 mod curves;
 mod gating;
 mod loudness;
 mod rack;
 mod sides;
 mod sound_level;
-mod speaker;
 mod stereo;
 mod true_peak;
 
+pub use channel_position::ChannelPosition;
 pub use curves::{Average, rebanded, smoothed};
 pub use loudness::{ChannelLevel, Loudness};
 pub(crate) use rack::Rack;
 pub use rack::{MeterConfig, Meters};
 pub use sides::{Side, Split};
 pub use sound_level::SoundLevel;
-pub use speaker::Speaker;
 pub use stereo::Stereo;
 
 /// Under this a level is silence, and has no figure.

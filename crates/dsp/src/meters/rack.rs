@@ -1,8 +1,9 @@
 //! The meters that have been asked for, side by side.
 
 use super::{
-    ChannelLevel, Loudness, Side, SoundLevel, Speaker, Split, Stereo, loudness::LoudnessMeter,
-    sides::SideAnalyser, sound_level::SoundLevelMeter, stereo::StereoMeter,
+    ChannelLevel, ChannelPosition, Loudness, Side, SoundLevel, Split, Stereo,
+    loudness::LoudnessMeter, sides::SideAnalyser, sound_level::SoundLevelMeter,
+    stereo::StereoMeter,
 };
 use crate::{Config, spectrum::Weighting};
 
@@ -43,7 +44,7 @@ pub struct Meters {
 pub(crate) struct Rack {
     rate_hz: u32,
     hop_frames: usize,
-    speakers: Vec<Speaker>,
+    speakers: Vec<ChannelPosition>,
     stereo_gains: Vec<[f32; 2]>,
     config: MeterConfig,
     /// What the sides were made for.
@@ -56,11 +57,11 @@ pub(crate) struct Rack {
 }
 
 impl Rack {
-    pub fn new(rate_hz: u32, hop_frames: usize, speakers: Vec<Speaker>) -> Self {
+    pub fn new(rate_hz: u32, hop_frames: usize, speakers: Vec<ChannelPosition>) -> Self {
         Self {
             rate_hz,
             hop_frames,
-            stereo_gains: Speaker::stereo_gains(&speakers),
+            stereo_gains: ChannelPosition::stereo_gains(&speakers),
             speakers,
             config: MeterConfig::default(),
             side_config: Config::NOTHING,

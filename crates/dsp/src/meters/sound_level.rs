@@ -24,13 +24,13 @@ pub struct SoundLevel {
 
 /// A filter with one pole and one zero.
 #[derive(Clone, Copy)]
-struct Section {
+struct FirstOrderSection {
     forward: [f64; 2],
     pole: f64,
     state: f64,
 }
 
-impl Section {
+impl FirstOrderSection {
     fn high_pass(corner_hz: f32, rate_hz: f64) -> Self {
         let warped = (TAU / 2.0 * (f64::from(corner_hz) / rate_hz).min(0.45)).tan();
         let gain = 1.0 / (1.0 + warped);
@@ -71,7 +71,7 @@ impl Section {
 
 pub(super) struct SoundLevelMeter {
     /// A chain for each channel.
-    chains: Vec<Vec<Section>>,
+    chains: Vec<Vec<FirstOrderSection>>,
     /// Makes a full-scale sine at the reference frequency a power of 1.
     power_gain: f64,
     hop_s: f64,
@@ -85,11 +85,11 @@ impl SoundLevelMeter {
         let rate_hz = f64::from(rate_hz);
         let mut chain = Vec::new();
         if weighting != Weighting::None {
-            chain.extend([Section::high_pass(LOW_POLE_HZ, rate_hz); 2]);
-            chain.extend([Section::low_pass(HIGH_POLE_HZ, rate_hz); 2]);
+            chain.extend([FirstOrderSection::high_pass(LOW_POLE_HZ, rate_hz); 2]);
+            chain.extend([FirstOrderSection::low_pass(HIGH_POLE_HZ, rate_hz); 2]);
         }
         if weighting == Weighting::A {
-            chain.extend(A_POLES_HZ.map(|hz| Section::high_pass(hz, rate_hz)));
+            chain.extend(A_POLES_HZ.map(|hz| FirstOrderSection::high_pass(hz, rate_hz)));
         }
         let gains = chain
             .iter()

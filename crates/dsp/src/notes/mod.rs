@@ -13,5 +13,5 @@ pub(crate) use stretch::partial_ratio;
 #[doc(hidden)]
 pub use stretch::stretched_keys;
 pub use targets::{A4_RANGE_HZ, Scale, Targets, Transposition};
-pub(crate) use targets::{RANGE_HZ, Target};
+pub(crate) use targets::{RANGE_HZ, TargetPitch};
 pub use temperament::Temperament;

@@ -74,8 +74,8 @@ impl Scale {
         Note::A4.shifted((cents_between(hz, self.a4_hz) / 100.0).round() as i32)
     }
 
-    fn target(&self, tuned: TunedNote, string: Option<usize>) -> Target {
-        Target {
+    fn target(&self, tuned: TunedNote, string: Option<usize>) -> TargetPitch {
+        TargetPitch {
             note: tuned.note,
             hz: self.hz(tuned),
             string,
@@ -84,7 +84,7 @@ impl Scale {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Target {
+pub(crate) struct TargetPitch {
     pub note: Note,
     pub hz: f64,
     /// Its place in the tuning; none in Chromatic.
@@ -104,13 +104,14 @@ pub struct Targets {
 
 impl Targets {
     /// The target for `hz`, staying with `latched` near the midpoint between two.
-    pub(crate) fn choose(&self, hz: f64, latched: Option<Target>) -> Target {
+    pub(crate) fn choose(&self, hz: f64, latched: Option<TargetPitch>) -> TargetPitch {
         let string = |index: usize| self.scale.target(self.strings[index], Some(index));
         if let Some(locked) = self.locked.filter(|&index| index < self.strings.len()) {
             return string(locked);
         }
-        let distance = |target: &Target| cents_between(hz, target.hz).abs();
-        let nearer = |a: Target, b: Target| if distance(&b) < distance(&a) { b } else { a };
+        let distance = |target: &TargetPitch| cents_between(hz, target.hz).abs();
+        let nearer =
+            |a: TargetPitch, b: TargetPitch| if distance(&b) < distance(&a) { b } else { a };
         let nearest = (0..self.strings.len())
             .map(string)
             .reduce(nearer)

@@ -1,10 +1,10 @@
 //! What the tuner measures beside the note, while it is asked to.
 
 use super::{
-    Reading,
-    ringing::Ringing,
-    stiff::measure_stiffness,
+    PitchReading,
+    inharmonicity::measure_stiffness,
     strum::{self, Strum},
+    sustain_spectrum::SustainSpectrum,
 };
 use crate::{Note, notes::Targets, pyramid::Pyramid};
 
@@ -33,7 +33,7 @@ pub enum Finding {
 
 pub(crate) struct Aids {
     pub aid: Aid,
-    ringing: Ringing,
+    sustain: SustainSpectrum,
     hop_s: f64,
     strum: Option<Strum>,
     since_strum_s: f64,
@@ -43,7 +43,7 @@ impl Aids {
     pub fn new(aid: Aid, pyramid: &Pyramid, hop_s: f64) -> Self {
         Self {
             aid,
-            ringing: Ringing::new(pyramid, hop_s),
+            sustain: SustainSpectrum::new(pyramid, hop_s),
             hop_s,
             strum: None,
             since_strum_s: 0.0,
@@ -54,21 +54,21 @@ impl Aids {
         &mut self,
         pyramid: &Pyramid,
         targets: &Targets,
-        reading: Option<Reading>,
+        reading: Option<PitchReading>,
     ) -> Option<Finding> {
-        let has_new_lines = self.ringing.listen(pyramid);
+        let has_new_peaks = self.sustain.listen(pyramid);
         if self.aid == Aid::Stiffness {
-            let is_fine = has_new_lines && self.ringing.resolution_hz < STIFFNESS_RESOLUTION_HZ;
+            let is_fine = has_new_peaks && self.sustain.resolution_hz < STIFFNESS_RESOLUTION_HZ;
             let reading = reading.filter(|_| is_fine)?;
-            let stiffness = measure_stiffness(reading.hz, &self.ringing)?;
+            let stiffness = measure_stiffness(reading.hz, &self.sustain)?;
             return Some(Finding::Stiffness(reading.note, stiffness));
         }
         self.since_strum_s += self.hop_s;
-        if has_new_lines && let Some(strum) = strum::read(&self.ringing, targets) {
+        if has_new_peaks && let Some(strum) = strum::read(&self.sustain, targets) {
             self.strum = Some(strum);
             self.since_strum_s = 0.0;
         }
-        let is_replaced = has_new_lines && self.ringing.since_attack_s < self.since_strum_s;
+        let is_replaced = has_new_peaks && self.sustain.since_attack_s < self.since_strum_s;
         self.strum
             .take_if(|_| is_replaced || self.since_strum_s > STRUM_HOLD_S);
         self.strum.map(Finding::Strum)

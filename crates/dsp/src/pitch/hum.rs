@@ -33,14 +33,14 @@ fn within(peaks: &[Peak], hz: f32, reach_hz: f32) -> Option<&Peak> {
 
 /// A series of lines on one fundamental.
 #[derive(Clone, Copy, Default)]
-struct Series {
+struct HarmonicSeries {
     hz: f32,
     /// Rises toward 1 while it shows.
     evidence: f32,
     amplitude: f32,
 }
 
-impl Series {
+impl HarmonicSeries {
     fn learn(&mut self, amplitude: f32, hop_s: f32) {
         self.evidence += (1.0 - self.evidence) * ease(hop_s, LEARN_S);
         self.amplitude = amplitude;
@@ -59,7 +59,7 @@ impl Series {
 
 #[derive(Clone, Copy, Default)]
 struct Ripple {
-    series: Series,
+    series: HarmonicSeries,
     /// The strength that it has kept, and for how long.
     kept_amplitude: f32,
     kept_s: f32,
@@ -112,18 +112,18 @@ impl Ripple {
     }
 }
 
-pub(super) struct HumWatch {
-    mains: [Series; 2],
+pub(super) struct HumDetector {
+    mains: [HarmonicSeries; 2],
     ripples: [Ripple; 2],
     listened_s: f32,
     hop_s: f32,
 }
 
-impl HumWatch {
+impl HumDetector {
     pub fn new(hop_s: f32) -> Self {
-        let series = |hz| Series {
+        let series = |hz| HarmonicSeries {
             hz,
-            ..Series::default()
+            ..HarmonicSeries::default()
         };
         Self {
             mains: MAINS_HZ.map(series),
@@ -160,7 +160,7 @@ impl HumWatch {
         }
     }
 
-    fn heard(&self) -> impl Iterator<Item = &Series> {
+    fn heard(&self) -> impl Iterator<Item = &HarmonicSeries> {
         let ripples = self.ripples.iter().map(|ripple| &ripple.series);
         self.mains
             .iter()

@@ -1,22 +1,22 @@
-//! The tuner's engine.
+//! The tuner's pitch estimation.
 //!
-//! Spectral peaks that stand above the room's noise vote for a fundamental, a latch turns the
-//! votes into one steady note, and the phase of that note's partials gives the fine reading.
+//! Spectral peaks above the noise floor give each fundamental a salience, a note tracker with
+//! hysteresis turns that into one steady note, and the phase of its partials gives the fine reading.
 
 mod aids;
 mod candidate;
-mod deep;
 mod hum;
-mod latch;
-mod lead;
+mod inharmonicity;
+mod low_pitch;
+mod note_tracker;
+mod partial_selector;
 mod peak_columns;
 mod peaks;
 mod phase;
-mod ringing;
 mod salience;
-mod steady;
-mod stiff;
+mod smoother;
 mod strum;
+mod sustain_spectrum;
 mod tuner;
 
 pub(crate) use aids::Aids;
@@ -26,4 +26,8 @@ pub use phase::PARTIALS;
 #[doc(hidden)]
 pub use strum::{MAX_STRUMMED, Strum};
 pub(crate) use tuner::Tuner;
-pub use tuner::{Reading, StrobeBand};
+pub use tuner::{PitchReading, StrobeBand};
+
+/// The earlier name of [`PitchReading`].
+#[deprecated = "renamed to `PitchReading`"]
+pub type Reading = PitchReading;

@@ -6,9 +6,9 @@ use multiversion::multiversion;
 
 use crate::{
     fft::WindowedFft,
+    local_maxima::LocalMaxima,
     math::{ease, fast_exp, fast_log2, lower, parabola_peak, sum_pairs},
     pyramid::Pyramid,
-    tops::Tops,
 };
 
 /// (top of range in Hz, window in seconds). Bass needs a long window; treble should not wait for it.
@@ -41,7 +41,7 @@ pub(super) struct Peak {
     pub clearance_db: f32,
 }
 
-struct Tier {
+struct ResolutionBand {
     fft: WindowedFft,
     range_hz: Range<f32>,
     /// Turns the power of a peak's bin into the square of its sine's amplitude.
@@ -52,8 +52,8 @@ struct Tier {
 }
 
 pub(super) struct PeakFinder {
-    tiers: Vec<Tier>,
-    tops: Tops,
+    tiers: Vec<ResolutionBand>,
+    tops: LocalMaxima,
     floor_ease: f32,
     pub peaks: Vec<Peak>,
     /// The power of everything in the tuner's range, noise included.
@@ -68,7 +68,7 @@ impl PeakFinder {
         let tiers = TIERS.iter().map(|&(to_hz, window_s)| {
             let fft = WindowedFft::covering(pyramid, f64::from(to_hz.min(TOP_LEVEL_HZ)), window_s);
             let bins = ((to_hz / fft.bin_hz) as usize + FLOOR_REACH + 4).min(fft.bin_count());
-            Tier {
+            ResolutionBand {
                 range_hz: std::mem::replace(&mut from_hz, to_hz)..to_hz,
                 // A Hann window is 1.5 bins wide to noise, and wider in zero-padded bins.
                 peak_gain: 3.0 * (fft.bin_count() - 1) as f32 / fft.window().len() as f32,
@@ -78,10 +78,10 @@ impl PeakFinder {
                 fft,
             }
         });
-        let tiers: Vec<Tier> = tiers.collect();
+        let tiers: Vec<ResolutionBand> = tiers.collect();
         let most_bins = tiers.iter().map(|tier| tier.log_power.len()).max();
         Self {
-            tops: Tops::new(most_bins.unwrap_or(0)),
+            tops: LocalMaxima::new(most_bins.unwrap_or(0)),
             tiers,
             floor_ease: ease(hop_s as f32, FLOOR_TIME_S),
             peaks: Vec::with_capacity(MAX_PEAKS),
@@ -173,7 +173,7 @@ impl PeakFinder {
 
 /// The peaks on up to a batch of bins.
 #[multiversion(targets("x86_64+avx2"))]
-fn measure(tier: &Tier, bins: &[usize]) -> [Peak; BATCH] {
+fn measure(tier: &ResolutionBand, bins: &[usize]) -> [Peak; BATCH] {
     let [mut places, mut floors, mut before, mut at, mut after] = [[0.0; BATCH]; 5];
     for (index, &bin) in bins.iter().enumerate().take(BATCH) {
         places[index] = bin as u32 as f32;

@@ -1,7 +1,4 @@
-//! Lets the partials vote for a fundamental.
-//!
-//! The kernel follows Camacho's SWIPE: a partial supports the fundamentals that it is a harmonic
-//! of, most of all as a prime harmonic, and opposes those that it falls between the harmonics of.
+//! Pitch salience: harmonic summation over the spectral peaks, with a kernel after Camacho's SWIPE.
 
 use std::f32::consts::TAU;
 
@@ -9,8 +6,8 @@ use multiversion::multiversion;
 
 use super::{candidate::TOP_HARMONIC, peak_columns::PeakColumns, peaks::MAX_PEAKS};
 use crate::{
+    local_maxima::LocalMaxima,
     math::{add_rows, ease, fast_log2, fast_round, highest, smoothstep},
-    tops::Tops,
 };
 
 /// From a little under A0 to a little past the tuner's range.
@@ -47,7 +44,7 @@ pub(super) struct Salience {
     /// Whole blocks, of which the first `steps` count.
     scores: Vec<f32>,
     steps: usize,
-    tops: Tops,
+    tops: LocalMaxima,
     keep: f32,
 }
 
@@ -80,7 +77,7 @@ impl Salience {
             kernel: zeros.into_iter().chain(kernel).chain(zeros).collect(),
             scores: vec![0.0; steps.next_multiple_of(BLOCK)],
             steps,
-            tops: Tops::new(steps),
+            tops: LocalMaxima::new(steps),
             keep: 1.0 - ease(hop_s, MEMORY_S),
         }
     }

@@ -5,8 +5,8 @@
 //! lies close to another string's counts for less.
 
 use super::{
-    ringing::{Line, MAX_LINES, Ringing},
-    stiff::StiffString,
+    inharmonicity::StiffString,
+    sustain_spectrum::{MAX_PEAKS, SpectralPeak, SustainSpectrum},
 };
 use crate::{math::cents_between, notes::Targets};
 
@@ -20,18 +20,18 @@ const STIFFNESSES: [f64; 10] = [
 const PARTIALS: usize = 8;
 /// The last partial of a string that can be mistaken for another's.
 const MASKING_PARTIALS: usize = 32;
-/// What a line is still worth when another string accounts for all of it.
+/// What a peak is still worth when another string accounts for all of it.
 const SHARED_WORTH: f64 = 0.05;
-/// A string sounds if it has this share of the strum's power, in two lines or more.
+/// A string sounds if it has this share of the strum's power, in two peaks or more.
 const SOUNDING_SHARE: f64 = 0.002;
-/// In a strum, the strings have this share of the power of all the lines.
+/// In a strum, the strings have this share of the power of all the peaks.
 const EXPLAINED_SHARE: f64 = 0.5;
 
 /// How sharp each string of the tuning is, in cents. None for one that is not heard.
 pub type Strum = [Option<f32>; MAX_STRUMMED];
 
 /// None unless more than half of the strings sound, and at least three.
-pub(super) fn read(ringing: &Ringing, targets: &Targets) -> Option<Strum> {
+pub(super) fn read(sustain: &SustainSpectrum, targets: &Targets) -> Option<Strum> {
     let count = targets.strings.len();
     if count > MAX_STRUMMED {
         return None;
@@ -40,10 +40,10 @@ pub(super) fn read(ringing: &Ringing, targets: &Targets) -> Option<Strum> {
     let mut order: [usize; MAX_STRUMMED] = std::array::from_fn(|string| string);
     let order = &mut order[..count];
     order.sort_unstable_by(|&a, &b| target_hz(a).total_cmp(&target_hz(b)));
-    let total_power: f64 = ringing
-        .lines
+    let total_power: f64 = sustain
+        .peaks
         .iter()
-        .map(|line| line.amplitude.powi(2))
+        .map(|peak| peak.amplitude.powi(2))
         .sum();
     let mut fits = [None; MAX_STRUMMED];
     let mut twin_of = [None; MAX_STRUMMED];
@@ -54,31 +54,31 @@ pub(super) fn read(ringing: &Ringing, targets: &Targets) -> Option<Strum> {
             .copied()
             .find(|&lower| cents_between(target_hz(string), target_hz(lower)) < 50.0);
         if twin_of[string].is_none() {
-            fits[string] = find(target_hz(string), &fits, ringing, total_power);
+            fits[string] = find(target_hz(string), &fits, sustain, total_power);
         }
     }
-    // Again, now that the higher strings can claim their own lines.
+    // Again, now that the higher strings can claim their own peaks.
     for &string in order.iter().filter(|&&string| twin_of[string].is_none()) {
         fits[string] = None;
-        fits[string] = find(target_hz(string), &fits, ringing, total_power);
+        fits[string] = find(target_hz(string), &fits, sustain, total_power);
     }
     for &string in &*order {
         let fit = fits[string].take();
-        fits[string] = fit.map(|fit| refine(fit, &fits, ringing));
+        fits[string] = fit.map(|fit| refine(fit, &fits, sustain));
     }
     let strum: Strum = std::array::from_fn(|string| {
         let fit = fits[twin_of[string].unwrap_or(string)]?;
         Some(cents_between(fit.hz, target_hz(string)) as f32)
     });
-    let is_explained = |line: &&Line| {
+    let is_explained = |peak: &&SpectralPeak| {
         let is_partial = |fit: &StiffString| {
-            let number = nearest_partial(*fit, line.hz);
-            (fit.partial_hz(number) - line.hz).abs() < ringing.resolution_hz.max(0.004 * line.hz)
+            let number = nearest_partial(*fit, peak.hz);
+            (fit.partial_hz(number) - peak.hz).abs() < sustain.resolution_hz.max(0.004 * peak.hz)
         };
         fits.iter().flatten().any(is_partial)
     };
-    let explained = ringing.lines.iter().filter(is_explained);
-    let explained_power: f64 = explained.map(|line| line.amplitude.powi(2)).sum();
+    let explained = sustain.peaks.iter().filter(is_explained);
+    let explained_power: f64 = explained.map(|peak| peak.amplitude.powi(2)).sum();
     let enough = 2 * strum.iter().flatten().count() > count && fits.iter().flatten().count() >= 3;
     (enough && explained_power > EXPLAINED_SHARE * total_power).then_some(strum)
 }
@@ -86,46 +86,50 @@ pub(super) fn read(ringing: &Ringing, targets: &Targets) -> Option<Strum> {
 fn find(
     target_hz: f64,
     others: &[Option<StiffString>],
-    ringing: &Ringing,
+    sustain: &SustainSpectrum,
     total_power: f64,
 ) -> Option<StiffString> {
-    let mut own_amplitudes = [0.0; MAX_LINES];
-    for (own, &line) in own_amplitudes.iter_mut().zip(&ringing.lines) {
-        let shared: f64 = neighbours(line, others, ringing)
-            .filter(|(distance_hz, _)| *distance_hz < ringing.resolution_hz.max(0.002 * line.hz))
+    let mut own_amplitudes = [0.0; MAX_PEAKS];
+    for (own, &peak) in own_amplitudes.iter_mut().zip(&sustain.peaks) {
+        let shared: f64 = neighbours(peak, others, sustain)
+            .filter(|(distance_hz, _)| *distance_hz < sustain.resolution_hz.max(0.002 * peak.hz))
             .map(|(_, amplitude)| amplitude)
             .sum();
-        *own = (line.amplitude - shared).max(SHARED_WORTH * line.amplitude);
+        *own = (peak.amplitude - shared).max(SHARED_WORTH * peak.amplitude);
     }
-    let own_amplitude = |line: Line| own_amplitudes[line.index];
+    let own_amplitude = |peak: SpectralPeak| own_amplitudes[peak.index];
     let guesses = (-SEARCH_CENTS..=SEARCH_CENTS).flat_map(|cents| {
         let hz = target_hz * (f64::from(cents) / 1200.0).exp2();
         STIFFNESSES.map(|stiffness| StiffString { hz, stiffness })
     });
-    let worth = |line: Line| own_amplitude(line).sqrt();
+    let worth = |peak: SpectralPeak| own_amplitude(peak).sqrt();
     // Higher partials alone could all be other strings'.
     let is_rooted =
-        |guess: &StiffString| guess.line(1, ringing).or(guess.line(2, ringing)).is_some();
+        |guess: &StiffString| guess.peak(1, sustain).or(guess.peak(2, sustain)).is_some();
     let scored = guesses
         .filter(is_rooted)
-        .map(|guess| (guess, guess.score(PARTIALS, ringing, worth)));
+        .map(|guess| (guess, guess.score(PARTIALS, sustain, worth)));
     let (best, _) = scored.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let lines = (1..=PARTIALS).filter_map(|number| best.line(number, ringing));
-    let power: f64 = lines.clone().map(|line| own_amplitude(line).powi(2)).sum();
-    (lines.count() >= 2 && power > SOUNDING_SHARE * total_power)
-        .then(|| refine(best, others, ringing))
+    let peaks = (1..=PARTIALS).filter_map(|number| best.peak(number, sustain));
+    let power: f64 = peaks.clone().map(|peak| own_amplitude(peak).powi(2)).sum();
+    (peaks.count() >= 2 && power > SOUNDING_SHARE * total_power)
+        .then(|| refine(best, others, sustain))
 }
 
-fn refine(fit: StiffString, others: &[Option<StiffString>], ringing: &Ringing) -> StiffString {
-    let doubt_hz = |line: Line| {
+fn refine(
+    fit: StiffString,
+    others: &[Option<StiffString>],
+    sustain: &SustainSpectrum,
+) -> StiffString {
+    let doubt_hz = |peak: SpectralPeak| {
         let pull_hz = |(distance_hz, amplitude): (f64, f64)| {
-            let bins = distance_hz / ringing.resolution_hz;
-            let strength = (amplitude / line.amplitude).min(1.0);
-            strength * ringing.resolution_hz / (1.0 + (bins / 2.0).powi(4))
+            let bins = distance_hz / sustain.resolution_hz;
+            let strength = (amplitude / peak.amplitude).min(1.0);
+            strength * sustain.resolution_hz / (1.0 + (bins / 2.0).powi(4))
         };
-        neighbours(line, others, ringing).map(pull_hz).sum()
+        neighbours(peak, others, sustain).map(pull_hz).sum()
     };
-    fit.refined(PARTIALS, ringing, doubt_hz)
+    fit.refined(PARTIALS, sustain, doubt_hz)
 }
 
 fn nearest_partial(string: StiffString, hz: f64) -> usize {
@@ -134,23 +138,23 @@ fn nearest_partial(string: StiffString, hz: f64) -> usize {
     (rough / stretch).round().max(1.0) as usize
 }
 
-/// Each string's partial beside `line`: how far it is, and how strong the partials either side of it
+/// Each string's partial beside `peak`: how far it is, and how strong the partials either side of it
 /// say that it is.
 fn neighbours<'a>(
-    line: Line,
+    peak: SpectralPeak,
     strings: &'a [Option<StiffString>],
-    ringing: &'a Ringing,
+    sustain: &'a SustainSpectrum,
 ) -> impl Iterator<Item = (f64, f64)> + 'a {
     strings.iter().flatten().filter_map(move |&string| {
-        let number = nearest_partial(string, line.hz);
-        let distance_hz = (string.partial_hz(number) - line.hz).abs();
-        if number > MASKING_PARTIALS || distance_hz > 8.0 * ringing.resolution_hz {
+        let number = nearest_partial(string, peak.hz);
+        let distance_hz = (string.partial_hz(number) - peak.hz).abs();
+        if number > MASKING_PARTIALS || distance_hz > 8.0 * sustain.resolution_hz {
             return None;
         }
-        let amplitude = |number: usize| string.line(number, ringing).map(|line| line.amplitude);
+        let amplitude = |number: usize| string.peak(number, sustain).map(|peak| peak.amplitude);
         let around = [number.max(2) - 1, number + 1].map(|number| amplitude(number).unwrap_or(0.0));
         let guessed = around[0].midpoint(around[1]);
-        let own = string.line(number, ringing).filter(|own| own.hz != line.hz);
+        let own = string.peak(number, sustain).filter(|own| own.hz != peak.hz);
         Some((distance_hz, own.map_or(guessed, |own| own.amplitude)))
     })
 }

@@ -3,24 +3,24 @@
 use super::{
     PARTIALS,
     candidate::{Candidate, examine},
-    deep::DeepFinder,
-    hum::HumWatch,
-    latch::{Latch, Verdict},
-    lead::{Lead, Measurement},
+    hum::HumDetector,
+    low_pitch::LowPitchAutocorrelator,
+    note_tracker::{NoteDecision, NoteTracker},
+    partial_selector::{Measurement, PartialSelector},
     peak_columns::PeakColumns,
     peaks::PeakFinder,
     phase::PhaseTracker,
     salience::Salience,
-    steady::Steadier,
+    smoother::PitchSmoother,
 };
 use crate::{
     math::{cents_between, ease, smoothstep},
-    notes::{Note, RANGE_HZ, Target, Targets},
+    notes::{Note, RANGE_HZ, TargetPitch, Targets},
     pyramid::Pyramid,
 };
 
 /// A bare deep tone gives way to any note above this, as rumble should.
-const ABOVE_DEEP_HZ: f32 = 35.0;
+const ABOVE_LOW_PITCH_HZ: f32 = 35.0;
 /// What a new note must reach, and the less that keeps a held one. All are relative to the noise.
 const GATE_CLARITY_DB: f32 = 18.0;
 const GATE_SHARE: f32 = 0.3;
@@ -46,7 +46,7 @@ pub struct StrobeBand {
 /// The note being played.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Reading {
+pub struct PitchReading {
     /// The fundamental.
     pub hz: f64,
     /// The target that the pitch is nearest to.
@@ -65,16 +65,16 @@ pub(crate) struct Tuner {
     hop_s: f64,
     targets: Targets,
     finder: PeakFinder,
-    deep: DeepFinder,
-    hum: HumWatch,
+    low_pitch: LowPitchAutocorrelator,
+    hum: HumDetector,
     salience: Salience,
-    latch: Latch,
+    note_tracker: NoteTracker,
     phase: PhaseTracker,
-    steadier: Steadier,
-    lead: Lead,
+    smoother: PitchSmoother,
+    selector: PartialSelector,
     oscillator_hz: f64,
-    target: Option<Target>,
-    reading: Option<Reading>,
+    target: Option<TargetPitch>,
+    reading: Option<PitchReading>,
 }
 
 impl Tuner {
@@ -83,13 +83,13 @@ impl Tuner {
             hop_s,
             targets: Targets::default(),
             finder: PeakFinder::new(pyramid, hop_s),
-            deep: DeepFinder::new(pyramid),
-            hum: HumWatch::new(hop_s as f32),
+            low_pitch: LowPitchAutocorrelator::new(pyramid),
+            hum: HumDetector::new(hop_s as f32),
             salience: Salience::new(hop_s as f32),
-            latch: Latch::new(hop_s as f32),
+            note_tracker: NoteTracker::new(hop_s as f32),
             phase: PhaseTracker::default(),
-            steadier: Steadier::default(),
-            lead: Lead::default(),
+            smoother: PitchSmoother::default(),
+            selector: PartialSelector::default(),
             oscillator_hz: 0.0,
             target: None,
             reading: None,
@@ -103,23 +103,23 @@ impl Tuner {
         }
     }
 
-    pub fn analyse(&mut self, pyramid: &Pyramid) -> Option<Reading> {
+    pub fn analyse(&mut self, pyramid: &Pyramid) -> Option<PitchReading> {
         self.reading = match self.find_note(pyramid) {
-            Verdict::Silent => None,
-            Verdict::Waiting => {
+            NoteDecision::Silent => None,
+            NoteDecision::Waiting => {
                 self.phase.advance(pyramid, self.oscillator_hz, self.hop_s);
-                self.reading.map(|reading| Reading {
+                self.reading.map(|reading| PitchReading {
                     confidence: 0.9 * reading.confidence,
                     ..reading
                 })
             }
-            Verdict::Started(note) => {
+            NoteDecision::Started(note) => {
                 self.oscillator_hz = f64::from(note.hz);
                 self.phase.start(pyramid, self.oscillator_hz);
-                (self.steadier, self.lead, self.target, self.reading) = Default::default();
+                (self.smoother, self.selector, self.target, self.reading) = Default::default();
                 Some(self.report(self.oscillator_hz, note))
             }
-            Verdict::Continues(note) => {
+            NoteDecision::Continues(note) => {
                 let hz = self.measure(pyramid, note);
                 Some(self.report(hz, note))
             }
@@ -132,7 +132,7 @@ impl Tuner {
         &self.targets
     }
 
-    fn find_note(&mut self, pyramid: &Pyramid) -> Verdict {
+    fn find_note(&mut self, pyramid: &Pyramid) -> NoteDecision {
         self.finder.find(pyramid);
         self.hum.strip(&mut self.finder.peaks);
         let peaks = &PeakColumns::of(&self.finder.peaks);
@@ -152,7 +152,7 @@ impl Tuner {
         };
         let lone = || judged(self.finder.loudest_high_peak()?.hz).filter(is_clear);
         let best = best.filter(is_clear).or_else(lone).or(best);
-        let held = self.latch.held_hz().and_then(judged);
+        let held = self.note_tracker.held_hz().and_then(judged);
         let standing = held.zip(best).map_or(0.0, |(held, best)| held.1 / best.1);
         let incumbent = held.map(|held| held.0).filter(|held| {
             held.evidence_db > HOLD_EVIDENCE_DB
@@ -169,17 +169,18 @@ impl Tuner {
                 && best.clarity_db() > needed
                 && (incumbent.is_some() || best.share > GATE_SHARE)
         });
-        let is_higher = |note: Option<Candidate>| note.is_some_and(|note| note.hz > ABOVE_DEEP_HZ);
-        if let Some(deep) = self.deep.listen(pyramid)
-            && deep.candidate.power > GATE_SHARE * total_power
-            && (deep.is_rich || !(is_higher(winner) || is_higher(incumbent)))
+        let is_higher =
+            |note: Option<Candidate>| note.is_some_and(|note| note.hz > ABOVE_LOW_PITCH_HZ);
+        if let Some(low_pitch) = self.low_pitch.listen(pyramid)
+            && low_pitch.candidate.power > GATE_SHARE * total_power
+            && (low_pitch.is_rich || !(is_higher(winner) || is_higher(incumbent)))
         {
             // The peaks would name one of its harmonics.
-            let sure = deep.is_sure().then_some(deep.candidate);
+            let sure = low_pitch.is_sure().then_some(low_pitch.candidate);
             let readable = sure.filter(|note| f64::from(note.hz) > 0.95 * RANGE_HZ.start());
-            return self.latch.decide(readable, None, 0.0, &self.targets);
+            return self.note_tracker.decide(readable, None, 0.0, &self.targets);
         }
-        self.latch
+        self.note_tracker
             .decide(winner, incumbent, standing, &self.targets)
     }
 
@@ -193,7 +194,7 @@ impl Tuner {
             self.oscillator_hz = rough_hz;
         }
         self.phase.advance(pyramid, self.oscillator_hz, self.hop_s);
-        let measured = self.lead.measure(
+        let measured = self.selector.measure(
             &self.phase.partials,
             self.noise(),
             rough_hz,
@@ -209,7 +210,7 @@ impl Tuner {
             self.phase.start(pyramid, self.oscillator_hz);
         }
         (self
-            .steadier
+            .smoother
             .smooth(cents_between(hz, 1.0), noise_cents, hop_s)
             / 1200.0)
             .exp2()
@@ -235,7 +236,7 @@ impl Tuner {
             .fold(1e-12, f32::max)
     }
 
-    fn report(&mut self, hz: f64, note: Candidate) -> Reading {
+    fn report(&mut self, hz: f64, note: Candidate) -> PitchReading {
         let target = self.targets.choose(hz, self.target);
         self.target = Some(target);
         let strongest = self.strongest_amplitude();
@@ -258,7 +259,7 @@ impl Tuner {
                 drift_hz: eased(before[index].drift_hz, drift_hz),
             }
         });
-        Reading {
+        PitchReading {
             hz,
             note: target.note,
             cents: cents_between(hz, target.hz),

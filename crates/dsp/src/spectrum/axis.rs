@@ -21,7 +21,7 @@ choices! {
 
 /// The columns of a spectrogram.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ColumnConfig {
+pub struct SpectrogramConfig {
     /// How frequency is spread over the rows.
     pub axis: FrequencyAxis,
     /// The number of rows on the mel axis; the others have 1024.
@@ -35,7 +35,7 @@ fn mel(hz: f32) -> f32 {
     2595.0 * std::f32::consts::LOG10_2 * fast_log2(1.0 + hz / 700.0)
 }
 
-impl ColumnConfig {
+impl SpectrogramConfig {
     /// The length of a column.
     pub fn rows(self) -> usize {
         if self.axis == FrequencyAxis::Mel {

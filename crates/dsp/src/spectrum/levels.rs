@@ -1,4 +1,4 @@
-//! The level modes: from dBFS to a height in 0..1.
+//! The level modes, which are kinds of automatic gain control: from dBFS to a height in 0..1.
 
 use super::{Emphasis, band_centre_hz, log_axis_position};
 use crate::{

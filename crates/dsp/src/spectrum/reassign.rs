@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
-use super::axis::{ColumnConfig, FrequencyAxis, TOP_HZ};
+use super::axis::{FrequencyAxis, SpectrogramConfig, TOP_HZ};
 use crate::{
     fft::{Bins, WindowedFft},
     pyramid::Pyramid,
@@ -15,26 +15,26 @@ const REACH: usize = 4;
 const COLUMNS: usize = 2 * REACH + 1;
 
 /// Where each bin's power goes: a cell, and the one above it.
-struct Places {
+struct Reassignment {
     cells: Vec<u32>,
     lower: Vec<f32>,
     upper: Vec<f32>,
 }
 
 pub(super) struct Reassigner {
-    config: ColumnConfig,
+    config: SpectrogramConfig,
     /// The window; its slope, scaled so that it yields an offset in bins; and the window times the
     /// distance from its centre, in columns.
     shapes: [Vec<f32>; 3],
     bins: [Bins; 3],
-    places: Places,
+    places: Reassignment,
     /// A ring of the columns that can still receive power.
     pending: Vec<f32>,
     oldest: usize,
 }
 
 impl Reassigner {
-    pub fn new(fft: &WindowedFft, config: ColumnConfig, columns_per_window: f32) -> Self {
+    pub fn new(fft: &WindowedFft, config: SpectrogramConfig, columns_per_window: f32) -> Self {
         let hann = fft.window().to_vec();
         let length = hann.len() as f32;
         let size = 2.0 * (fft.bin_count() - 1) as f32;
@@ -51,7 +51,7 @@ impl Reassigner {
             config,
             shapes: [hann, slope, ramp],
             bins: std::array::from_fn(|_| Bins::new(count)),
-            places: Places {
+            places: Reassignment {
                 cells: vec![0; count],
                 lower: vec![0.0; count],
                 upper: vec![0.0; count],
@@ -71,7 +71,7 @@ impl Reassigner {
             self.oldest,
             &mut self.places,
         );
-        let Places {
+        let Reassignment {
             cells,
             lower,
             upper,
@@ -96,12 +96,12 @@ impl Reassigner {
 #[multiversion(targets("x86_64+avx2"))]
 fn locate(
     bins: &[Bins; 3],
-    config: ColumnConfig,
+    config: SpectrogramConfig,
     scales: [f32; 2],
     oldest: usize,
-    places: &mut Places,
+    places: &mut Reassignment,
 ) {
-    let on = |axis| ColumnConfig { axis, ..config };
+    let on = |axis| SpectrogramConfig { axis, ..config };
     match config.axis {
         FrequencyAxis::Log => locate_on(bins, on(FrequencyAxis::Log), scales, oldest, places),
         FrequencyAxis::Linear => locate_on(bins, on(FrequencyAxis::Linear), scales, oldest, places),
@@ -112,10 +112,10 @@ fn locate(
 #[inline(always)]
 fn locate_on(
     bins: &[Bins; 3],
-    config: ColumnConfig,
+    config: SpectrogramConfig,
     [bin_hz, power_scale]: [f32; 2],
     oldest: usize,
-    places: &mut Places,
+    places: &mut Reassignment,
 ) {
     let count = places.cells.len();
     let [plain, slope, ramp] =

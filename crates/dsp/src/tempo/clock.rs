@@ -1,6 +1,6 @@
 //! The beat clock: it runs ahead on its own, and measurements only steer it.
 
-use super::BarPlace;
+use super::BarPosition;
 use crate::math::{ease, wrap_turns};
 
 /// Small phase errors are worked off over about this long, so that the beat never stutters.
@@ -21,7 +21,7 @@ pub struct BeatState {
     /// Whether a beat falls on this hop.
     pub on_beat: bool,
     /// The latest beat's place in its bar. None until the bars are known.
-    pub bar: Option<BarPlace>,
+    pub bar: Option<BarPosition>,
     /// Downbeats so far.
     pub bar_count: u64,
 }
@@ -35,7 +35,7 @@ impl BeatState {
 
 /// Where the clock should be.
 #[derive(Clone, Copy)]
-pub(super) struct Position {
+pub(super) struct BeatPosition {
     pub bpm: f64,
     /// From a downbeat, where the bars are known.
     pub beats: f64,
@@ -43,7 +43,7 @@ pub(super) struct Position {
 }
 
 #[derive(Default)]
-pub(super) struct Clock {
+pub(super) struct BeatClock {
     phase: f64,
     count: u64,
     bar_count: u64,
@@ -52,10 +52,10 @@ pub(super) struct Clock {
     running: bool,
 }
 
-impl Clock {
+impl BeatClock {
     /// Moves on by one hop toward `wanted`. None stops the clock.
-    pub fn tick(&mut self, wanted: Option<Position>, confidence: f32, hop_s: f64) -> BeatState {
-        let Some(Position {
+    pub fn tick(&mut self, wanted: Option<BeatPosition>, confidence: f32, hop_s: f64) -> BeatState {
+        let Some(BeatPosition {
             bpm,
             beats,
             beats_per_bar,
@@ -97,7 +97,7 @@ impl Clock {
             phase: self.phase as f32,
             count: self.count,
             on_beat,
-            bar: beats_per_bar.map(|length| BarPlace::after_one(latest_beat, length)),
+            bar: beats_per_bar.map(|length| BarPosition::after_one(latest_beat, length)),
             bar_count: self.bar_count,
         };
         state.bar_count += u64::from(state.on_downbeat());

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BPM_LIMITS, BarPlace, Grid, TempoCommand, clock::Position};
+use super::{BPM_LIMITS, BarPosition, Grid, TempoCommand, clock::BeatPosition};
 
 /// The shown tempo is the mean of this many beats either side.
 const TEMPO_REACH_BEATS: f64 = 2.0;
@@ -106,7 +106,7 @@ impl BeatMap {
     }
 
     /// Takes the places of the beats from `first_beat` on.
-    pub(super) fn with_places(mut self, first_beat: i64, places: &[BarPlace]) -> Self {
+    pub(super) fn with_places(mut self, first_beat: i64, places: &[BarPosition]) -> Self {
         self.bars.clear();
         for (beat, &place) in (first_beat..).zip(places) {
             if self.place(beat) != Some(place) {
@@ -162,27 +162,27 @@ impl BeatMap {
     }
 
     /// A beat's place in its bar, if the bars are known.
-    pub fn place(&self, beat: i64) -> Option<BarPlace> {
+    pub fn place(&self, beat: i64) -> Option<BarPosition> {
         let run = self.bars.get(self.run_index(beat))?;
-        Some(BarPlace::after_one(
+        Some(BarPosition::after_one(
             beat - i64::from(run.downbeat),
             run.beats_per_bar,
         ))
     }
 
     /// The time and place of each beat from the start of the track until `end_s`.
-    pub fn beats_until(&self, end_s: f64) -> impl Iterator<Item = (f64, Option<BarPlace>)> {
+    pub fn beats_until(&self, end_s: f64) -> impl Iterator<Item = (f64, Option<BarPosition>)> {
         (self.beats_at(-START_SLACK_S).ceil() as i64..)
             .map(|beat| (self.time_s(beat as f64), self.place(beat)))
             .take_while(move |&(time_s, _)| time_s < end_s)
             .map(|(time_s, place)| (time_s.max(0.0), place))
     }
 
-    pub(super) fn position_at(&self, time_s: f64) -> Position {
+    pub(super) fn position_at(&self, time_s: f64) -> BeatPosition {
         let beats = self.beats_at(time_s);
         // The clock may announce a beat a moment early, and that beat may start a new run.
         let run = self.bars.get(self.run_index((beats + 0.1).floor() as i64));
-        Position {
+        BeatPosition {
             bpm: self.bpm_at(time_s),
             beats: beats - run.map_or(0.0, |run| run.downbeat.into()),
             beats_per_bar: run.map(|run| run.beats_per_bar),

@@ -1,42 +1,32 @@
-//! Tempo, beats and bars, live and for a whole file.
+//! Tempo, beat and downbeat tracking, live and for a whole file.
 //!
-//! A small network says how much each 20 ms sounds like a beat, and where in the beat and the bar
-//! it lies. Hidden Markov models turn that into beats and bars. For music made to a click, finer
-//! onsets then give the exact tempo.
+//! A small recurrent network gives beat, phase and bar-position activations for every 20 ms. Hidden
+//! Markov models decode them into beats and bars. For music made to a click, the onset strength
+//! envelope then gives the exact tempo.
 
-mod bars;
+mod bar_position;
 mod clock;
-mod constant;
-mod drift;
-mod ear;
 mod estimate;
-mod evidence;
-mod features;
-mod file;
-mod fold;
 mod grid;
-mod lattice;
-mod layers;
+mod hmm;
 mod live;
-mod lock;
 mod map;
-mod metronome;
-mod network;
-mod onsets;
-mod path;
-mod periodicity;
-mod repeats;
-mod steadiness;
-mod stride;
-mod suitability;
+mod model;
+mod offline;
 mod tap;
-mod track;
 
-pub use bars::BarPlace;
+pub use bar_position::BarPosition;
 pub use clock::BeatState;
 pub use estimate::{NoTempo, SHORTEST_CLIP_S, TempoEstimate};
-pub use file::{FAST_LENGTH_S, FileAnalysis, FileTempo};
 pub use grid::{BPM_LIMITS, Grid, TempoCommand, TempoRange};
-pub(crate) use live::LiveTracker;
+pub(crate) use live::tracker::LiveTracker;
 pub use map::BeatMap;
+pub use offline::tracker::{FAST_LENGTH_S, FileAnalysis, OfflineBeatTracker};
 pub use tap::TapTempo;
+
+/// The earlier name of [`BarPosition`].
+#[deprecated = "renamed to `BarPosition`"]
+pub type BarPlace = BarPosition;
+/// The earlier name of [`OfflineBeatTracker`].
+#[deprecated = "renamed to `OfflineBeatTracker`"]
+pub type FileTempo = OfflineBeatTracker;

@@ -21,7 +21,7 @@ pub fn live(samples: &[f32]) -> Vec<Frame> {
 }
 
 pub fn whole(samples: &[f32], rate_hz: u32) -> FileAnalysis {
-    let mut tempo = FileTempo::new(rate_hz);
+    let mut tempo = OfflineBeatTracker::new(rate_hz);
     tempo.push(samples);
     tempo.analyse(TempoRange::default())
 }

@@ -1,4 +1,4 @@
-//! An engine on scripted devices and a clock of the test's own.
+//! An engine on mock devices and a clock of the test's own.
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::{
@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tonescope_audio::device::{DeviceInfo, Direction, Scripted};
+use tonescope_audio::device::{DeviceInfo, Direction, MockBackend};
 use tonescope_dsp::{Config, Frame};
 use tonescope_engine::{Command, Engine, Plan, Subscription};
 
@@ -14,7 +14,7 @@ pub const RATE_HZ: u32 = 48_000;
 pub const TICK: Duration = Duration::from_millis(10);
 
 pub struct Rig {
-    pub devices: Arc<Scripted>,
+    pub devices: Arc<MockBackend>,
     pub engine: Engine,
     pub frames: Subscription,
     pub now: Instant,
@@ -39,7 +39,7 @@ pub fn plan(source: tonescope_engine::Source) -> Plan {
 
 impl Rig {
     pub fn new(devices: &[DeviceInfo], plan: Plan) -> Self {
-        let scripted = Scripted::new();
+        let scripted = MockBackend::new();
         devices
             .iter()
             .for_each(|device| scripted.plug(device.clone()));

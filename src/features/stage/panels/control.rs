@@ -7,7 +7,7 @@ use tonescope_engine::check_osc_address;
 
 use super::learning_note;
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     features::stage::{midi::MidiLink, osc::OscIn},
     model::{action::StageAction, settings::CLOCK_OFFSET_MS},
     registry::AppState,

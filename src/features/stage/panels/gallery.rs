@@ -6,8 +6,8 @@ use tonescope_control::Cue;
 use super::cue_from;
 use crate::{
     features::stage::cues::current,
-    picture::{Catalogue, Picture, Thumbnails},
     registry::AppState,
+    renderer::{Catalogue, Picture, Thumbnails},
     widgets::{
         controls::button,
         form,

@@ -5,10 +5,10 @@ use tonescope_control::Cue;
 
 use super::{cue_buttons, cue_slider};
 use crate::{
-    capture::Beat,
+    engine_link::Beat,
     features::stage::show::Stage,
-    picture::Showing,
     registry::AppState,
+    renderer::Showing,
     widgets::{
         form, paint,
         text::{self, Text},

@@ -8,8 +8,8 @@ use super::{cue_buttons, cue_from};
 use crate::{
     features::stage::show::Stage,
     model::{action::StageAction, settings::StageSettings},
-    picture::Catalogue,
     registry::AppState,
+    renderer::Catalogue,
     widgets::{controls::icon_button, form, layout::cut_right, theme},
 };
 

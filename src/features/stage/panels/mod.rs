@@ -1,10 +1,10 @@
 //! The controls of a show. They fill the operator's window, and sheets under the sound check.
 
 mod control;
-mod desk;
 mod gallery;
 mod live;
 mod looks;
+mod operator;
 mod scene;
 
 use bevy::prelude::App;
@@ -21,28 +21,30 @@ use crate::{
 };
 
 pub fn plugin(app: &mut App) {
-    app.fill_slot(Slot::Operator, |ui, area, app| desk::show(ui, *area, app))
-        .add_sheet(Sheet::Gallery, SheetStyle::Plain, |ui, app| {
-            learning_note(ui, app);
-            gallery::rows(ui, app);
-        })
-        .add_sheet(Sheet::Scene, SheetStyle::Plain, |ui, app| {
-            learning_note(ui, app);
-            preview(ui, app);
-            scene::rows(ui, app);
-        })
-        .add_sheet(Sheet::Looks, SheetStyle::Plain, |ui, app| {
-            learning_note(ui, app);
-            looks::rows(ui, app);
-        })
-        .add_sheet(Sheet::Control, SheetStyle::Plain, |ui, app| {
-            control::rows(ui, app);
-            // They are here to be touched, since the stage itself has no controls.
-            if app.get::<MidiLink>().learning.is_some() {
-                form::heading(ui, "Controls to learn");
-                live::rows(ui, app);
-            }
-        });
+    app.fill_slot(Slot::Operator, |ui, area, app| {
+        operator::show(ui, *area, app)
+    })
+    .add_sheet(Sheet::Gallery, SheetStyle::Plain, |ui, app| {
+        learning_note(ui, app);
+        gallery::rows(ui, app);
+    })
+    .add_sheet(Sheet::Scene, SheetStyle::Plain, |ui, app| {
+        learning_note(ui, app);
+        preview(ui, app);
+        scene::rows(ui, app);
+    })
+    .add_sheet(Sheet::Looks, SheetStyle::Plain, |ui, app| {
+        learning_note(ui, app);
+        looks::rows(ui, app);
+    })
+    .add_sheet(Sheet::Control, SheetStyle::Plain, |ui, app| {
+        control::rows(ui, app);
+        // They are here to be touched, since the stage itself has no controls.
+        if app.get::<MidiLink>().learning.is_some() {
+            form::heading(ui, "Controls to learn");
+            live::rows(ui, app);
+        }
+    });
 }
 
 fn learning_note(ui: &mut Ui, app: &AppState) {

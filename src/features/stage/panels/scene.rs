@@ -13,9 +13,9 @@ use crate::{
         action::{StageAction, SystemAction},
         settings::{Follow, Palette},
     },
-    picture::{Canvas, Picture, control_key, control_shares},
     platform::Conditions,
     registry::AppState,
+    renderer::{Canvas, Picture, control_key, control_shares},
     widgets::{controls::icon_button, form, layout::within, theme},
 };
 

@@ -1,12 +1,12 @@
 //! The sound pressure that full scale stands for, kept for each input.
 
 use bevy::prelude::*;
-use tonescope_audio::device::LinkState;
+use tonescope_audio::device::StreamState;
 use tonescope_dsp::spectrum::Weighting;
 
-use super::typed::Typed;
+use super::form_state::FormState;
 use crate::{
-    capture::{EngineReport, Metered},
+    engine_link::{EngineReport, Metered},
     model::{
         Notices,
         settings::{FULL_SCALE_DB_SPL, Settings, SourceKind},
@@ -16,7 +16,7 @@ use crate::{
 /// Names the live input by all that decides its gain. None for music and the demo.
 pub fn input_key(settings: &Settings, report: &EngineReport) -> Option<String> {
     let source = &settings.source;
-    let Some(LinkState::Live(device)) = &report.input else {
+    let Some(StreamState::Live(device)) = &report.input else {
         return None;
     };
     let mut key = device.id.clone();
@@ -49,13 +49,13 @@ pub fn calibrate(
     mut notices: ResMut<Notices>,
     report: Res<EngineReport>,
     metered: Res<Metered>,
-    typed: Res<Typed>,
+    form_state: Res<FormState>,
 ) {
     let Some(key) = input_key(&settings, &report) else {
         return notices.warn("Only a live input can be calibrated.");
     };
     let heard_dbfs = metered.sound_level.and_then(|level| level.slow_dbfs);
-    let full_scale_db = heard_dbfs.map(|dbfs| typed.known_db_spl - f64::from(dbfs));
+    let full_scale_db = heard_dbfs.map(|dbfs| form_state.known_db_spl - f64::from(dbfs));
     match full_scale_db.filter(|db| FULL_SCALE_DB_SPL.contains(db)) {
         Some(db) => {
             _ = settings

@@ -6,19 +6,19 @@ use tonescope_dsp::{
     Frame,
     math::FLOOR_DBFS,
     meters::{Average, SoundLevel, rebanded, smoothed},
-    spectrum::{Emphasis, LevelMode, Motion, Weighting, band_centre_hz},
+    spectrum::{Ballistics, Emphasis, LevelMode, Weighting, band_centre_hz},
 };
 
 use super::{ID, is_measuring};
 use crate::{
-    capture::{Hops, Metered, Spectrum},
+    engine_link::{Hops, Metered, Spectrum},
     model::{
         Screen,
         settings::{AverageSpan, Settings, Smoothing},
     },
-    picture::{
+    renderer::{
         Catalogue, Showing, band_row,
-        textures::{MEASURED_BANDS_ROW, Target, Uploads},
+        textures::{DataTexture, MEASURED_BANDS_ROW, Uploads},
     },
 };
 
@@ -51,7 +51,7 @@ pub struct Measurement {
     span: AverageSpan,
     hold_dbfs: Vec<f32>,
     time_s: f64,
-    motions: [Motion; 2],
+    motions: [Ballistics; 2],
     sound_level: SoundLevel,
     /// None while the curve is a plain one.
     pub shown: Option<Curves>,
@@ -220,7 +220,7 @@ pub fn feed(
         motions.map(|motion| &motion.heights[..]),
         motions.map(|motion| &motion.peaks[..]),
     );
-    uploads.push(Target::Detail, MEASURED_BANDS_ROW, &row);
+    uploads.push(DataTexture::Detail, MEASURED_BANDS_ROW, &row);
     measurement.shown = Some(curves);
 }
 

@@ -1,13 +1,13 @@
 //! A filled curve through the bands, and what turns it into an analyser to mix with.
 
 mod calibration;
+mod form_state;
 mod lines;
 mod measure;
 mod reference;
 mod reference_file;
 mod sheet;
 mod table;
-mod typed;
 
 use bevy::prelude::{App, Commands, In, IntoScheduleConfigs, ResMut, World};
 use bevy_egui::egui::{Key, Rect, Response, Ui};
@@ -26,8 +26,8 @@ use crate::{
         action::{CurveAction, Handle, ShellAction},
         settings::Settings,
     },
-    picture::{DrawingUniform, Shape, Showing, View},
     registry::{AppState, Binding, Register, Scope, SheetStyle},
+    renderer::{DrawingUniform, Shape, Showing, View},
     widgets::form,
 };
 
@@ -59,8 +59,8 @@ pub const VIEW: View = View {
 
 fn plugin(app: &mut App) {
     app.init_resource::<Measurement>()
-        .init_resource::<reference::Loading>()
-        .init_resource::<typed::Typed>()
+        .init_resource::<reference::ReferenceLoad>()
+        .init_resource::<form_state::FormState>()
         .add_systems(Advance, reference::receive.in_set(Phase::Decide))
         .add_systems(Advance, measure::feed.in_set(Phase::Feed))
         .handle(handle)
@@ -72,12 +72,16 @@ fn plugin(app: &mut App) {
         .explain_keys("Picture", &[(27, "A", "Average, reference and SPL")]);
 }
 
-fn handle(In(action): In<CurveAction>, mut typed: ResMut<typed::Typed>, mut commands: Commands) {
+fn handle(
+    In(action): In<CurveAction>,
+    mut form_state: ResMut<form_state::FormState>,
+    mut commands: Commands,
+) {
     match action {
         CurveAction::OpenSheet => commands.queue(sheet::open),
         CurveAction::Restart => commands.insert_resource(Measurement::default()),
-        CurveAction::TypeName(name) => typed.name = name,
-        CurveAction::SetKnownLevel(db_spl) => typed.known_db_spl = db_spl,
+        CurveAction::TypeName(name) => form_state.name = name,
+        CurveAction::SetKnownLevel(db_spl) => form_state.known_db_spl = db_spl,
         CurveAction::FreezeReference => commands.run_system_cached(reference::freeze),
         CurveAction::LoadReference(path) => commands.run_system_cached_with(reference::load, path),
         CurveAction::DeleteReference => commands.run_system_cached(reference::delete),

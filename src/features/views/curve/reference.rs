@@ -7,7 +7,7 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::{Measurement, reference_file, typed::Typed};
+use super::{Measurement, form_state::FormState, reference_file};
 use crate::{
     model::{Notices, settings::Settings},
     support::{failure::one_line, wake::wake},
@@ -17,9 +17,9 @@ const MAX_NAME_CHARS: usize = 60;
 
 /// The file that is being read, and where its thread leaves the curve.
 #[derive(Resource, Default)]
-pub struct Loading(Option<(PathBuf, Arc<OnceLock<Result<Vec<f32>, String>>>)>);
+pub struct ReferenceLoad(Option<(PathBuf, Arc<OnceLock<Result<Vec<f32>, String>>>)>);
 
-impl Loading {
+impl ReferenceLoad {
     pub fn is_busy(&self) -> bool {
         self.0.is_some()
     }
@@ -74,17 +74,21 @@ pub fn keep_from_file(settings: &mut Settings, path: &Path) -> Result<(), String
 
 pub fn freeze(
     mut settings: ResMut<Settings>,
-    mut typed: ResMut<Typed>,
+    mut form_state: ResMut<FormState>,
     mut notices: ResMut<Notices>,
     measurement: Res<Measurement>,
 ) {
     match &measurement.average_dbfs()[..] {
         [] => notices.warn("There has been no sound to freeze."),
-        bands_dbfs => keep(&mut settings, &std::mem::take(&mut typed.name), bands_dbfs),
+        bands_dbfs => keep(
+            &mut settings,
+            &std::mem::take(&mut form_state.name),
+            bands_dbfs,
+        ),
     }
 }
 
-pub fn load(In(path): In<PathBuf>, mut loading: ResMut<Loading>) {
+pub fn load(In(path): In<PathBuf>, mut loading: ResMut<ReferenceLoad>) {
     let outcome = Arc::new(OnceLock::new());
     loading.0 = Some((path.clone(), outcome.clone()));
     std::thread::spawn(move || {
@@ -94,9 +98,9 @@ pub fn load(In(path): In<PathBuf>, mut loading: ResMut<Loading>) {
 }
 
 pub fn receive(
-    mut loading: ResMut<Loading>,
+    mut loading: ResMut<ReferenceLoad>,
     mut settings: ResMut<Settings>,
-    mut typed: ResMut<Typed>,
+    mut form_state: ResMut<FormState>,
     mut notices: ResMut<Notices>,
 ) {
     let Some((path, outcome)) = loading.0.take_if(|(_, outcome)| outcome.get().is_some()) else {
@@ -104,7 +108,8 @@ pub fn receive(
     };
     match outcome.wait() {
         Ok(bands_dbfs) => {
-            let name = Some(std::mem::take(&mut typed.name)).filter(|name| !name.trim().is_empty());
+            let name =
+                Some(std::mem::take(&mut form_state.name)).filter(|name| !name.trim().is_empty());
             keep(
                 &mut settings,
                 &name.unwrap_or_else(|| stem_of(&path)),

@@ -4,16 +4,16 @@ use bevy::prelude::World;
 use bevy_egui::egui::Ui;
 use tonescope_dsp::spectrum::Weighting;
 
-use super::{ID, OPEN, calibration, reference::Loading, typed::Typed};
+use super::{ID, OPEN, calibration, form_state::FormState, reference::ReferenceLoad};
 use crate::{
-    capture::EngineReport,
+    engine_link::EngineReport,
     model::{
         action::{Action, CurveAction, MeterAction, PictureAction, SystemAction},
         settings::{Settings, SourceKind},
     },
-    picture::{Canvas, Catalogue, Showing},
     platform::Conditions,
     registry::AppState,
+    renderer::{Canvas, Catalogue, Showing},
     widgets::form,
 };
 
@@ -62,7 +62,7 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
             app.send(CurveAction::DeleteReference);
         }
     }
-    let mut name = app.get::<Typed>().name.clone();
+    let mut name = app.get::<FormState>().name.clone();
     if form::text_field(ui, "New reference", &mut name, "Its name").changed() {
         app.send(CurveAction::TypeName(name));
     }
@@ -82,7 +82,7 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
     if let Some(action) = form::buttons(ui, sources) {
         app.send(action);
     }
-    if app.get::<Loading>().is_busy() {
+    if app.get::<ReferenceLoad>().is_busy() {
         form::note(ui, "Reading the file…");
     }
 }
@@ -116,11 +116,11 @@ fn sound_level_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
         |db| format!("On this input, full scale is {db:.1} dB SPL. Calibrate again after changing its gain."),
     );
     form::note(ui, &state);
-    let mut known_db = app.get::<Typed>().known_db_spl;
+    let mut known_db = app.get::<FormState>().known_db_spl;
     form::slider(ui, "Known level", &mut known_db, KNOWN_DB_SPL, 0.5, |db| {
         format!("{db:.1} dB SPL")
     });
-    if known_db != app.get::<Typed>().known_db_spl {
+    if known_db != app.get::<FormState>().known_db_spl {
         app.send(CurveAction::SetKnownLevel(known_db));
     }
     let forget = full_scale_db.map(|_| ("Forget", CurveAction::ForgetCalibration));

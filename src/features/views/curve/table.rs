@@ -6,7 +6,7 @@ use bevy::prelude::World;
 use tonescope_dsp::{math::FLOOR_DBFS, spectrum::band_centre_hz};
 
 use super::{Measurement, calibration, measure::Curves};
-use crate::picture::Showing;
+use crate::renderer::Showing;
 
 /// None before there has been a spectrum.
 pub fn table(world: &World) -> Option<String> {

@@ -13,7 +13,7 @@ use socket2::{Domain, SockAddr, SockRef, Socket, Type};
 
 use crate::{
     Error,
-    device::{Stream, health::Health},
+    device::{Stream, health::StreamHealth},
 };
 
 /// A server that takes longer to answer has hung. Waking a sleeping card can take a second or two.
@@ -28,9 +28,9 @@ pub struct Connection {
 }
 
 /// Ends a stream's thread, by closing its connection, when it is dropped.
-struct Hangup(UnixStream);
+struct ShutdownGuard(UnixStream);
 
-impl Drop for Hangup {
+impl Drop for ShutdownGuard {
     fn drop(&mut self) {
         _ = self.0.shutdown(Shutdown::Both);
     }
@@ -130,14 +130,14 @@ impl Connection {
     /// Runs a stream on a thread of its own, until it fails or the result is dropped.
     pub fn into_stream(
         mut self,
-        health: Arc<Health>,
+        health: Arc<StreamHealth>,
         run: impl FnOnce(&mut Self) -> Result<(), ProtocolError> + Send + 'static,
     ) -> Result<Stream, Error> {
-        let hangup = Hangup(self.socket.get_ref().try_clone()?);
+        let guard = ShutdownGuard(self.socket.get_ref().try_clone()?);
         std::thread::spawn(move || {
             _ = run(&mut self);
             health.note_failure();
         });
-        Ok(Box::new(hangup))
+        Ok(Box::new(guard))
     }
 }

@@ -16,7 +16,7 @@ use std::{
 use connection::Connection;
 use pulseaudio::protocol::{self, Command, CommandReply, SampleSpec};
 
-use super::{Backend, DeviceInfo, Direction, Intake, Outlet, Stream};
+use super::{Backend, DeviceInfo, Direction, InputCallback, OutputCallback, Stream};
 use crate::Error;
 
 /// Stored settings name their device with this in front.
@@ -26,7 +26,7 @@ const ID_PREFIX: &str = "pulseaudio:";
 const LISTING_VERSION: u16 = 14;
 
 #[derive(Default)]
-pub(super) struct Pulse {
+pub(super) struct PulseAudioBackend {
     /// One connection answers every question, until it fails. Each stream has its own.
     control: Mutex<Option<Connection>>,
 }
@@ -39,7 +39,7 @@ fn server_name(device: &DeviceInfo) -> Option<CString> {
     CString::new(device.id.strip_prefix(ID_PREFIX)?).ok()
 }
 
-impl Pulse {
+impl PulseAudioBackend {
     /// Whether there is a server, or the environment says that there should be.
     pub fn is_expected(&self) -> bool {
         std::env::var_os("PULSE_SERVER").is_some() || self.describe() != Err(Error::NoServer)
@@ -57,7 +57,7 @@ impl Pulse {
     }
 }
 
-impl Backend for Pulse {
+impl Backend for PulseAudioBackend {
     fn describe(&self) -> Result<String, Error> {
         let server: protocol::ServerInfo = self.ask(Command::GetServerInfo)?;
         let name = text(server.server_name.as_deref());
@@ -111,7 +111,7 @@ impl Backend for Pulse {
         &self,
         device: &DeviceInfo,
         pinned: bool,
-        new_intake: &mut dyn FnMut() -> Intake,
+        new_callback: &mut dyn FnMut() -> InputCallback,
     ) -> Result<Stream, Error> {
         let query = protocol::GetSourceInfo {
             name: server_name(device),
@@ -123,14 +123,14 @@ impl Backend for Pulse {
             return Err(Error::Device("it is changing its format".into()));
         }
         // Moved to another device, an interface's numbered channels would be remixed into nonsense.
-        recording::start(&source, pinned || device.channels > 2, new_intake())
+        recording::start(&source, pinned || device.channels > 2, new_callback())
     }
 
     fn play(
         &self,
         device: &DeviceInfo,
-        new_outlet: &mut dyn FnMut(usize) -> Outlet,
+        new_callback: &mut dyn FnMut(usize) -> OutputCallback,
     ) -> Result<Stream, Error> {
-        playback::start(device.rate_hz, new_outlet(playback::CHANNELS))
+        playback::start(device.rate_hz, new_callback(playback::CHANNELS))
     }
 }

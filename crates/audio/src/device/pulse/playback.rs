@@ -10,7 +10,7 @@ use pulseaudio::protocol::{self, Command, CommandTag, ProtocolError, TagStructRe
 use super::connection::Connection;
 use crate::{
     Error,
-    device::{Outlet, Stream, outlet::BLOCK_S},
+    device::{OutputCallback, Stream, output_callback::BLOCK_S},
 };
 
 /// The server knows best where stereo goes on a multichannel card.
@@ -22,7 +22,7 @@ const MAX_WRITE_FRAMES: usize = 4096;
 const ASK_LATENCY_EVERY: Duration = Duration::from_millis(250);
 
 struct Playback {
-    outlet: Outlet,
+    output_callback: OutputCallback,
     channel: u32,
     bytes_per_s: f64,
     written_bytes: u64,
@@ -33,7 +33,7 @@ struct Playback {
     message: Vec<u8>,
 }
 
-pub fn start(rate_hz: u32, outlet: Outlet) -> Result<Stream, Error> {
+pub fn start(rate_hz: u32, output_callback: OutputCallback) -> Result<Stream, Error> {
     let block_bytes = (f64::from(rate_hz) * BLOCK_S) as usize * FRAME_BYTES;
     let mut stream = protocol::PlaybackStreamParams {
         sample_spec: protocol::SampleSpec {
@@ -50,9 +50,9 @@ pub fn start(rate_hz: u32, outlet: Outlet) -> Result<Stream, Error> {
     let mut connection = Connection::open(protocol::MAX_VERSION)?;
     let reply: protocol::CreatePlaybackStreamReply =
         connection.ask(&Command::CreatePlaybackStream(stream))?;
-    let health = outlet.health.clone();
+    let health = output_callback.health.clone();
     let mut playback = Playback {
-        outlet,
+        output_callback,
         channel: reply.channel,
         bytes_per_s: f64::from(rate_hz) * FRAME_BYTES as f64,
         written_bytes: 0,
@@ -128,7 +128,8 @@ impl Playback {
         let heard_at =
             self.anchor_heard_at + Duration::from_secs_f64(ahead_bytes as f64 / self.bytes_per_s);
         let samples = &mut self.samples[..frames * CHANNELS];
-        self.outlet.fill(samples, heard_at.max(Instant::now()));
+        self.output_callback
+            .fill(samples, heard_at.max(Instant::now()));
         let length = frames * FRAME_BYTES;
         let descriptor = protocol::Descriptor {
             length: length as u32,

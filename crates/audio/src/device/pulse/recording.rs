@@ -5,13 +5,17 @@ use pulseaudio::protocol::{self, Command, CommandTag, ProtocolError, SourceInfo,
 use super::connection::{CONTROL_CHANNEL, Connection};
 use crate::{
     Error,
-    device::{Intake, Stream, intake::BLOCK_S},
+    device::{InputCallback, Stream, input_callback::BLOCK_S},
 };
 
 /// Room for the largest chunk that servers send, so that the reading thread does not allocate.
 const CHUNK_BYTES: usize = 1 << 17;
 
-pub fn start(source: &SourceInfo, pinned: bool, mut intake: Intake) -> Result<Stream, Error> {
+pub fn start(
+    source: &SourceInfo,
+    pinned: bool,
+    mut input_callback: InputCallback,
+) -> Result<Stream, Error> {
     let frame_bytes = size_of::<f32>() * usize::from(source.sample_spec.channels);
     let mut stream = protocol::RecordStreamParams {
         source_name: Some(source.name.clone()),
@@ -28,15 +32,15 @@ pub fn start(source: &SourceInfo, pinned: bool, mut intake: Intake) -> Result<St
     stream.flags.no_move = pinned;
     let mut connection = Connection::open(protocol::MAX_VERSION)?;
     connection.ask::<protocol::CreateRecordStreamReply>(&Command::CreateRecordStream(stream))?;
-    connection.into_stream(intake.health.clone(), move |connection| {
-        forward(connection, frame_bytes, &mut intake)
+    connection.into_stream(input_callback.health.clone(), move |connection| {
+        forward(connection, frame_bytes, &mut input_callback)
     })
 }
 
 fn forward(
     connection: &mut Connection,
     frame_bytes: usize,
-    intake: &mut Intake,
+    input_callback: &mut InputCallback,
 ) -> Result<(), ProtocolError> {
     let mut bytes = Vec::with_capacity(CHUNK_BYTES);
     loop {
@@ -53,7 +57,7 @@ fn forward(
         }
         // A chunk may end in the middle of a frame.
         let whole = bytes.len() / frame_bytes * frame_bytes;
-        intake.accept(
+        input_callback.accept(
             bytes[..whole]
                 .as_chunks()
                 .0

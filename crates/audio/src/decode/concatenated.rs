@@ -1,0 +1,141 @@
+//! Plays the parts of a joined file as one sound, at the highest rate and most channels among them.
+
+use tonescope_dsp::meters::ChannelPosition;
+
+use super::{
+    Tags, container::Container, file_slice::FileSlice, format_converter::FormatConverter,
+    layer2::Layer2, pcm::Pcm, stream_boundaries::Part, wave,
+};
+use crate::{Error, Sound};
+
+struct Segment {
+    part: Part,
+    duration_s: f64,
+}
+
+fn open_part(file: &FileSlice, part: &Part, tags: &mut Tags) -> Result<Box<dyn Sound>, Error> {
+    let file = file.part(part.bytes.clone());
+    if let Some(layout) = wave::layout(&file, tags)? {
+        return Ok(Box::new(Pcm::new(&file, layout)));
+    }
+    Ok(match part.counted_s.filter(|_| part.is_layer_2) {
+        Some(duration_s) => Box::new(Layer2::open(file, duration_s)?),
+        None => Box::new(Container::open(file, tags)?),
+    })
+}
+
+pub(super) struct Concatenated {
+    file: FileSlice,
+    segments: Vec<Segment>,
+    rate_hz: u32,
+    speakers: Vec<ChannelPosition>,
+    run_in_s: f64,
+    index: usize,
+    current: Box<dyn Sound>,
+    omission: Option<Error>,
+}
+
+impl Concatenated {
+    /// The tags are those of the first part that has any.
+    pub fn open(file: &FileSlice, parts: &[Part], tags: &mut Tags) -> Result<Self, Error> {
+        let mut segments = Vec::new();
+        let mut first = None;
+        let mut rate_hz = 0;
+        let mut speakers = Vec::new();
+        let mut omission = None;
+        for (part, number) in parts.iter().zip(1..) {
+            let sound = match open_part(file, part, tags) {
+                Ok(sound) => sound,
+                Err(error) if parts.len() == 1 => return Err(error),
+                Err(error) => {
+                    let count = parts.len();
+                    let cause = format!("part {number} of its {count} is left out: {error}");
+                    omission.get_or_insert(Error::Incomplete(cause));
+                    continue;
+                }
+            };
+            if part.lost_bytes > 0 {
+                let cause = format!("{} bytes within it are not sound", part.lost_bytes);
+                omission.get_or_insert(Error::Incomplete(cause));
+            }
+            rate_hz = rate_hz.max(sound.rate_hz());
+            if sound.channels() > speakers.len() {
+                speakers = sound.speakers();
+            }
+            let duration_s = part.counted_s.or(sound.duration_s()).unwrap_or(0.0);
+            segments.push(Segment {
+                part: part.clone(),
+                duration_s,
+            });
+            first.get_or_insert(sound);
+        }
+        let first = first.ok_or_else(|| Error::Damaged("no sound could be decoded".into()))?;
+        Ok(Self {
+            run_in_s: first.run_in_s(),
+            current: FormatConverter::to(rate_hz, speakers.len(), first),
+            file: file.clone(),
+            segments,
+            rate_hz,
+            speakers,
+            index: 0,
+            omission,
+        })
+    }
+
+    fn move_to(&mut self, index: usize) -> Result<(), Error> {
+        let sound = open_part(&self.file, &self.segments[index].part, &mut Tags::default())?;
+        self.omission = self.omission();
+        self.current = FormatConverter::to(self.rate_hz, self.channels(), sound);
+        self.index = index;
+        Ok(())
+    }
+}
+
+impl Sound for Concatenated {
+    fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    fn channels(&self) -> usize {
+        self.speakers.len()
+    }
+
+    fn speakers(&self) -> Vec<ChannelPosition> {
+        self.speakers.clone()
+    }
+
+    fn duration_s(&self) -> Option<f64> {
+        Some(self.segments.iter().map(|segment| segment.duration_s).sum())
+            .filter(|&sum_s| sum_s > 0.0)
+    }
+
+    fn run_in_s(&self) -> f64 {
+        self.run_in_s
+    }
+
+    fn omission(&self) -> Option<Error> {
+        self.omission.clone().or_else(|| self.current.omission())
+    }
+
+    fn read(&mut self, block: &mut Vec<f32>) -> Result<bool, Error> {
+        while !self.current.read(block)? {
+            if self.index + 1 == self.segments.len() {
+                return Ok(false);
+            }
+            self.move_to(self.index + 1)?;
+        }
+        Ok(true)
+    }
+
+    fn seek(&mut self, mut time_s: f64) -> Result<(), Error> {
+        let mut index = 0;
+        while index + 1 < self.segments.len() && time_s >= self.segments[index].duration_s {
+            time_s -= self.segments[index].duration_s;
+            index += 1;
+        }
+        if index != self.index {
+            self.move_to(index)?;
+        }
+        self.current.seek(time_s)
+    }
+}

@@ -1,0 +1,89 @@
+//! The default output device, with the mixer in its callback.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use tonescope_dsp::synth::{ClickPattern, SynthCommand};
+
+use super::mixer::{MixerCommand, MixerHandle, POWER_FADE_S, mixer};
+use crate::{
+    Error,
+    device::{Backend, Direction, Fill, OutputCallback, ReconnectingStream, StreamState},
+};
+
+/// The system's default output, which reconnects by itself.
+pub struct OutputStream {
+    stream: ReconnectingStream<MixerHandle>,
+}
+
+impl OutputStream {
+    /// How long the sound takes to fade after `set_power(false)`.
+    pub const POWER_FADE: Duration = Duration::from_millis((POWER_FADE_S * 1000.0) as u64);
+
+    /// Starts opening the device. Dropping the output closes it.
+    pub fn start(backend: Arc<dyn Backend>) -> Self {
+        let stream = ReconnectingStream::start(
+            backend,
+            Direction::Output,
+            None,
+            Box::new(|backend, device, health| {
+                let mut end = None;
+                let stream = backend.play(device, &mut |channels| {
+                    let (mut mixer, handle) = mixer(device.rate_hz, channels);
+                    end = Some(handle);
+                    let fill: Fill = Box::new(move |output, heard_at| mixer.fill(output, heard_at));
+                    OutputCallback::new(fill, channels, health.clone())
+                })?;
+                Ok((stream, end.ok_or(Error::NoDevice("output"))?))
+            }),
+        );
+        Self { stream }
+    }
+
+    /// True when the stream has changed: a new one knows nothing, so tell it everything again.
+    pub fn refresh(&mut self, now: Instant) -> bool {
+        self.stream.refresh(now)
+    }
+
+    /// How the stream was doing at the last refresh.
+    pub fn state(&self) -> &StreamState {
+        &self.stream.state
+    }
+
+    /// Plays or releases a reference tone.
+    pub fn command_synth(&mut self, command: SynthCommand) {
+        self.send(MixerCommand::Synth(command));
+    }
+
+    /// Starts, changes or stops the metronome.
+    pub fn set_click(&mut self, pattern: Option<ClickPattern>) {
+        self.send(MixerCommand::Click(pattern));
+    }
+
+    /// The beat of the bar that the metronome last sounded, from 0.
+    pub fn click_beat(&self) -> Option<u8> {
+        self.stream.end.as_ref()?.click_beat()
+    }
+
+    /// The music's gain, in 0..1.
+    pub fn set_volume(&mut self, volume: f32) {
+        self.send(MixerCommand::Volume(volume));
+    }
+
+    /// Fades everything out, or back in.
+    pub fn set_power(&mut self, on: bool) {
+        self.send(MixerCommand::Power(on));
+    }
+
+    pub(super) fn mixer(&mut self) -> Option<&mut MixerHandle> {
+        self.stream.end.as_mut()
+    }
+
+    fn send(&mut self, command: MixerCommand) {
+        if let Some(mixer) = self.mixer() {
+            mixer.send(command);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The mono downmix for pitch and tempo. A channel's polarity is inverted while it would cancel the rest.
+
+use multiversion::multiversion;
+
+use crate::math::{dot, ease};
+
+/// Long enough that the beating of a chord or a swirl of reverb does not turn a channel over.
+const MEMORY_S: f32 = 1.0;
+/// A channel's polarity is inverted when its correlation with the rest falls below this.
+/// At this limit the mix is 1 dB weaker than that of unrelated channels.
+const OPPOSED_CORRELATION: f32 = -0.2;
+
+/// Running means of one channel against the sum of those before it.
+#[derive(Clone, Copy)]
+struct RunningCorrelation {
+    polarity: f32,
+    product: f32,
+    own_power: f32,
+    sum_power: f32,
+}
+
+pub(crate) struct Downmix {
+    /// For every channel but the first.
+    agreements: Vec<RunningCorrelation>,
+    memory_ease: f32,
+}
+
+impl Downmix {
+    pub fn new(channels: usize, hop_s: f32) -> Self {
+        let agreement = RunningCorrelation {
+            polarity: 1.0,
+            product: 0.0,
+            own_power: 0.0,
+            sum_power: 0.0,
+        };
+        Self {
+            agreements: vec![agreement; channels - 1],
+            memory_ease: ease(hop_s, MEMORY_S),
+        }
+    }
+
+    /// Mixes one hop, whose channels lie one after another in `planar`.
+    pub fn mix(&mut self, planar: &[f32], mix: &mut [f32]) {
+        let (first, others) = planar.split_at(mix.len());
+        mix.copy_from_slice(first);
+        for (channel, agreement) in others.chunks_exact(mix.len()).zip(&mut self.agreements) {
+            add_channel(channel, agreement, self.memory_ease, mix);
+        }
+        let gain = 1.0 / (self.agreements.len() + 1) as f32;
+        mix.iter_mut().for_each(|sample| *sample *= gain);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_channel(
+    channel: &[f32],
+    agreement: &mut RunningCorrelation,
+    memory_ease: f32,
+    sum: &mut [f32],
+) {
+    // The tiny offset keeps a long silence out of denormals.
+    let follow = |mean: &mut f32, value: f32| *mean += (value + 1e-18 - *mean) * memory_ease;
+    follow(&mut agreement.product, dot(channel, sum));
+    follow(&mut agreement.own_power, dot(channel, channel));
+    follow(&mut agreement.sum_power, dot(sum, sum));
+    let correlation = agreement.product / (agreement.own_power.sqrt() * agreement.sum_power.sqrt());
+    let polarity = agreement.polarity;
+    if polarity * correlation >= OPPOSED_CORRELATION {
+        return sum
+            .iter_mut()
+            .zip(channel)
+            .for_each(|(sum, sample)| *sum += polarity * sample);
+    }
+    // It turns over the length of the hop, since a step would sound like an onset.
+    agreement.polarity = -polarity;
+    let step = 2.0 / channel.len() as f32;
+    for (index, (sum, sample)) in sum.iter_mut().zip(channel).enumerate() {
+        *sum += polarity * (1.0 - step * index as f32) * sample;
+    }
+}

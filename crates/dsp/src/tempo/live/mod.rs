@@ -1,0 +1,5 @@
+//! Causal beat tracking.
+
+mod follower;
+mod kalman;
+pub mod tracker;

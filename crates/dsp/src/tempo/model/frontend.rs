@@ -1,0 +1,115 @@
+//! The beat tracker's front end: band features, the recurrent network's activations, and a silence gate.
+
+use super::{
+    activations::{Activations, LevelFeatures, SignalGate},
+    click_detector::ClickDetector,
+    features::{BandFeatures, FEATURES},
+    network::{HiddenState, Network},
+};
+use crate::{fft::WindowedFft, math::ease};
+
+/// The network takes every second hop.
+pub const HOPS_A_FRAME: u64 = 2;
+/// Frames under this share of the song's level are quiet, and this long of them is a break.
+const QUIET_SHARE: f32 = 0.08;
+const BREAK_S: f64 = 1.1;
+/// The network answers late, so a hit is still audible to it for this long.
+const ECHO_S: f64 = 0.09;
+/// The song's level rises and falls with these time constants.
+const LEVEL_RISE_S: f32 = 1.0;
+const LEVEL_FALL_S: f32 = 8.0;
+/// When nothing reaches this share of the recent mean for as long as a break, that mean is stale.
+const FAINT_SHARE: f32 = 0.4;
+/// In a break, a frame this many times the recent mean is a hit of a quieter song. Hiss has none.
+const HIT_RATIO: f32 = 3.0;
+
+/// A frame that the network has yet to process.
+#[derive(Clone, Copy)]
+pub struct FeatureFrame {
+    features: [f32; FEATURES],
+    measured: LevelFeatures,
+}
+
+pub struct BeatFrontend {
+    frame_s: f64,
+    features: BandFeatures,
+    pub network: Network,
+    click_detector: ClickDetector,
+    song_level: f32,
+    faint_s: f64,
+    pub quiet_s: f64,
+}
+
+impl BeatFrontend {
+    pub fn new(fft: &WindowedFft, hop_s: f64) -> Self {
+        Self {
+            frame_s: HOPS_A_FRAME as f64 * hop_s,
+            features: BandFeatures::new(fft),
+            network: Network::new(),
+            click_detector: ClickDetector::default(),
+            song_level: 0.0,
+            faint_s: 0.0,
+            quiet_s: 0.0,
+        }
+    }
+
+    pub fn push(&mut self, power: &[f32]) -> FeatureFrame {
+        let features = self.features.next(power);
+        self.follow_level();
+        let gate = match self.quiet_s {
+            ..ECHO_S => SignalGate::Sound,
+            ..BREAK_S => SignalGate::Gap,
+            _ => SignalGate::Break,
+        };
+        let measured = LevelFeatures {
+            rise: self.features.rise,
+            gate,
+            click: self
+                .click_detector
+                .push(self.features.level, gate == SignalGate::Sound),
+        };
+        FeatureFrame { features, measured }
+    }
+
+    /// Every frame that was heard has to come here, in order.
+    pub fn infer<const FRAMES: usize>(
+        &mut self,
+        frames: &[FeatureFrame; FRAMES],
+    ) -> [(HiddenState, Activations); FRAMES] {
+        let answers = self.network.run(&frames.map(|heard| heard.features));
+        std::array::from_fn(|frame| {
+            let (hidden_state, outputs) = &answers[frame];
+            (
+                *hidden_state,
+                Activations::new(outputs, frames[frame].measured),
+            )
+        })
+    }
+
+    fn follow_level(&mut self) {
+        let BandFeatures {
+            level, mean_level, ..
+        } = self.features;
+        self.faint_s += self.frame_s;
+        if level >= FAINT_SHARE * mean_level {
+            self.faint_s = 0.0;
+        } else if self.faint_s > BREAK_S {
+            self.features.forget_level();
+        }
+        if self.quiet_s > BREAK_S && level > HIT_RATIO * mean_level {
+            self.song_level = self.song_level.min(level);
+        }
+        let time_constant_s = if level > self.song_level {
+            LEVEL_RISE_S
+        } else {
+            LEVEL_FALL_S
+        };
+        // The trace keeps the level from fading into denormals.
+        self.song_level +=
+            (level + 1e-12 - self.song_level) * ease(self.frame_s as f32, time_constant_s);
+        self.quiet_s += self.frame_s;
+        if level > QUIET_SHARE * self.song_level {
+            self.quiet_s = 0.0;
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Beat tracking of a whole track, and the constant grid that fits it best.
+
+mod grid_fit;
+mod onsets;
+mod periodicity;
+mod phase_histogram;
+mod pulse_clarity;
+mod smoothing;
+mod track_features;
+pub mod tracker;

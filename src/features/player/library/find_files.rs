@@ -1,0 +1,109 @@
+//! Finds the audio files under a folder.
+
+use std::{
+    cmp::Ordering,
+    collections::HashSet,
+    path::{Path, PathBuf},
+};
+
+use tonescope_audio::decode;
+use walkdir::{DirEntry, WalkDir};
+
+use super::playlist_files;
+
+/// A file named like this is meant as audio, so a fault in it is worth reporting.
+const AUDIO_EXTENSIONS: &str = "aac aif aifc aiff alac ape au bwf caf flac m4a m4b m4p mka mp2 mp3 oga ogg opus rf64 snd w64 wav wave weba wma wv";
+/// What lies beside albums, and is not worth opening.
+const COMPANION_EXTENSIONS: &str = "cue jpeg jpg log lrc m3u m3u8 nfo pdf pls png";
+
+fn is_audio(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let is_among = |known: &str| known.split(' ').any(|known| extension == known);
+    is_among(AUDIO_EXTENSIONS)
+        || (!is_among(COMPANION_EXTENSIONS) && decode::describe(path).is_ok())
+}
+
+/// Folder by folder, whatever the case, and with "2 x" before "10 x", as people number tracks.
+fn natural_order(a: &DirEntry, b: &DirEntry) -> Ordering {
+    let name = |entry: &DirEntry| entry.file_name().to_string_lossy().to_lowercase();
+    alphanumeric_sort::compare_str(name(a), name(b)).then_with(|| a.file_name().cmp(b.file_name()))
+}
+
+/// The audio in a folder, in order and without hidden files; what a list names; or else `root` itself.
+/// A folder that cannot be read goes to `complain`, and the scan goes on.
+pub fn audio_files(root: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
+    if !root.is_dir() {
+        return match playlist_files::is_list(root) {
+            true => playlist_files::entries(root, complain),
+            false => vec![root.to_owned()],
+        };
+    }
+    let mut seen = HashSet::new();
+    let wanted = |entry: &DirEntry| {
+        let hidden = entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
+        // Links can lead to one folder by many ways.
+        !hidden
+            && (!entry.file_type().is_dir()
+                || seen.insert(entry.path().canonicalize().unwrap_or_default()))
+    };
+    let walk = WalkDir::new(root).follow_links(true).sort_by(natural_order);
+    let mut files = Vec::new();
+    for entry in walk.into_iter().filter_entry(wanted) {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_audio(entry.path()) => {
+                files.push(entry.into_path())
+            }
+            Err(error) if error.loop_ancestor().is_none() => {
+                let path = error.path().unwrap_or(root).display().to_string();
+                complain(format!(
+                    "{path}: {}",
+                    tonescope_audio::Error::from(std::io::Error::from(error))
+                ));
+            }
+            _ => {}
+        }
+    }
+    files
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scan_keeps_track_order_and_survives_loops_and_dead_links() {
+        let folder = tempfile::tempdir().unwrap();
+        let root = folder.path();
+        for name in [
+            "10 ten.mp3",
+            "2 two.FLAC",
+            "._2 two.flac",
+            "cover.jpg",
+            "notes.txt",
+        ] {
+            std::fs::write(root.join(name), "not sound").unwrap();
+        }
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: 8000,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
+        hound::WavWriter::create(root.join("unnamed"), spec)
+            .unwrap()
+            .finalize()
+            .unwrap();
+        std::os::unix::fs::symlink(root, root.join("loop")).unwrap();
+        std::os::unix::fs::symlink(root.join("gone"), root.join("dead")).unwrap();
+        let mut complaints = Vec::new();
+        let files = audio_files(root, &mut |complaint| complaints.push(complaint));
+        assert_eq!(
+            files,
+            ["2 two.FLAC", "10 ten.mp3", "unnamed"].map(|name| root.join(name))
+        );
+        assert!(
+            matches!(&complaints[..], [only] if only.ends_with("dead: no such file")),
+            "{complaints:?}"
+        );
+    }
+}

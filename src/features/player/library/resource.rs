@@ -1,0 +1,121 @@
+//! The songs that the person has added.
+
+use std::{
+    path::PathBuf,
+    sync::{
+        Mutex, PoisonError,
+        mpsc::{Receiver, Sender},
+    },
+};
+
+use bevy::prelude::*;
+
+use super::{
+    index::Listing,
+    scanner::{self, ScanEvent, ScanRequest},
+    song::{Song, TempoAndKey},
+};
+use crate::model::{
+    Notices,
+    action::{Act, MusicAction},
+    settings::{Settings, SongOrder},
+};
+
+#[derive(Resource)]
+pub struct Library {
+    requests: Sender<ScanRequest>,
+    events: Mutex<Receiver<ScanEvent>>,
+    pending: usize,
+    order: SongOrder,
+    pub query: String,
+    pub listing: Listing,
+    /// Counts the listings, so that others can tell a new one.
+    pub edition: u64,
+    /// Why songs on the device were left out, if any were.
+    pub left_out: Option<String>,
+}
+
+impl Default for Library {
+    fn default() -> Self {
+        let (requests, events) = scanner::start();
+        Self {
+            requests,
+            events: Mutex::new(events),
+            pending: 0,
+            order: SongOrder::default(),
+            query: String::new(),
+            listing: Listing::default(),
+            edition: 0,
+            left_out: None,
+        }
+    }
+}
+
+impl Library {
+    /// Keeps tags, tempi and keys in `folder`, for the next run.
+    pub fn remember_in(&mut self, folder: PathBuf) {
+        self.request(ScanRequest::RememberIn(folder));
+    }
+
+    /// Adds files, folders and lists for this run, and plays them if asked to.
+    pub fn scan(&mut self, roots: Vec<PathBuf>, play: bool) {
+        self.pending += usize::from(self.request(ScanRequest::Scan { roots, play }));
+    }
+
+    pub fn add(&mut self, songs: Vec<Song>) {
+        self.pending += usize::from(self.request(ScanRequest::Add(songs)));
+    }
+
+    /// Takes out everything under `root`, or that it lists.
+    pub fn forget(&mut self, root: PathBuf) {
+        self.request(ScanRequest::Forget(root));
+    }
+
+    pub fn search(&mut self, query: String) {
+        self.query.clone_from(&query);
+        self.request(ScanRequest::Search(query));
+    }
+
+    pub fn learn(&self, path: PathBuf, tempo_and_key: TempoAndKey) {
+        self.request(ScanRequest::Measured(path, tempo_and_key));
+    }
+
+    fn request(&self, request: ScanRequest) -> bool {
+        self.requests.send(request).is_ok()
+    }
+
+    pub fn is_scanning(&self) -> bool {
+        self.pending > 0
+    }
+}
+
+pub fn update(
+    mut library: ResMut<Library>,
+    mut notices: ResMut<Notices>,
+    settings: Res<Settings>,
+    mut commands: Commands,
+) {
+    if library.order != settings.music.order {
+        library.order = settings.music.order;
+        library.request(ScanRequest::Sort(library.order));
+    }
+    while let Ok(events) = library
+        .events
+        .get_mut()
+        .unwrap_or_else(PoisonError::into_inner)
+        .try_recv()
+    {
+        match events {
+            ScanEvent::Queue(paths) if paths.is_empty() => {
+                notices.warn("No audio files were found there")
+            }
+            ScanEvent::Queue(paths) => commands.act(MusicAction::Play { paths, index: 0 }),
+            ScanEvent::Listing(listing) => {
+                library.listing = listing;
+                library.edition += 1;
+            }
+            ScanEvent::Complaint(complaint) => notices.warn(complaint),
+            ScanEvent::Done(count) => library.pending -= count,
+        }
+    }
+}

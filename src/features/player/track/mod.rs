@@ -1,0 +1,7 @@
+//! A track's analysis, beat grid, cover and loop.
+
+pub mod analysis_queue;
+pub mod beat_grid_file;
+pub mod cover;
+pub mod looping;
+pub mod now_playing;

@@ -1,0 +1,211 @@
+//! The Music screen: the library, with its search.
+
+use bevy::prelude::{App, Res, ResMut};
+use bevy_egui::egui::{Key, Rect, Ui, Vec2, vec2};
+use egui_phosphor::regular as icon;
+
+use super::{rows, transport};
+use crate::{
+    engine_link::EngineReport,
+    features::player::library::resource::Library,
+    model::{
+        FaultCard, Power, Screen, Sheet, SourceFault,
+        action::{MusicAction, ShellAction, SystemAction},
+        settings::{Settings, SourceKind},
+    },
+    platform::Conditions,
+    registry::{AppState, Register, ScreenEntry, Section, Tab, TopBarStyle},
+    widgets::{
+        controls::{icon_button, message, pill},
+        form,
+        layout::{cut_right, cut_top, narrowed, within},
+        text, theme,
+    },
+};
+
+const PAGE_PT: f32 = 1100.0;
+/// A page that is shorter and wider than this has no line to spare, so the search joins the header.
+const SHARED_HEADER_PT: Vec2 = vec2(480.0, 440.0);
+const SEARCH_SHARE: f32 = 0.45;
+const COUNT_OFFSET: Vec2 = vec2(12.0, 4.0);
+const SLIM_TRANSPORT_UNDER_PT: f32 = 340.0;
+const LEFT_OUT_PT: f32 = 34.0;
+const TAKE_OUT_PT: f32 = 96.0;
+
+/// The header's buttons, from the right, as (icon, name, whether it asks for a folder).
+const PICKERS: &[(&str, &str, bool)] = match cfg!(target_os = "ios") {
+    true => &[(icon::ARROW_CLOCKWISE, "Look for music", true)],
+    false => &[
+        (icon::FOLDER_PLUS, "Add a folder", true),
+        (icon::FILE_PLUS, "Open files", false),
+    ],
+};
+
+pub fn plugin(app: &mut App) {
+    let tab = Tab {
+        icon: icon::MUSIC_NOTES,
+        key: Key::L,
+        in_top_bar: TopBarStyle::Named,
+    };
+    app.add_screen(ScreenEntry {
+        screen: Screen::Music,
+        tab: Some(tab),
+        backdrop: None,
+        show,
+    })
+    .add_section(11, |ui, app| {
+        app.edit_settings(|settings| {
+            form::slider(
+                ui,
+                "Music volume",
+                &mut settings.music.volume,
+                0.0..=1.0,
+                0.02,
+                form::percent,
+            )
+        });
+    })
+    .add_section(Section::SECOND_COLUMN + 20, library_section);
+}
+
+pub fn report_no_track(
+    mut trouble: ResMut<SourceFault>,
+    settings: Res<Settings>,
+    power: Res<Power>,
+    report: Res<EngineReport>,
+    library: Res<Library>,
+) {
+    let has_track =
+        report.playback.track.is_some() || report.playback.playing || library.is_scanning();
+    if power.on && settings.source.kind == SourceKind::Music && !has_track {
+        let open = ShellAction::GoTo(Screen::Music);
+        trouble.0 = Some(FaultCard::new(
+            "No track is playing",
+            "Pick one from your music.",
+            "Open Music",
+            open,
+        ));
+    }
+}
+
+fn show(ui: &mut Ui, area: Rect, app: &AppState) {
+    let library = app.get::<Library>();
+    let mut page = narrowed(area, PAGE_PT);
+    header(ui, &mut page, app);
+    let slim = page.height() < SLIM_TRANSPORT_UNDER_PT;
+    transport::show(ui, &mut page, slim, app);
+    if let Some(left_out) = &library.left_out {
+        within(ui, cut_top(&mut page, LEFT_OUT_PT, 0.0), "left out", |ui| {
+            form::note(ui, left_out)
+        });
+    }
+    if library.listing.count == 0 {
+        empty(ui, page, app);
+    } else if !library.listing.rows.is_empty() {
+        within(ui, page, "tracks", |ui| rows::show(ui, app));
+    } else if message(
+        ui,
+        page,
+        "Nothing matches",
+        "No title, artist or album has all of those words.",
+        "Clear the search",
+    ) {
+        app.send(MusicAction::Search(String::new()));
+    }
+}
+
+fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
+    let library = app.get::<Library>();
+    let mut row = cut_top(page, theme::TARGET, theme::GAP);
+    for &(glyph, name, folder) in PICKERS {
+        if icon_button(
+            ui,
+            cut_right(&mut row, theme::TARGET, theme::HALF_GAP),
+            glyph,
+            name,
+            false,
+        )
+        .clicked()
+        {
+            app.send(SystemAction::PickMusic { folder });
+        }
+    }
+    let mut search = match page.width() > SHARED_HEADER_PT.x && page.height() < SHARED_HEADER_PT.y {
+        true => cut_right(&mut row, SEARCH_SHARE * page.width(), theme::GAP),
+        false => cut_top(page, theme::TARGET, theme::GAP),
+    };
+    let order = cut_right(&mut search, theme::TARGET, theme::HALF_GAP);
+    if icon_button(
+        ui,
+        order,
+        icon::ARROWS_DOWN_UP,
+        "Sort, shuffle and repeat",
+        false,
+    )
+    .clicked()
+    {
+        app.send(ShellAction::Open(Sheet::Order));
+    }
+    let at = text::TITLE
+        .left(ui.painter(), row.left_center(), "Music")
+        .right_center()
+        + COUNT_OFFSET;
+    let count = library.listing.count;
+    let noun = if count == 1 { "track" } else { "tracks" };
+    let so_far = if library.is_scanning() {
+        " so far…"
+    } else {
+        ""
+    };
+    text::DETAIL.fitted(row.right() - at.x).left(
+        ui.painter(),
+        at,
+        &format!("{count} {noun}{so_far}"),
+    );
+    if let Some(query) = form::search_box(
+        ui,
+        search,
+        &library.query,
+        "Search titles, artists and albums",
+    ) {
+        app.send(MusicAction::Search(query));
+    }
+}
+
+fn empty(ui: &mut Ui, area: Rect, app: &AppState) {
+    let detail = match cfg!(target_os = "ios") {
+        true => {
+            "Play songs from your music library, or files that you put in Tonescope's folder in the Files app."
+        }
+        false if app.get::<Conditions>().takes_drops => {
+            "Add a folder, open some files, or drop them on this window."
+        }
+        false => "Add a folder, or open some files.",
+    };
+    let action = if cfg!(target_os = "ios") {
+        "Look for music"
+    } else {
+        "Choose a folder"
+    };
+    if !app.get::<Library>().is_scanning() && message(ui, area, "No music yet", detail, action) {
+        app.send(SystemAction::PickMusic { folder: true });
+    }
+}
+
+fn library_section(ui: &mut Ui, app: &AppState) {
+    let roots = &app.settings().music.library;
+    if !roots.is_empty() {
+        form::heading(ui, "Library");
+        form::note(ui, "Taking one out leaves its files alone.");
+    }
+    for root in roots {
+        let mut row = form::row(ui, theme::TARGET);
+        let button = cut_right(&mut row, TAKE_OUT_PT, theme::GAP);
+        text::LABEL
+            .fitted(row.width())
+            .left(ui.painter(), row.left_center(), root);
+        if pill(ui, button, "Take out", false).clicked() {
+            app.send(MusicAction::Forget(root.clone()));
+        }
+    }
+}

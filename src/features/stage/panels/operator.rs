@@ -1,0 +1,133 @@
+//! The operator's window: the live controls and the input, the gallery, and a page of details.
+
+use bevy_egui::egui::{Id, Rect, ScrollArea, Ui};
+
+use super::{control, gallery, learning_note, live, looks, scene};
+use crate::{
+    engine_link::{EngineReport, Spectrum},
+    features::stage::{midi::MidiLink, osc::OscIn, scenes::Scenes},
+    model::{Notices, SourceFault, action::StageAction},
+    registry::{AppState, Slot},
+    renderer::Catalogue,
+    widgets::{
+        controls::pill,
+        form,
+        layout::{columns, cut_bottom, cut_left, cut_right, cut_top, within},
+        paint, theme,
+    },
+};
+
+const LIVE_PT: f32 = 300.0;
+const DETAILS_PT: f32 = 360.0;
+/// In a narrower window the gallery is one of the pages.
+const THREE_COLUMNS_FROM_PT: f32 = 960.0;
+const LEVEL_PT: f32 = 8.0;
+const CLIP_SHOWN_S: f32 = 3.0;
+
+type Rows = fn(&mut Ui, &AppState);
+const PAGES: [(&str, Rows); 4] = [
+    ("Scene", scene::rows),
+    ("Looks", looks::rows),
+    ("Control", control::rows),
+    ("Gallery", gallery::rows),
+];
+
+fn scroll(ui: &mut Ui, area: Rect, name: &str, rows: impl FnOnce(&mut Ui)) {
+    within(ui, area, name, |ui| {
+        ScrollArea::vertical().auto_shrink(false).show(ui, rows)
+    });
+}
+
+fn card(ui: &Ui, rect: Rect) -> Rect {
+    paint::card(ui.painter(), rect, theme::CARD_RADIUS, theme::PANEL);
+    rect.shrink(theme::MARGIN - theme::HALF_GAP)
+}
+
+pub fn show(ui: &mut Ui, window: Rect, app: &AppState) {
+    let mut area = window.shrink(theme::GAP);
+    let has_three = area.width() > THREE_COLUMNS_FROM_PT;
+    let live_pt = LIVE_PT.min(area.width() / 2.0);
+    let mut left = card(ui, cut_left(&mut area, live_pt, theme::GAP));
+    let leave = cut_bottom(&mut left, theme::TARGET, theme::GAP);
+    if pill(ui, leave, "End the show", false).clicked() {
+        app.send(StageAction::Leave);
+    }
+    scroll(ui, left, "live", |ui| {
+        learning_note(ui, app);
+        live::rows(ui, app);
+        faults(app)
+            .iter()
+            .for_each(|fault| form::warning(ui, fault));
+        input_rows(ui, app);
+    });
+    let details = if has_three {
+        cut_right(&mut area, DETAILS_PT, theme::GAP)
+    } else {
+        area
+    };
+    if has_three {
+        let middle = card(ui, area);
+        scroll(ui, middle, "gallery", |ui| gallery::rows(ui, app));
+    }
+    let details = card(ui, details);
+    pages(
+        ui,
+        details,
+        &PAGES[..PAGES.len() - usize::from(has_three)],
+        app,
+    );
+}
+
+fn pages(ui: &mut Ui, mut area: Rect, pages: &[(&str, Rows)], app: &AppState) {
+    let id = Id::new("the operator's page");
+    let mut open = ui
+        .data(|data| data.get_temp(id))
+        .unwrap_or(0)
+        .min(pages.len() - 1);
+    let tabs = columns(
+        cut_top(&mut area, theme::TARGET, theme::HALF_GAP),
+        pages.len(),
+        0.0,
+    );
+    for (place, tab) in tabs.enumerate() {
+        if pill(ui, tab, pages[place].0, place == open).clicked() {
+            open = place;
+        }
+    }
+    ui.data_mut(|data| data.insert_temp(id, open));
+    let (name, rows) = pages[open];
+    scroll(ui, area, name, |ui| rows(ui, app));
+}
+
+fn input_rows(ui: &mut Ui, app: &AppState) {
+    form::heading(ui, "Input");
+    let spectrum = app.get::<Spectrum>();
+    let meter = form::row(ui, LEVEL_PT);
+    paint::level_meter(
+        ui.painter(),
+        meter,
+        spectrum.level_dbfs,
+        spectrum.since_clip_s < CLIP_SHOWN_S,
+    );
+    Slot::InputMeters.show(ui, &mut ui.available_rect_before_wrap(), app);
+}
+
+/// All that is wrong now, and then the latest news that says something else.
+fn faults(app: &AppState) -> Vec<String> {
+    let trouble = app.get::<SourceFault>().0.iter();
+    let mut faults: Vec<String> = trouble
+        .map(|card| format!("{}. {}", card.headline, card.detail))
+        .collect();
+    faults.extend(app.get::<Scenes>().faults.values().cloned());
+    faults.extend(app.get::<Catalogue>().gpu_faults().cloned());
+    faults.extend(app.get::<MidiLink>().status.faults.iter().cloned());
+    faults.extend(app.get::<OscIn>().fault().map(String::from));
+    let sinks = app.get::<EngineReport>().sink_faults.iter();
+    faults.extend(sinks.map(|fault| format!("{}: {}", fault.name, fault.cause)));
+    for notice in app.get::<Notices>().newest_first() {
+        if !faults.iter().any(|fault| fault.starts_with(notice)) {
+            faults.push(notice.into());
+        }
+    }
+    faults
+}

@@ -1,0 +1,271 @@
+//! The settings file. A save writes only what changed in this run, so comments, keys from newer
+//! versions and values that flags overrode all stay as they were.
+
+use std::{
+    io::{self, ErrorKind},
+    path::{Path, PathBuf},
+};
+
+use bevy::prelude::Resource;
+use toml::Table;
+use toml_edit::{DocumentMut, Item};
+
+use super::{
+    Settings,
+    keys::{entries, from_table, to_table},
+};
+use crate::support::files::{read_text, write_whole};
+
+const VERSION: i64 = 1;
+const LIMIT_BYTES: u64 = 4 << 20;
+
+#[derive(Resource)]
+pub struct SettingsFile {
+    path: PathBuf,
+    /// What the file would hold already, had no flag overridden it.
+    baseline: Settings,
+}
+
+fn read(path: &Path) -> io::Result<String> {
+    let text = match read_text(path, LIMIT_BYTES) {
+        Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
+        other => other?,
+    };
+    // Text pasted from a web page or a word processor brings its fences, spaces and quotes along.
+    let unfenced: Vec<&str> = text
+        .lines()
+        .map(|line| if line.starts_with("```") { "" } else { line })
+        .collect();
+    let mended = unfenced
+        .join("\n")
+        .replace('\u{a0}', " ")
+        .replace(['“', '”'], "\"");
+    if text.parse::<Table>().is_err() && mended.parse::<Table>().is_ok() {
+        return Ok(mended);
+    }
+    text.parse::<Table>().map_err(|error| {
+        let line = 1 + text
+            .bytes()
+            .take(error.span().unwrap_or_default().start)
+            .filter(|&byte| byte == b'\n')
+            .count();
+        io::Error::new(
+            ErrorKind::InvalidData,
+            format!("line {line}: {}", error.message()),
+        )
+    })?;
+    Ok(text)
+}
+
+impl SettingsFile {
+    /// Loads the settings in `folder`, with a line for each thing that could not be used.
+    pub fn open(folder: &Path) -> (Self, Settings, Vec<String>) {
+        let path = folder.join("settings.toml");
+        let (settings, complaints) = match read(&path) {
+            Ok(text) => from_table(text.parse().unwrap_or_default()),
+            Err(error) => (
+                Settings::default(),
+                vec![format!(
+                    "{error}; using the defaults, and keeping the file as a backup"
+                )],
+            ),
+        };
+        let complaints = complaints
+            .iter()
+            .map(|complaint| format!("settings.toml: {complaint}"))
+            .collect();
+        (
+            Self {
+                path,
+                baseline: settings.clone(),
+            },
+            settings,
+            complaints,
+        )
+    }
+
+    /// Marks `settings` as needing no save: how they differ from the file is for this run only.
+    pub fn start_from(&mut self, settings: &Settings) {
+        self.baseline = settings.clone();
+    }
+
+    pub fn has_saved(&self, settings: &Settings) -> bool {
+        self.baseline == *settings
+    }
+
+    pub fn save(&mut self, settings: &Settings) -> io::Result<()> {
+        // Moved on first, so that a full disk is reported once and not on every frame.
+        let before = to_table(&std::mem::replace(&mut self.baseline, settings.clone()));
+        let after = to_table(settings);
+        std::fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
+        let text = match read(&self.path) {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::InvalidData | ErrorKind::FileTooLarge
+                ) =>
+            {
+                self.set_aside()?;
+                String::new()
+            }
+            other => other?,
+        };
+        let mut document: DocumentMut = text.parse().map_err(io::Error::other)?;
+        document
+            .entry("version")
+            .or_insert(toml_edit::value(VERSION));
+        // Every key is written out, so that the file shows what can be set.
+        for (section, key, value) in entries(&to_table(&Settings::default())) {
+            if document
+                .get(section)
+                .and_then(|section| section.get(key))
+                .is_none()
+            {
+                put(&mut document, section, key, Some(value));
+            }
+        }
+        for (section, key, _) in entries(&before).chain(entries(&after)) {
+            if before[section].get(key) != after[section].get(key) {
+                put(&mut document, section, key, after[section].get(key));
+            }
+        }
+        write_whole(&self.path, document.to_string().as_bytes())
+    }
+
+    fn set_aside(&self) -> io::Result<()> {
+        let mut names =
+            (1..).map(|number| self.path.with_extension(format!("toml.backup-{number}")));
+        std::fs::rename(
+            &self.path,
+            names.find(|name| !name.exists()).unwrap_or_default(),
+        )
+    }
+}
+
+fn put(document: &mut DocumentMut, section: &str, key: &str, value: Option<&toml::Value>) {
+    if !document.get(section).is_some_and(Item::is_table_like) {
+        document.insert(section, toml_edit::table());
+    }
+    let Some(section) = document[section].as_table_like_mut() else {
+        return;
+    };
+    match value.and_then(|value| value.to_string().parse::<toml_edit::Value>().ok()) {
+        Some(mut value) => {
+            let slot = section.entry(key).or_insert(Item::None);
+            if let Some(old) = slot.as_value() {
+                *value.decor_mut() = old.decor().clone();
+            }
+            *slot = value.into();
+        }
+        None => drop(section.remove(key)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn opened(text: &str) -> (tempfile::TempDir, SettingsFile, Settings, Vec<String>) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("settings.toml"), text).unwrap();
+        let (store, settings, complaints) = SettingsFile::open(folder.path());
+        (folder, store, settings, complaints)
+    }
+
+    #[test]
+    fn a_version_1_file_opens_whole() {
+        let text = include_str!("../../../tests/data/settings-v1.toml");
+        let (_folder, _, settings, complaints) = opened(text);
+        assert_eq!(complaints, [""; 0]);
+        let stored = text.parse().unwrap();
+        let loaded = to_table(&settings);
+        assert!(entries(&stored).count() > 50);
+        for (section, key, value) in entries(&stored) {
+            assert_eq!(loaded[section].get(key), Some(value), "{section}.{key}");
+        }
+    }
+
+    #[test]
+    fn a_value_typed_loosely_or_pasted_is_understood() {
+        let (_folder, _, settings, complaints) = opened(
+            "```toml\n[view]\nbands\u{a0}= '75'\nname = “Ｒidges.”\ntilt = 3\n[source]\nchannels = ['3', 4.0]\n```",
+        );
+        assert_eq!(
+            (
+                settings.view.bands,
+                settings.view.name.as_str(),
+                settings.source.channels
+            ),
+            (75, "ridges", vec![3, 4])
+        );
+        assert_eq!(complaints, [""; 0]);
+    }
+
+    #[test]
+    fn a_bad_value_falls_back_alone_and_is_named() {
+        let (_folder, _, settings, complaints) = opened(
+            "tempo = 3\n[view]\nbands = 9000\nname = 'curve'\n[tuner]\na4_hz = 432\ncapo = 'x'\n[tunings]\nok = 'E2'\nbad = 'Q2'",
+        );
+        assert_eq!(
+            (
+                settings.view.bands,
+                settings.view.name.as_str(),
+                settings.tuner.a4_hz
+            ),
+            (128, "curve", 432.0)
+        );
+        assert_eq!(settings.tunings.keys().collect::<Vec<_>>(), ["ok"]);
+        assert_eq!(complaints.len(), 4);
+        for name in ["tempo is", "view.bands", "tuner.capo", "tunings.bad"] {
+            assert!(
+                complaints.iter().any(|complaint| complaint.contains(name)),
+                "{complaints:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_save_keeps_comments_newer_keys_and_what_flags_overrode() {
+        let (folder, mut store, mut settings, _) = opened(
+            "version = 7\n[view]\n# mine\nbands = 75 # preset\nname = 'curve'\nsparkle = 2\n[lasers]\non = true\n[tunings]\nold = 'E2'",
+        );
+        settings.view.name = "ridges".into();
+        store.start_from(&settings);
+        settings.view.bands = 64;
+        settings.tunings = [("a \"new\" one = [x]".into(), "D2 A2".into())].into();
+        store.save(&settings).unwrap();
+        let text = std::fs::read_to_string(&store.path).unwrap();
+        for kept in [
+            "version = 7",
+            "# mine\nbands = 64 # preset",
+            "sparkle = 2",
+            "[lasers]\non = true",
+        ] {
+            assert!(text.contains(kept), "{text}");
+        }
+        settings.view.name = "curve".into();
+        assert_eq!(SettingsFile::open(folder.path()).1, settings);
+    }
+
+    #[test]
+    fn an_unreadable_file_is_kept_as_a_backup() {
+        for broken in ["[view]\nbands = = 3".to_owned(), "#".repeat(5 << 20)] {
+            let (folder, mut store, mut settings, complaints) = opened(&broken);
+            assert!(
+                complaints[0].contains("line 2") || complaints[0].contains("limit of 4 MB"),
+                "{complaints:?}"
+            );
+            std::fs::write(folder.path().join("settings.toml.backup-1"), "earlier").unwrap();
+            settings.view.bands = 16;
+            store.save(&settings).unwrap();
+            let backup = |number| {
+                std::fs::read_to_string(
+                    folder.path().join(format!("settings.toml.backup-{number}")),
+                )
+                .unwrap()
+            };
+            assert!(backup(1) == "earlier" && backup(2) == broken);
+            assert_eq!(SettingsFile::open(folder.path()).1, settings);
+        }
+    }
+}

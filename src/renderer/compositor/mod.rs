@@ -1,0 +1,204 @@
+//! What happens to the picture after Bevy has drawn the views and before the interface goes over it:
+//! scenes, the filter, and the flash limit. Scenes have passes and keep pictures from frame to frame,
+//! which a material cannot, so this speaks to wgpu directly.
+
+mod audio_textures;
+mod flash_limiter;
+mod gpu;
+mod pipelines;
+mod request;
+mod scene;
+
+use std::collections::HashMap;
+
+use bevy::{
+    core_pipeline::{Core2d, Core2dSystems},
+    prelude::*,
+    render::{
+        Extract, GpuResourceAppExt, RenderApp,
+        render_asset::RenderAssets,
+        renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery},
+        sync_world::MainEntity,
+        texture::GpuImage,
+        view::ViewTarget,
+    },
+};
+use flash_limiter::FlashLimiter;
+use gpu::{BuiltinShader, Draw, Gpu};
+use pipelines::Pipelines;
+pub(super) use request::build_request;
+use request::{FrameRequest, SceneRequest};
+use scene::{SceneInstance, Shared};
+use wgpu::{CommandEncoder, TextureView};
+
+use super::{textures::Textures, thumbnails};
+
+/// A scene's targets are kept for this many frames after it was last drawn.
+const KEPT_FRAMES: u32 = 30;
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<FrameRequest>();
+    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+        let composite = composite
+            .after(Core2dSystems::MainPass)
+            .before(bevy_egui::render::egui_pass);
+        render_app
+            .init_resource::<FrameRequest>()
+            .init_gpu_resource::<Compositor>()
+            .add_systems(ExtractSchedule, extract)
+            .add_systems(Core2d, composite.in_set(Core2dSystems::EarlyPostProcess));
+    }
+}
+
+fn extract(request: Extract<Res<FrameRequest>>, mut extracted: ResMut<FrameRequest>) {
+    extracted.clone_from(&request);
+}
+
+/// It is made again with the device, after a lost GPU.
+#[derive(Resource)]
+struct Compositor {
+    gpu: Gpu,
+    pipelines: Pipelines,
+    limiter: FlashLimiter,
+    shared: Shared,
+    /// By the scene's id, and whether it is the thumbnail.
+    instances: HashMap<(String, bool), SceneInstance>,
+    /// The picture as a filter reads it.
+    grabbed: Option<TextureView>,
+}
+
+impl FromWorld for Compositor {
+    fn from_world(world: &mut World) -> Self {
+        let device = world.resource::<RenderDevice>().wgpu_device();
+        let gpu = Gpu::new(device, world.resource::<RenderQueue>());
+        Self {
+            limiter: FlashLimiter::new(&gpu),
+            shared: Shared::new(&gpu),
+            gpu,
+            pipelines: default(),
+            instances: default(),
+            grabbed: None,
+        }
+    }
+}
+
+/// What every scene of one frame is drawn with.
+struct Frame<'a> {
+    encoder: &'a mut CommandEncoder,
+    request: &'a FrameRequest,
+    /// The views' textures, in the order of their bindings.
+    data: [&'a GpuImage; 4],
+}
+
+impl Compositor {
+    /// Runs a scene's passes and gives its picture. None while it has no pipeline.
+    fn run(
+        &mut self,
+        frame: &mut Frame,
+        scene: &SceneRequest,
+        input: Option<&TextureView>,
+    ) -> Option<TextureView> {
+        let is_thumbnail = scene.cell_px.is_some();
+        let built = self
+            .pipelines
+            .get(&self.gpu, scene, !is_thumbnail || frame.request.waits)?;
+        let instance = self
+            .instances
+            .entry((scene.id.clone(), is_thumbnail))
+            .or_default();
+        instance.run(&self.gpu, &mut self.shared, frame, built, scene, input)
+    }
+
+    fn show(
+        &mut self,
+        frame: &mut Frame,
+        stock: BuiltinShader,
+        scene: &SceneRequest,
+        picture: &TextureView,
+        onto: &TextureView,
+    ) {
+        let strength = [scene.opacity, frame.request.drawing.brightness, 0.0, 0.0];
+        let draw = Draw {
+            viewport_px: scene.cell_px.map(|corner| [corner, thumbnails::CELL_PX]),
+            ..Draw::new(bytemuck::cast_slice(&strength), vec![picture], onto)
+        };
+        self.gpu.draw_stock(frame.encoder, stock, draw);
+    }
+
+    fn filter(&mut self, frame: &mut Frame, filter: &SceneRequest, screen: &TextureView) {
+        let grabbed = self
+            .gpu
+            .target(self.grabbed.take(), gpu::size_px(screen), gpu::HALF);
+        self.gpu.draw_stock(
+            frame.encoder,
+            BuiltinShader::Grab,
+            Draw::new(&[0; 16], vec![screen], &grabbed),
+        );
+        if let Some(picture) = self.run(frame, filter, Some(&grabbed)) {
+            self.show(frame, BuiltinShader::Replace, filter, &picture, screen);
+        }
+        self.grabbed = Some(grabbed);
+    }
+}
+
+fn composite(
+    view: ViewQuery<(&MainEntity, &ViewTarget)>,
+    request: Res<FrameRequest>,
+    textures: Res<Textures>,
+    images: Res<RenderAssets<GpuImage>>,
+    mut compositor: ResMut<Compositor>,
+    mut context: RenderContext,
+) {
+    let (camera, target) = view.into_inner();
+    let data = [
+        &textures.live,
+        &textures.history,
+        &textures.columns,
+        &textures.colour_maps,
+    ];
+    let [Some(live), Some(history), Some(columns), Some(colour_maps)] =
+        data.map(|handle| images.get(handle))
+    else {
+        return;
+    };
+    if request.camera != Some(camera.id()) {
+        return;
+    }
+    let frame = &mut Frame {
+        encoder: context.command_encoder(),
+        request: &request,
+        data: [live, history, columns, colour_maps],
+    };
+    let screen: &TextureView = target.main_texture_view();
+    for scene in &request.scenes {
+        if let Some(picture) = compositor.run(frame, scene, None) {
+            compositor.show(frame, BuiltinShader::Lighten, scene, &picture, screen);
+        }
+    }
+    match &request.filter {
+        Some(filter) => compositor.filter(frame, filter, screen),
+        None => compositor.grabbed = None,
+    }
+    if let Some(limit) = request.limit {
+        let Compositor { limiter, gpu, .. } = &mut *compositor;
+        limiter.apply(gpu, frame.encoder, screen, limit);
+    }
+    if let Some(sheet) = request.sheet.as_ref().and_then(|sheet| images.get(sheet)) {
+        for scene in &request.thumbnails {
+            let picture = compositor.run(frame, scene, None);
+            let picture = picture.unwrap_or_else(|| compositor.shared.black.clone());
+            compositor.show(
+                frame,
+                BuiltinShader::Replace,
+                scene,
+                &picture,
+                &sheet.texture_view,
+            );
+        }
+    }
+    compositor.instances.retain(|_, instance| {
+        instance.idle_frames += 1;
+        instance.idle_frames < KEPT_FRAMES
+    });
+    compositor.shared.forget_unused();
+}

@@ -1,0 +1,145 @@
+//! Compiles scenes for the GPU, on threads of their own. One that the driver refuses leaves its last
+//! good version in use.
+
+use std::{borrow::Cow, collections::HashMap, sync::Arc, thread::JoinHandle};
+
+use tonescope_scenes::{COMPILER_STACK_BYTES, Code, Depth};
+use wgpu::{
+    ErrorFilter, Features, RenderPipeline, ShaderModuleDescriptor, ShaderSource, TextureFormat,
+};
+
+use super::{
+    gpu::{Gpu, HALF},
+    request::SceneRequest,
+};
+use crate::{renderer::catalogue::Scene, support::failure::report};
+
+pub struct CompiledScene {
+    pub scene: Arc<Scene>,
+    /// For each pass.
+    pub pipelines: Vec<RenderPipeline>,
+    /// For each target.
+    pub formats: Vec<TextureFormat>,
+}
+
+#[derive(Default)]
+struct Entry {
+    /// The newest version that has been asked for.
+    asked: Option<Arc<Scene>>,
+    building: Option<JoinHandle<Result<CompiledScene, String>>>,
+    built: Option<Arc<CompiledScene>>,
+}
+
+#[derive(Default)]
+pub struct Pipelines(HashMap<String, Entry>);
+
+impl Pipelines {
+    /// With no earlier version to stand in, it `waits` for the compiler or gives None.
+    pub fn get(
+        &mut self,
+        gpu: &Gpu,
+        request: &SceneRequest,
+        waits: bool,
+    ) -> Option<Arc<CompiledScene>> {
+        let is_busy = |entry: &Entry| {
+            entry
+                .building
+                .as_ref()
+                .is_some_and(|thread| !thread.is_finished())
+        };
+        // Thumbnails are compiled one at a time, which leaves the show a core.
+        let may_start = waits || !self.0.values().any(is_busy);
+        let entry = self.0.entry(request.id.clone()).or_default();
+        if may_start
+            && entry
+                .asked
+                .as_ref()
+                .is_none_or(|asked| !Arc::ptr_eq(asked, &request.scene))
+        {
+            let scene = entry.asked.insert(request.scene.clone()).clone();
+            let gpu = gpu.clone();
+            let thread = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
+            entry.building = thread.spawn(move || build(&gpu, scene)).ok();
+        }
+        let must_wait = waits && entry.built.is_none();
+        if let Some(thread) = entry
+            .building
+            .take_if(|thread| must_wait || thread.is_finished())
+        {
+            match thread
+                .join()
+                .unwrap_or_else(|_| Err("its compiler failed".into()))
+            {
+                Ok(built) => entry.built = Some(Arc::new(built)),
+                Err(cause) => {
+                    let fault = format!("{}: this GPU cannot draw it: {cause}", request.id);
+                    report(request.scene.gpu_fault.get_or_init(|| fault));
+                }
+            }
+        }
+        entry.built.clone()
+    }
+}
+
+fn build(gpu: &Gpu, scene: Arc<Scene>) -> Result<CompiledScene, String> {
+    let program = &scene.program;
+    let scopes = [ErrorFilter::Internal, ErrorFilter::Validation]
+        .map(|filter| gpu.device.push_error_scope(filter));
+    let source = match &program.code {
+        Code::Wgsl(text) => ShaderSource::Wgsl(text.into()),
+        Code::Module(module) => ShaderSource::Naga(Cow::Owned(module.as_ref().clone())),
+    };
+    let module = gpu.device.create_shader_module(ShaderModuleDescriptor {
+        label: None,
+        source,
+    });
+    let format = |depth| match depth {
+        Depth::Byte => TextureFormat::Rgba8Unorm,
+        Depth::Float if gpu.device.features().contains(Features::FLOAT32_FILTERABLE) => {
+            TextureFormat::Rgba32Float
+        }
+        Depth::Half | Depth::Float => HALF,
+    };
+    let formats: Vec<_> = program
+        .targets
+        .iter()
+        .map(|target| format(target.depth))
+        .collect();
+    let has_interface = matches!(program.code, Code::Wgsl(_));
+    let mut made = HashMap::new();
+    let mut pipelines = Vec::new();
+    for pass in &program.passes {
+        let format = formats[pass.target];
+        let make = || {
+            gpu.pipeline(
+                (&module, &pass.entry),
+                None,
+                program.images.len(),
+                has_interface,
+                format.into(),
+            )
+        };
+        pipelines.push(
+            made.entry((&pass.entry, format))
+                .or_insert_with(make)
+                .clone(),
+        );
+    }
+    let errors: Vec<_> = scopes
+        .into_iter()
+        .rev()
+        .filter_map(|scope| bevy::tasks::block_on(scope.pop()))
+        .collect();
+    match errors.first() {
+        Some(error) => Err(error
+            .to_string()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")),
+        None => Ok(CompiledScene {
+            scene: scene.clone(),
+            pipelines,
+            formats,
+        }),
+    }
+}

@@ -1,0 +1,243 @@
+//! One scene being drawn: its targets, and the run through its passes.
+
+use std::sync::{Arc, Weak};
+
+use bevy::render::render_resource::{ShaderType, encase};
+use image::RgbaImage;
+use tonescope_dsp::signals::Noise;
+use tonescope_scenes::{Code, Image, MAX_CONTROLS};
+use wgpu::{BindGroup, BindingResource, TextureFormat, TextureView};
+
+use super::{
+    Frame, audio_textures,
+    gpu::{self, Draw, Gpu, HALF},
+    pipelines::CompiledScene,
+    request::SceneRequest,
+};
+use crate::renderer::bitmap::{Bitmap, own_mark};
+
+const NOISE_PX: u32 = 256;
+const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
+
+/// The pictures that any scene may read.
+pub struct Shared {
+    pub black: TextureView,
+    noise: Option<TextureView>,
+    own_mark: Option<Bitmap>,
+    bitmaps: Vec<(Weak<RgbaImage>, TextureView)>,
+}
+
+impl Shared {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            black: gpu.target(None, [1, 1], BYTES),
+            noise: None,
+            own_mark: None,
+            bitmaps: Vec::new(),
+        }
+    }
+
+    pub fn forget_unused(&mut self) {
+        self.bitmaps.retain(|(bitmap, _)| bitmap.strong_count() > 0);
+    }
+
+    fn bitmap(&mut self, gpu: &Gpu, bitmap: &Bitmap) -> TextureView {
+        let weak = Arc::downgrade(bitmap);
+        if let Some((_, view)) = self.bitmaps.iter().find(|(known, _)| known.ptr_eq(&weak)) {
+            return view.clone();
+        }
+        let view = gpu.image(None, bitmap.dimensions().into(), BYTES, bitmap);
+        self.bitmaps.push((weak, view.clone()));
+        view
+    }
+
+    fn logo(&mut self, gpu: &Gpu, chosen: Option<&Bitmap>) -> TextureView {
+        let logo = chosen
+            .unwrap_or_else(|| self.own_mark.get_or_insert_with(own_mark))
+            .clone();
+        self.bitmap(gpu, &logo)
+    }
+
+    fn noise(&mut self, gpu: &Gpu) -> TextureView {
+        let make = || {
+            let mut noise = Noise::new(1);
+            let bytes =
+                (0..4 * NOISE_PX * NOISE_PX).map(|_| (128.0 * (noise.sample() + 1.0)) as u8);
+            gpu.image(None, [NOISE_PX; 2], BYTES, &Vec::from_iter(bytes))
+        };
+        self.noise.get_or_insert_with(make).clone()
+    }
+}
+
+/// A pass reads what its target held, so it draws into another texture, and the two change places.
+#[derive(Clone, Default)]
+struct PingPong {
+    drawn: Option<TextureView>,
+    spare: Option<TextureView>,
+}
+
+#[derive(Default)]
+pub struct SceneInstance {
+    built: Option<Arc<CompiledScene>>,
+    targets: Vec<PingPong>,
+    /// For each image, its texture unless it is a target's.
+    images: Vec<Option<TextureView>>,
+    frames: u32,
+    pub idle_frames: u32,
+}
+
+fn bytes_of(value: &(impl ShaderType + encase::internal::WriteInto)) -> Vec<u8> {
+    let mut buffer = encase::UniformBuffer::new(Vec::new());
+    buffer.write(value).expect("a vector takes any write");
+    buffer.into_inner()
+}
+
+/// Group 2, as `interface.wgsl` declares it.
+fn interface(gpu: &Gpu, frame: &Frame, request: &SceneRequest) -> BindGroup {
+    let mut drawing = frame.request.drawing;
+    drawing.area = bevy::math::Vec4::new(
+        0.0,
+        0.0,
+        request.sound.resolution.x,
+        request.sound.resolution.y,
+    );
+    let buffers = [bytes_of(&request.sound), bytes_of(&drawing)].map(|bytes| gpu.uniforms(&bytes));
+    let mut resources = Vec::from_iter(buffers.iter().map(|buffer| buffer.as_entire_binding()));
+    resources.extend(
+        frame
+            .data
+            .map(|image| BindingResource::TextureView(&image.texture_view)),
+    );
+    resources.insert(3, BindingResource::Sampler(&frame.data[0].sampler));
+    gpu.group(&gpu.interface_layout, resources)
+}
+
+/// The year, the month, the day, and the seconds since midnight.
+fn local_date() -> [f32; 4] {
+    let now = jiff::ZonedDateTime::now();
+    let seconds = now
+        .time()
+        .duration_since(jiff::civil::Time::midnight())
+        .as_secs_f32();
+    [
+        now.year().into(),
+        now.month().into(),
+        now.day().into(),
+        seconds,
+    ]
+}
+
+impl SceneInstance {
+    /// Gives the picture. `input` is what a filter works on; its thumbnail has the logo instead.
+    pub fn run(
+        &mut self,
+        gpu: &Gpu,
+        shared: &mut Shared,
+        frame: &mut Frame,
+        built: Arc<CompiledScene>,
+        request: &SceneRequest,
+        input: Option<&TextureView>,
+    ) -> Option<TextureView> {
+        let program = &built.scene.program;
+        if self
+            .built
+            .as_ref()
+            .is_none_or(|known| !Arc::ptr_eq(known, &built))
+        {
+            *self = Self {
+                built: Some(built.clone()),
+                targets: vec![PingPong::default(); program.targets.len()],
+                images: vec![None; program.images.len()],
+                ..Self::default()
+            };
+        }
+        self.idle_frames = 0;
+        let last = program.passes.last()?.target;
+        // With no time passing, a scene that builds on itself must stand still.
+        if request.sound.step == 0.0 && program.has_memory() && self.frames > 0 {
+            return self.targets[last].drawn.clone();
+        }
+        for (view, image) in self.images.iter_mut().zip(&program.images) {
+            let logo = frame.request.logo.as_ref();
+            *view = match image {
+                Image::Target(_) => None,
+                Image::Input if input.is_some() => input.cloned(),
+                Image::Input | Image::Logo => Some(shared.logo(gpu, logo)),
+                Image::File(path) => built
+                    .scene
+                    .bitmaps
+                    .get(path)
+                    .map(|bitmap| shared.bitmap(gpu, bitmap)),
+                Image::Noise => Some(shared.noise(gpu)),
+                Image::Wave(_) | Image::Spectrum(_) | Image::SpectrumAndWave => {
+                    let (size_px, texels) =
+                        audio_textures::texels(image, &frame.request.heights, &frame.request.wave);
+                    Some(gpu.image(view.take(), size_px, HALF, bytemuck::cast_slice(&texels)))
+                }
+            };
+        }
+        for (target, wanted) in self.targets.iter_mut().zip(&program.targets) {
+            if !wanted.persistent {
+                target.spare = target.drawn.take();
+            }
+        }
+        self.draw_passes(gpu, &shared.black, frame, &built, request);
+        self.frames += u32::from(request.sound.step > 0.0 || program.has_memory());
+        self.targets[last].drawn.clone()
+    }
+
+    fn draw_passes(
+        &mut self,
+        gpu: &Gpu,
+        black: &TextureView,
+        frame: &mut Frame,
+        built: &CompiledScene,
+        request: &SceneRequest,
+    ) {
+        let program = &built.scene.program;
+        let is_wgsl = matches!(program.code, Code::Wgsl(_));
+        let interface = is_wgsl.then(|| interface(gpu, frame, request));
+        let sizes_px =
+            program.sizes_px(request.sound.resolution.as_uvec2().into(), &request.values);
+        // Mirrors `TonescopeHost`: the size, the date, the counts and the controls.
+        let mut host = vec![
+            [0.0; 4],
+            if is_wgsl { [0.0; 4] } else { local_date() },
+            [0.0; 4],
+        ];
+        host.extend(&request.values);
+        host.resize(3 + MAX_CONTROLS, [0.0; 4]);
+        let step_s = if self.frames == 0 {
+            0.0
+        } else {
+            request.sound.step
+        };
+        for (index, (pass, pipeline)) in program.passes.iter().zip(&built.pipelines).enumerate() {
+            let spare = self.targets[pass.target].spare.take();
+            let onto = gpu.target(spare, sizes_px[pass.target], built.formats[pass.target]);
+            let [width, height] = gpu::size_px(&onto);
+            host[0] = [width as f32, height as f32, request.sound.time, step_s];
+            host[2] = [
+                index as f32,
+                self.frames as f32,
+                program.images.contains(&Image::Noise).into(),
+                0.0,
+            ];
+            let images = program
+                .images
+                .iter()
+                .zip(&self.images)
+                .map(|(image, view)| match image {
+                    Image::Target(target) => self.targets[*target].drawn.as_ref().unwrap_or(black),
+                    _ => view.as_ref().unwrap_or(black),
+                });
+            let draw = Draw {
+                interface: interface.as_ref(),
+                ..Draw::new(bytemuck::cast_slice(&host), images.collect(), &onto)
+            };
+            gpu.draw(frame.encoder, pipeline, draw);
+            let target = &mut self.targets[pass.target];
+            target.spare = target.drawn.replace(onto);
+        }
+    }
+}

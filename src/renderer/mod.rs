@@ -1,0 +1,73 @@
+//! The renderer. Each view is a mesh that is built once and moved by its shader from a few small
+//! textures, of which a frame uploads only the newest rows. Scenes, filters and the flash limit
+//! follow in the compositor. It names no view and no scene.
+
+mod bitmap;
+mod canvas;
+mod catalogue;
+mod colours;
+mod compositor;
+mod controls;
+mod envelopes;
+mod flash;
+mod layers;
+mod material;
+mod meshes;
+mod scope;
+mod shader_inputs;
+mod sides;
+pub mod textures;
+mod thumbnails;
+mod view;
+
+use bevy::{prelude::*, sprite_render::Material2dPlugin};
+pub use bitmap::{Logo, read_bitmap};
+pub use canvas::Canvas;
+pub use catalogue::{AddView, Catalogue, Picture, Scene, Showing, shown_view};
+pub use colours::colour_map_row;
+pub use controls::{FiredEvents, control_key, control_shares};
+pub use layers::PictureCamera;
+pub use material::DrawingUniform;
+pub use meshes::Shape;
+pub use shader_inputs::is_live;
+pub use sides::band_row;
+pub use thumbnails::Thumbnails;
+pub use view::View;
+
+use crate::model::{Advance, Phase, Step};
+
+/// What the interface and the stage steer, with no GPU involved.
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Catalogue>()
+        .init_resource::<Showing>()
+        .init_resource::<Canvas>()
+        .init_resource::<Logo>()
+        .init_resource::<FiredEvents>()
+        .init_resource::<Thumbnails>()
+        .init_resource::<shader_inputs::ShaderInputs>()
+        .init_resource::<textures::Uploads>()
+        .add_systems(
+            Advance,
+            (shader_inputs::update, sides::update)
+                .chain()
+                .run_if(is_live)
+                .in_set(Phase::Feed),
+        );
+}
+
+pub fn gpu_plugin(app: &mut App) {
+    let draw = (
+        layers::fade,
+        thumbnails::make_sheet,
+        layers::choose
+            .pipe(compositor::build_request)
+            .pipe(layers::update),
+    )
+        .chain();
+    app.add_plugins((
+        textures::plugin,
+        compositor::plugin,
+        Material2dPlugin::<material::ViewMaterial>::default(),
+    ))
+    .add_systems(Update, draw.in_set(Step::Draw));
+}
