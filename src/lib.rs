@@ -3,6 +3,7 @@
 //! To drive a Bevy app of your own from live sound, add [`CapturePlugin`] and read the
 //! [`Spectrum`], [`Pitch`] and [`Beat`] resources in `Update`. To run Tonescope itself with a
 //! [`View`] or a [`Sink`] of your own, start from [`Tonescope`].
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod app;
 mod cli;

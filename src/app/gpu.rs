@@ -3,8 +3,12 @@
 use bevy::{prelude::default, render::settings::WgpuSettings, tasks::block_on};
 use wgpu::{AdapterInfo, Features, Instance, InstanceDescriptor, Limits, RequestAdapterOptions};
 
-pub const NO_ADAPTER: &str =
-    "no GPU adapter was found: install your card's driver, or on Linux mesa-vulkan-drivers";
+use crate::support::failure::Problem;
+
+pub const NO_ADAPTER: Problem = Problem::new(
+    "no GPU adapter was found",
+    "install your card's driver, or on Linux mesa-vulkan-drivers",
+);
 
 /// The lesser of what wgpu's Metal back end gives an A11 and the simulator, where that is below its defaults.
 fn phone_limits() -> Limits {

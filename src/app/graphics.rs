@@ -13,11 +13,14 @@ use bevy::{
 use super::{gpu, recovery};
 use crate::{
     renderer, shell,
-    support::failure::{Failure, Outcome},
+    support::failure::{Failure, Outcome, Problem},
     widgets::theme,
 };
 
-pub const NO_DISPLAY: &str = "there is no display to open a window on: run it in a desktop session, or use `tonescope render`";
+pub const NO_DISPLAY: Problem = Problem::new(
+    "there is no display to open a window on",
+    "run it in a desktop session, or use `tonescope render`",
+);
 
 /// Bevy's own plugins, as both the window and `render` want them.
 pub fn bevy_plugins(window: WindowPlugin, for_phone: bool) -> PluginGroupBuilder {
@@ -79,11 +82,11 @@ impl Plugin for OneThread {
 }
 
 fn explain(panic_message: &str) -> Failure {
-    Failure::because(match panic_message {
+    match panic_message {
         message if message.contains("GPU") => gpu::NO_ADAPTER.into(),
         message if message.contains("event loop") => NO_DISPLAY.into(),
-        message => format!("graphics could not start: {message}"),
-    })
+        message => Failure::because(format!("graphics could not start: {message}")),
+    }
 }
 
 pub fn camera(target: RenderTarget) -> impl Bundle {

@@ -4,24 +4,30 @@ use std::{path::PathBuf, sync::Arc};
 
 use bevy::prelude::*;
 use tonescope_audio::device::Backend;
+use tonescope_dsp::Config;
 use tonescope_engine::{Engine, Sink, Transport};
+use tonescope_runtime::storage::{Folder, Writer};
 
 use crate::{
-    engine_link::{self, EngineLink, HasOutputs},
+    engine_link::{self, EngineLink, SinkNeeds},
     features::{
         self,
-        player::{Library, TrackFolder},
+        player::Library,
         stage::{Scenes, Stage},
         views::VIEWS,
     },
     model::{
-        self, Notices, OpenSheet, Screen, Sheet,
+        self, Notices, OpenSheet, Screen, Sheet, StorageWriter,
         settings::{self, Settings, SettingsFile, SourceKind},
     },
     platform::{self, Preview},
     renderer::{self, AddView, Catalogue, Picture, Showing, View},
     shell,
-    support::failure::{Failure, Outcome},
+    support::{
+        failure::{Failure, Outcome},
+        jobs::EXECUTOR,
+        wake::wake,
+    },
 };
 
 /// What a program that is built on Tonescope has added to it.
@@ -41,8 +47,8 @@ impl Extensions {
 #[derive(Default)]
 pub struct Launch {
     pub settings: Settings,
-    /// The settings' folder and file. Without them nothing is read or kept.
-    saved: Option<(PathBuf, SettingsFile)>,
+    /// The settings' folder. Without it nothing is read or kept.
+    folder: Option<PathBuf>,
     complaints: Vec<String>,
     /// Files and folders to play.
     pub paths: Vec<PathBuf>,
@@ -65,7 +71,7 @@ impl Launch {
     }
 
     pub fn from_folder(folder: PathBuf) -> Self {
-        let (store, mut settings, complaints) = SettingsFile::open(&folder);
+        let (mut settings, complaints) = settings::load(&Folder(folder.clone()));
         if let Some(home) = std::env::home_dir() {
             let music = &mut settings.music;
             for path in music
@@ -78,7 +84,7 @@ impl Launch {
         }
         Self {
             settings,
-            saved: Some((folder, store)),
+            folder: Some(folder),
             complaints,
             ..default()
         }
@@ -92,10 +98,12 @@ impl Launch {
         link: fn(Engine, Arc<dyn Backend>) -> EngineLink,
     ) -> Outcome {
         let mut engine = Engine::new(devices.clone()).with_opener(platform::open_sound);
+        let mut needs = Config::NOTHING;
         for (name, sink) in self.extensions.sinks.drain(..) {
+            needs = needs.or(&Config::default()).or(&sink.needs());
             engine.add_sink(&name, sink);
-            app.insert_resource(HasOutputs);
         }
+        app.insert_resource(SinkNeeds(needs));
         let link = link(engine, devices);
         app.insert_state(self.screen).add_plugins((
             model::plugin,
@@ -112,14 +120,15 @@ impl Launch {
             .insert_resource(OpenSheet(self.sheet));
         let world = app.world_mut();
         self.choose_picture(world)?;
+        if let Some(folder) = &self.folder {
+            let writer = Writer::new(Folder(folder.clone()), &EXECUTOR, wake);
+            world.resource_mut::<Library>().cache_in(writer.clone());
+            world.insert_resource(SettingsFile::new(writer.clone(), &self.settings));
+            world.insert_resource(StorageWriter(writer));
+        }
         self.open_music(world);
         for complaint in &self.complaints {
             world.resource_mut::<Notices>().warn(complaint);
-        }
-        if let Some((folder, mut store)) = self.saved {
-            store.start_from(&self.settings);
-            world.insert_resource(store);
-            world.insert_resource(TrackFolder(folder));
         }
         world.insert_resource(self.settings);
         Ok(())
@@ -137,7 +146,7 @@ impl Launch {
             ));
             *view = VIEWS[0].id.into();
         }
-        let folder = self.saved.as_ref().map(|(folder, _)| folder.join("scenes"));
+        let folder = self.folder.as_ref().map(|folder| folder.join("scenes"));
         let mut scenes = Scenes::new(self.scene_file.clone(), folder);
         self.complaints
             .extend(scenes.refresh(&mut world.resource_mut::<Catalogue>()));
@@ -146,7 +155,7 @@ impl Launch {
             .scene_file
             .as_ref()
             .and_then(|path| scenes.faults.get_key_value(path))
-            && (self.saved.is_none() || !path.is_file())
+            && (self.folder.is_none() || !path.is_file())
         {
             return Err(Failure::because(fault));
         }
@@ -167,9 +176,6 @@ impl Launch {
     }
 
     fn open_music(&self, world: &mut World) {
-        if let Some((folder, _)) = &self.saved {
-            world.resource_mut::<Library>().remember_in(folder.clone());
-        }
         let music = &self.settings.music;
         if !self.paths.is_empty() {
             world

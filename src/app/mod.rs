@@ -2,11 +2,10 @@
 
 mod activity;
 mod bench;
+mod entry_point;
 mod first_frame;
 pub mod gpu;
 mod graphics;
-#[cfg(target_os = "ios")]
-mod ios_entry;
 mod launch;
 mod monitors;
 mod pacing;
@@ -18,7 +17,6 @@ mod tests;
 mod window;
 
 pub use bench::ViewBench;
-#[cfg(not(target_os = "ios"))]
 pub use graphics::NO_DISPLAY;
 pub use launch::{Extensions, Launch};
-pub use window::run as run_window;
+pub use window::{prepare as prepare_for_window, run as run_window};

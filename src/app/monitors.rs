@@ -4,13 +4,10 @@ use bevy::{
     ecs::system::NonSendMarker,
     prelude::*,
     window::{Monitor, OnMonitor, PrimaryWindow},
-    winit::{WINIT_WINDOWS, WinitMonitors},
+    winit::WINIT_WINDOWS,
 };
 
-use crate::{
-    platform::{Conditions, is_wayland},
-    support::wake::wake,
-};
+use crate::{platform::Conditions, support::wake::wake};
 
 const ASK_RATE_EVERY_S: f64 = 1.0;
 /// Outside this, a monitor's claim is not believed. Virtual ones often say 0.
@@ -18,48 +15,35 @@ const BELIEVABLE_HZ: std::ops::RangeInclusive<f32> = 10.0..=1000.0;
 
 pub fn plugin(app: &mut App) {
     app.add_observer(unlink)
-        .add_observer(|_: On<Add, Monitor>| wake())
-        .add_observer(|_: On<Remove, Monitor>| wake())
+        .add_observer(connected)
+        .add_observer(disconnected)
         .add_systems(PreUpdate, follow_refresh_rate);
-    #[cfg(target_os = "linux")]
-    app.add_observer(hear_x11_changes);
-    if is_wayland() {
-        app.add_systems(PreUpdate, complete_monitors);
+}
+
+fn connected(added: On<Add, Monitor>, monitors: Query<&Monitor>) {
+    log_change(monitors.get(added.entity).ok(), "connected");
+}
+
+fn disconnected(removed: On<Remove, Monitor>, monitors: Query<&Monitor>) {
+    log_change(monitors.get(removed.entity).ok(), "disconnected");
+}
+
+fn log_change(monitor: Option<&Monitor>, change: &str) {
+    if let Some(Monitor {
+        name,
+        physical_width,
+        physical_height,
+        ..
+    }) = monitor
+    {
+        tracing::info!(name, "monitor {change}: {physical_width}x{physical_height}");
     }
+    wake();
 }
 
 /// Bevy despawns a window together with the monitor that it is linked to, which quits the app.
 fn unlink(linked: On<Insert, OnMonitor>, mut commands: Commands) {
     commands.entity(linked.entity).try_remove::<OnMonitor>();
-}
-
-/// winit asks X11 for news of monitors, but reads events through Xlib, which drops those of an
-/// extension that it has not been told about. Any call into libXrandr tells it.
-#[cfg(target_os = "linux")]
-fn hear_x11_changes(
-    added: On<Add, bevy::window::RawHandleWrapper>,
-    handles: Query<&bevy::window::RawHandleWrapper>,
-) {
-    let handle = handles
-        .get(added.entity)
-        .map(|handle| handle.get_display_handle());
-    if let Ok(wgpu::rwh::RawDisplayHandle::Xlib(handle)) = handle
-        && let Some(display) = handle.display
-        && let Ok(randr) = x11_dl::xrandr::Xrandr::open()
-    {
-        // SAFETY: the display is winit's and open, and x11-dl never unloads a library.
-        unsafe { (randr.XRRQueryExtension)(display.as_ptr().cast(), &mut 0, &mut 0) };
-    }
-}
-
-/// Bevy describes a monitor when it first appears, which on Wayland can be before it has a name or a place.
-fn complete_monitors(mut monitors: Query<(Entity, &mut Monitor)>, handles: Res<WinitMonitors>) {
-    for (entity, mut monitor) in &mut monitors {
-        if let Some(handle) = handles.find_entity(entity) {
-            monitor.name = handle.name();
-            monitor.physical_position = IVec2::new(handle.position().x, handle.position().y);
-        }
-    }
 }
 
 fn follow_refresh_rate(

@@ -1,6 +1,6 @@
 //! Draws only while something moves, and never waits for a window that cannot be seen.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::{
     a11y::AccessibilityRequested,
@@ -9,10 +9,11 @@ use bevy::{
     window::{PresentMode, PrimaryWindow, RequestRedraw, WindowOccluded},
     winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings},
 };
+use tonescope_runtime::clock::{self, Instant};
 
 use super::activity::{Animation, judge_movement};
 use crate::{
-    platform::{Conditions, is_wayland},
+    platform::{Conditions, capabilities},
     support::wake,
 };
 
@@ -28,7 +29,7 @@ pub fn plugin(app: &mut App) {
     app.add_systems(PreUpdate, notice_hiding)
         .add_systems(Update, rest_cameras)
         .add_systems(Last, set_pace.after(judge_movement));
-    if is_wayland() {
+    if capabilities().requests_frames {
         app.add_systems(Last, follow_compositor.after(judge_movement));
     }
 }
@@ -36,7 +37,7 @@ pub fn plugin(app: &mut App) {
 /// Wayland never says that a window is hidden. It stops asking for frames, and presenting in step with
 /// the monitor then blocks. So presenting does not wait there, and the compositor's requests set the pace.
 pub fn prepare(window: &mut Window) {
-    if is_wayland() {
+    if capabilities().requests_frames {
         window.present_mode = PresentMode::Mailbox;
         // This cannot hide a Wayland window. It lets Bevy update without a request for a frame.
         window.visible = false;
@@ -53,8 +54,8 @@ fn follow_compositor(
 ) {
     // Any event starts a frame, and a mouse can send a thousand a second.
     let shortest = Duration::from_secs_f32(SHORTEST_FRAME_SHARE * conditions.frame_s());
-    std::thread::sleep(shortest.saturating_sub(previous.map_or(shortest, |at| at.elapsed())));
-    *previous = Some(Instant::now());
+    std::thread::sleep(shortest.saturating_sub(previous.map_or(shortest, clock::since)));
+    *previous = Some(clock::now());
     WINIT_WINDOWS.with_borrow(|windows| {
         if let Some(window) = windows.get_window(*window) {
             window.pre_present_notify();
@@ -105,7 +106,9 @@ fn update_mode(movement: Animation, conditions: &Conditions) -> UpdateMode {
             react_to_user_events: false,
             react_to_window_events: false,
         },
-        Animation::Picture if is_wayland() => UpdateMode::reactive_low_power(UNASKED),
+        Animation::Picture if capabilities().requests_frames => {
+            UpdateMode::reactive_low_power(UNASKED)
+        }
         Animation::Picture => UpdateMode::Continuous,
     }
 }

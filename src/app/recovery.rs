@@ -1,6 +1,6 @@
 //! A show goes on after a fault of the GPU, and on a new device after a sleep or a driver's reset.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::{
     prelude::*,
@@ -8,6 +8,7 @@ use bevy::{
         GpuResourceAppExt, RenderApp,
         error_handler::{ErrorType, RenderError, RenderErrorHandler, RenderErrorPolicy},
         render_resource::SpecializedRenderPipelines,
+        renderer::RenderAdapterInfo,
         view::ExtractedWindows,
     },
 };
@@ -15,6 +16,7 @@ use bevy_egui::render::{
     EguiPipeline,
     systems::{EguiRenderData, EguiTransforms},
 };
+use tonescope_runtime::clock::{self, Instant};
 
 use super::gpu;
 use crate::{
@@ -40,6 +42,7 @@ struct Faults {
 pub fn plugin(app: &mut App) {
     app.init_resource::<Faults>()
         .insert_resource(RenderErrorHandler(respond))
+        .add_systems(Startup, log_adapter)
         .add_systems(Last, keep_drawing);
     // bevy_egui makes these once, so they would go on pointing into the old device.
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
@@ -50,10 +53,19 @@ pub fn plugin(app: &mut App) {
     }
 }
 
+fn log_adapter(adapter: Res<RenderAdapterInfo>) {
+    tracing::info!(
+        adapter = adapter.name,
+        driver = adapter.driver_info,
+        "drawing through {:?}",
+        adapter.backend
+    );
+}
+
 fn respond(error: &RenderError, world: &mut World, render_world: &mut World) -> RenderErrorPolicy {
     let for_phone = world.resource::<Conditions>().is_phone();
     let mut faults = world.resource_mut::<Faults>();
-    let now = Instant::now();
+    let now = clock::now();
     if faults.retry_at.is_none() && error.ty == ErrorType::DeviceLost {
         report("the GPU was lost; the picture returns when it does");
         faults.retry_at = Some(now + RETRY_EVERY);
@@ -71,7 +83,8 @@ fn respond(error: &RenderError, world: &mut World, render_world: &mut World) -> 
     wake();
     if now >= retry_at {
         // Bevy panics if it is told to recover and finds no adapter.
-        if gpu::find_adapter().is_some() {
+        if let Some(adapter) = gpu::find_adapter() {
+            tracing::info!(adapter = adapter.name, "the GPU is back");
             faults.retry_at = None;
             return RenderErrorPolicy::Recover(gpu::settings(for_phone).into());
         }

@@ -1,23 +1,30 @@
-//! Saves the settings when they have changed.
+//! Saves the settings when they have changed, and says when anything cannot be saved.
+
+use std::time::Duration;
 
 use bevy::prelude::*;
 
 use crate::{
+    features::player::TRACKS_FOLDER,
     model::{
-        Notices,
-        settings::{Settings, SettingsFile},
+        Notices, StorageWriter,
+        settings::{self, Settings, SettingsFile},
     },
     platform::Conditions,
-    support::wake::wake,
+    support::{failure::report, log, wake::wake},
 };
 
 /// A slider being dragged is saved when it has rested this long.
 const SAVE_AFTER_S: f64 = 0.4;
+/// A disk that takes longer has hung, and must not keep the app from quitting.
+const EXIT_PATIENCE: Duration = Duration::from_secs(5);
 
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Last,
-        save.after(bevy::window::ExitSystems)
+        (save, report_faults, flush_at_exit)
+            .chain()
+            .after(bevy::window::ExitSystems)
             .run_if(resource_exists::<SettingsFile>),
     );
 }
@@ -25,7 +32,6 @@ pub fn plugin(app: &mut App) {
 fn save(
     settings: Res<Settings>,
     mut store: ResMut<SettingsFile>,
-    mut notices: ResMut<Notices>,
     time: Res<Time<Real>>,
     exits: MessageReader<AppExit>,
     conditions: Res<Conditions>,
@@ -47,7 +53,38 @@ fn save(
     // Out of sight there may be no later frame.
     if !rested && exits.is_empty() && conditions.is_in_sight() {
         wake();
-    } else if let Err(error) = store.save(&settings) {
-        notices.warn(format!("Settings were not saved: {error}"));
+    } else {
+        store.save(&settings);
+    }
+}
+
+fn report_faults(writer: Res<StorageWriter>, mut notices: ResMut<Notices>) {
+    for fault in writer.take_faults() {
+        let what = match fault.name.as_str() {
+            settings::FILE_NAME => "Settings were",
+            name if name.starts_with(TRACKS_FOLDER) => "The beat grid was",
+            // All of the cache can be worked out again.
+            name => {
+                tracing::warn!("{name} was not saved: {}", fault.error);
+                continue;
+            }
+        };
+        notices.warn(format!(
+            "{what} not saved: {}. Tonescope keeps trying.",
+            fault.error
+        ));
+    }
+}
+
+/// Some systems end the process without returning from the event loop.
+fn flush_at_exit(writer: Res<StorageWriter>, exits: MessageReader<AppExit>) {
+    if !exits.is_empty() {
+        for name in writer.flush(EXIT_PATIENCE) {
+            report(format!(
+                "{name} was not saved, and its latest changes are lost"
+            ));
+        }
+        tracing::info!("quitting");
+        log::flush();
     }
 }

@@ -17,12 +17,13 @@ use crate::{
     features::stage,
     model::{
         Notices, Screen,
-        settings::{MAX_SIZE_PX, Settings, SettingsFile, SourceKind},
+        settings::{self, MAX_SIZE_PX, Settings, SettingsFile, SourceKind},
     },
-    platform::Conditions,
+    platform::{Conditions, capabilities, process, window_system},
     shell::Wordmark,
     support::{
         failure::{Failure, InputLog, Outcome},
+        log,
         wake::wake,
     },
 };
@@ -31,8 +32,13 @@ use crate::{
 const SMALLEST_KEPT_PT: u32 = 200;
 const PREVIEW_SHARE_OF_MONITOR: f32 = 0.95;
 
+/// Comes before anything else that a run with a window does, and before any other thread.
+pub fn prepare(verbosity: u8) {
+    process::return_large_blocks();
+    log::start(verbosity, settings::folder(), &process::describe());
+}
+
 pub fn run(mut launch: Launch) -> Outcome {
-    return_large_blocks();
     let size = &mut launch.settings.window;
     [size.width, size.height] = launch.size_px.unwrap_or([size.width, size.height]);
     let mut window = Window {
@@ -46,11 +52,11 @@ pub fn run(mut launch: Launch) -> Outcome {
         window.resolution =
             WindowResolution::new(width, height).with_scale_factor_override(preview.scale);
     }
-    if cfg!(target_os = "ios") {
+    if capabilities().is_always_full_screen {
         window.mode = WindowMode::BorderlessFullscreen(MonitorSelection::Primary);
     }
     pacing::prepare(&mut window);
-    let phone = cfg!(target_os = "ios") || launch.preview.is_some();
+    let phone = capabilities().is_phone || launch.preview.is_some();
     let greets = phone && launch.screen != Screen::Stage;
     let chime = greets && launch.settings.tuner.chime;
     let falls_back = launch.may_fall_back_to_demo;
@@ -71,12 +77,13 @@ pub fn run(mut launch: Launch) -> Outcome {
         monitors::plugin,
         pacing::plugin,
         saving::plugin,
+        window_system::plugin,
     ));
     launch.install(&mut app, system(), EngineLink::on_thread)?;
-    app.add_plugins(stage::window_plugin)
-        .add_systems(Update, (remember_size, fit_preview, report_input));
-    #[cfg(windows)]
-    app.add_systems(Update, show_icon);
+    app.add_plugins(stage::window_plugin).add_systems(
+        Update,
+        (remember_size, fit_preview, report_input, log_screen),
+    );
     if falls_back {
         app.add_systems(Update, fall_back_to_demo);
     }
@@ -91,33 +98,6 @@ pub fn run(mut launch: Launch) -> Outcome {
         Ok(())
     } else {
         Err(Failure::Reported)
-    }
-}
-
-/// Left to itself, glibc keeps the megabyte buffers of every past sound connection, one lot for each
-/// thread's arena. With a fixed threshold they go back to the system, so a night of faults costs nothing.
-fn return_large_blocks() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only sets a parameter of the allocator, before any other thread has started.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
-    }
-}
-
-/// winit leaves the title bar without the icon that `build.rs` puts in the program.
-#[cfg(windows)]
-fn show_icon(
-    mut created: MessageReader<bevy::window::WindowCreated>,
-    _: bevy::ecs::system::NonSendMarker,
-) {
-    use winit::{platform::windows::IconExtWindows, window::Icon};
-    const FIRST_ICON: u16 = 1;
-    for created in created.read() {
-        bevy::winit::WINIT_WINDOWS.with_borrow(|windows| {
-            if let Some(window) = windows.get_window(created.window) {
-                window.set_window_icon(Icon::from_resource(FIRST_ICON, None).ok());
-            }
-        });
     }
 }
 
@@ -159,6 +139,12 @@ fn fit_preview(
 /// Tells the terminal when the input goes and returns, since the stage shows no words.
 fn report_input(report: Res<EngineReport>, mut log: Local<InputLog>) {
     log.follow(report.input.as_ref());
+}
+
+fn log_screen(mut changes: MessageReader<StateTransitionEvent<Screen>>) {
+    for screen in changes.read().filter_map(|change| change.entered) {
+        tracing::info!("showing {screen:?}");
+    }
 }
 
 /// A first run on a machine with no input shows the demo. An input that was there, or was named, is waited for.

@@ -1,6 +1,6 @@
 //! Commands and flags. These names are a contract with scripts.
 
-use std::{ops::RangeInclusive, path::PathBuf};
+use std::{ffi::OsString, ops::RangeInclusive, path::PathBuf};
 
 use clap::{
     Args, CommandFactory, Parser, Subcommand,
@@ -10,11 +10,11 @@ use tonescope_control::listen_address;
 use tonescope_dsp::{
     Choice,
     notes::A4_RANGE_HZ,
+    readings::catalogue,
     spectrum::{BAND_COUNTS, LevelMode, Resolution, Weighting},
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
 };
-
 use tonescope_engine::check_osc_address;
 
 use crate::{
@@ -38,6 +38,21 @@ pub fn command(extensions: &Extensions) -> clap::Command {
     with_names(Cli::command()).mut_subcommands(with_names)
 }
 
+/// The program's arguments. A `-v` before a command is moved behind it, where it would otherwise make
+/// the command's name a file's.
+pub fn words(command: &clap::Command) -> Vec<OsString> {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if let [_, flag, name, ..] = &mut words[..]
+        && ["-v", "-vv", "--verbose"]
+            .iter()
+            .any(|verbose| flag == verbose)
+        && command.find_subcommand(&*name).is_some()
+    {
+        std::mem::swap(flag, name);
+    }
+    words
+}
+
 /// Shows sound as it happens: a spectrum visualiser, an instrument tuner and a tempo tracker.
 #[derive(Parser)]
 #[command(name = "tonescope", version, args_conflicts_with_subcommands = true)]
@@ -49,6 +64,9 @@ pub fn command(extensions: &Extensions) -> clap::Command {
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
+    /// Log what happens to stderr; twice for more. RUST_LOG sets it finely
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
     #[command(flatten)]
     pub app: AppArgs,
 }
@@ -85,6 +103,9 @@ pub enum Command {
     /// Print loudness to EBU R 128, true peak and correlation as CSV, ten rows a second
     #[command(after_help = "Example:\n  tonescope loudness master.wav | tail -n 1")]
     Loudness(SourceArgs),
+    /// Print any of the meters' readings as CSV, ten rows a second
+    #[command(after_help = "Example:\n  tonescope measure stereo,sound_level master.wav")]
+    Measure(MeasureArgs),
     /// Print every beat of a file with its place in the bar, as CSV
     #[command(after_help = "Example:\n  tonescope grid gig.flac > beats.csv")]
     Grid(GridArgs),
@@ -210,6 +231,15 @@ pub struct SourceArgs {
     /// Stop after this much sound
     #[arg(long, value_name = "N", value_parser = number(0.0..=1e9))]
     pub seconds: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct MeasureArgs {
+    /// One or more, with commas between them
+    #[arg(value_name = "READING", required = true, num_args = 1, value_delimiter = ',', action = clap::ArgAction::Set, value_parser = reading_ids())]
+    pub readings: Vec<String>,
+    #[command(flatten)]
+    pub source: SourceArgs,
 }
 
 #[derive(Args)]
@@ -372,6 +402,13 @@ fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = 
             .unwrap_or_default()
     };
     PossibleValuesParser::new(C::ALL.iter().map(|value| value.id())).map(find)
+}
+
+fn reading_ids() -> PossibleValuesParser {
+    let with_columns = catalogue()
+        .into_iter()
+        .filter(|entry| !entry.fields.is_empty());
+    PossibleValuesParser::new(with_columns.map(|entry| entry.id))
 }
 
 fn number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone

@@ -39,6 +39,7 @@ pub fn run(args: &BpmArgs) -> Outcome {
         .unwrap_or(1);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(jobs.min(files.len()).max(1))
+        .thread_name(|index| format!("bpm {index}"))
         .build()
         .map_err(Failure::because)?;
     let progress = progress_bar(files.len() as u64);
@@ -46,14 +47,14 @@ pub fn run(args: &BpmArgs) -> Outcome {
     if !args.json {
         writeln!(stdout(), "file,bpm,first_beat_s,confidence,key,camelot")?;
     }
-    std::thread::scope(|scope| -> Outcome {
+    pool.in_place_scope(|scope| -> Outcome {
         let (done, results) = mpsc::channel();
         // Sending fails, and so stops the work, once the printing below has given up.
         let work = move |(index, path): (usize, &PathBuf)| {
             done.send((index, analyse(path, args.range, args.fast)))
                 .ok()
         };
-        scope.spawn(|| pool.install(|| files.iter().enumerate().par_bridge().try_for_each(work)));
+        scope.spawn(|_| _ = files.iter().enumerate().par_bridge().try_for_each(work));
         let mut early = BTreeMap::new();
         let mut next = 0;
         for (index, result) in results {

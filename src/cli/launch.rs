@@ -95,7 +95,7 @@ fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
             let files = audio_files(path, &mut |complaint| cause = Some(complaint));
             let cause = cause.map_or_else(
                 || Failure::in_file(path, "none of its files was found"),
-                Failure::Cause,
+                Failure::because,
             );
             return files.iter().all(|file| !file.exists()).then_some(cause);
         }
@@ -161,7 +161,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         }
     }
     if let Some(path) = &look.reference {
-        curve::keep_from_file(&mut launch.settings, path).map_err(Failure::Cause)?;
+        curve::keep_from_file(&mut launch.settings, path).map_err(Failure::because)?;
     }
     if let Some(path) = &look.logo {
         read_bitmap(path).map_err(|cause| Failure::in_file(path, cause))?;

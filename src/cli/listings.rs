@@ -10,11 +10,12 @@ use tonescope_audio::{
     AudioFile,
     device::{DeviceInfo, Direction, system},
 };
+use tonescope_runtime::storage::Folder;
 
 use super::piped;
 use crate::{
     model::{
-        settings::{self, Settings, SettingsFile},
+        settings::{self, Settings},
         tunings::{Tuning, Tunings},
     },
     support::failure::{Failure, Outcome, one_line, report, report_in},
@@ -71,7 +72,7 @@ pub fn saved_settings() -> Settings {
     let Some(folder) = settings::folder() else {
         return Settings::default();
     };
-    let (_, settings, complaints) = SettingsFile::open(&folder);
+    let (settings, complaints) = settings::load(&Folder(folder));
     complaints.iter().for_each(report);
     Settings {
         tuner: Default::default(),

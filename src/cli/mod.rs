@@ -2,8 +2,6 @@
 
 mod args;
 mod bpm;
-#[cfg(windows)]
-mod console;
 mod doctor;
 mod grid;
 mod launch;
@@ -21,9 +19,13 @@ use clap::FromArgMatches;
 use tonescope_engine::Sink;
 
 use crate::{
-    app::Extensions,
+    app::{Extensions, prepare_for_window},
+    platform::process,
     renderer::View,
-    support::failure::{Failure, Outcome, report},
+    support::{
+        failure::{Failure, Outcome, report},
+        log,
+    },
 };
 
 /// The whole program, with views and outputs of your own. It reads the command line as `tonescope` does.
@@ -67,11 +69,14 @@ impl Tonescope {
 
     /// Runs until the window closes or the command ends. Call it first thing in `main`.
     pub fn run(self) -> ExitCode {
-        #[cfg(windows)]
-        console::attach();
-        let matches = args::command(&self.extensions).get_matches();
+        process::attach_terminal();
+        let command = args::command(&self.extensions);
+        let words = args::words(&command);
+        let matches = command.get_matches_from(words);
         let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        exit_code(dispatch(cli, self.extensions))
+        let code = exit_code(dispatch(cli, self.extensions));
+        log::flush();
+        code
     }
 }
 
@@ -84,10 +89,9 @@ fn exit_code(outcome: Outcome) -> ExitCode {
     match outcome {
         Ok(()) | Err(Failure::PipeClosed) => ExitCode::SUCCESS,
         Err(Failure::Reported) => ExitCode::FAILURE,
-        Err(Failure::Cause(cause)) => {
-            #[cfg(windows)]
-            console::show_if_unseen(&cause);
-            report(cause);
+        Err(Failure::Problem(problem)) => {
+            report(&problem);
+            process::show_if_unseen(&problem.to_string());
             ExitCode::FAILURE
         }
         Err(Failure::Usage(cause)) => {
@@ -99,14 +103,14 @@ fn exit_code(outcome: Outcome) -> ExitCode {
 
 fn dispatch(cli: Cli, extensions: Extensions) -> Outcome {
     let Some(command) = cli.command else {
+        prepare_for_window(cli.verbose);
         return launch::window(cli.app, extensions);
     };
-    // With no desktop to ask, Mesa's device chooser only prints errors that are not ours.
-    let uses_gpu = matches!(command, Command::Render(_) | Command::Doctor);
-    if uses_gpu && cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+    if matches!(command, Command::Render(_) | Command::Doctor) {
         // SAFETY: no other thread has been started yet.
-        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+        unsafe { process::quieten_gpu_drivers() };
     }
+    log::start(cli.verbose, None, &process::describe());
     match command {
         Command::Devices { json } => listings::devices(json),
         Command::Doctor => doctor::run(),
@@ -117,6 +121,7 @@ fn dispatch(cli: Cli, extensions: Extensions) -> Outcome {
         Command::Strum(args) => rows::strum(&args),
         Command::Beats(args) => rows::beats(&args),
         Command::Loudness(args) => rows::loudness(&args),
+        Command::Measure(args) => rows::measure(&args),
         Command::Grid(args) => grid::run(&args),
         Command::Bpm(args) => bpm::run(&args),
         Command::Tone(args) => tone::tone(&args),

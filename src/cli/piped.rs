@@ -9,6 +9,7 @@ use tonescope_audio::{
     Error, Sound,
     decode::{self, Tags},
 };
+use tonescope_runtime::storage::AtomicFile;
 
 use crate::{
     model::PIPED_NAME,
@@ -50,9 +51,10 @@ pub fn keep<'a>(
     check_piped()?;
     let folder = tempfile::tempdir()?;
     *path = folder.path().join(PIPED_NAME);
-    let mut file = std::fs::File::create(path)?;
-    if std::io::copy(&mut stdin().take(KEPT_LIMIT_BYTES + 1), &mut file)? > KEPT_LIMIT_BYTES {
+    let mut kept = AtomicFile::new(path)?;
+    if std::io::copy(&mut stdin().take(KEPT_LIMIT_BYTES + 1), &mut kept.file)? > KEPT_LIMIT_BYTES {
         return Err(Failure::because("standard input is past the limit of 4 GB"));
     }
+    kept.finish()?;
     Ok(Some(folder))
 }

@@ -5,14 +5,14 @@ use std::io::Write;
 use tonescope_dsp::{
     Config,
     math::FLOOR_DBFS,
-    meters::MeterConfig,
     notes::Targets,
-    pitch::{Aid, Finding, MAX_STRUMMED},
+    pitch::MAX_STRUMMED,
+    readings::{Field, Readings, catalogue},
     spectrum::{BandConfig, Emphasis, LevelConfig, LevelMode, band_centre_hz},
 };
 
 use super::{
-    args::{BeatsArgs, PitchArgs, SourceArgs, SpectrumArgs, StrumArgs},
+    args::{BeatsArgs, MeasureArgs, PitchArgs, SourceArgs, SpectrumArgs, StrumArgs},
     listings::saved_settings,
     numbers::push_fixed,
     source::{Table, print_rows},
@@ -21,6 +21,16 @@ use crate::{
     model::{scales::keep_scale, settings::Settings, tunings::Tunings},
     support::failure::{Failure, Outcome},
 };
+
+/// These are released, so a column that either reading gains must not come between them.
+const LOUDNESS_COLUMNS: [&str; 6] = [
+    "momentary_lufs",
+    "short_term_lufs",
+    "integrated_lufs",
+    "range_lu",
+    "true_peak_dbtp",
+    "correlation",
+];
 
 fn push_field(row: &mut Vec<u8>, value: Option<f64>, decimals: usize) {
     row.push(b',');
@@ -107,7 +117,8 @@ fn pitch_config(settings: &Settings, id: &str) -> Outcome<Config> {
 }
 
 pub fn strum(args: &StrumArgs) -> Outcome {
-    let config = pitch_config(&settings_for(&args.tuning, args.reference.a4), &args.tuning)?;
+    let mut config = pitch_config(&settings_for(&args.tuning, args.reference.a4), &args.tuning)?;
+    config.readings.strum = Some(());
     let strings = config.pitch.iter().flat_map(|targets| &targets.strings);
     let names: Vec<String> = strings.map(|string| string.note.to_string()).collect();
     if !(3..=MAX_STRUMMED).contains(&names.len()) {
@@ -117,15 +128,11 @@ pub fn strum(args: &StrumArgs) -> Outcome {
     }
     let header = format!("time_s,{}\n", names.join(","));
     let table = Table {
-        aid: Some(Aid::Strum),
         rows_per_s: Some(10.0),
         ..Table::of_hops(header.as_bytes(), config)
     };
     print_rows(&args.source, table, move |row, frame| {
-        let strum = match frame.finding {
-            Some(Finding::Strum(strum)) => strum,
-            _ => Default::default(),
-        };
+        let strum = frame.readings.strum.unwrap_or_default();
         for cents in &strum[..names.len()] {
             push_field(row, cents.map(f64::from), 2);
         }
@@ -137,7 +144,7 @@ pub fn pitch(args: &PitchArgs) -> Outcome {
     let id = match &args.scale {
         Some(path) => {
             let name =
-                keep_scale(&mut settings, path, args.kbm.as_deref()).map_err(Failure::Cause)?;
+                keep_scale(&mut settings, path, args.kbm.as_deref()).map_err(Failure::because)?;
             Tunings::scale_id(&name)
         }
         None => args.tuning.clone(),
@@ -182,32 +189,44 @@ pub fn beats(args: &BeatsArgs) -> Outcome {
 }
 
 pub fn loudness(args: &SourceArgs) -> Outcome {
-    let table = Table {
-        header: b"time_s,momentary_lufs,short_term_lufs,integrated_lufs,range_lu,true_peak_dbtp,correlation\n",
-        analysis: Config::NOTHING,
-        meters: MeterConfig {
-            loudness: true,
-            stereo: true,
-            ..MeterConfig::default()
-        },
-        aid: None,
-        rows_per_s: Some(10.0),
-    };
-    print_rows(args, table, |row, frame| {
-        let meters = frame.meters.as_deref();
-        let loudness = meters
-            .and_then(|meters| meters.loudness)
-            .unwrap_or_default();
-        for figure in [
-            loudness.momentary_lufs,
-            loudness.short_term_lufs,
-            loudness.integrated_lufs,
-            loudness.range_lu,
-            loudness.true_peak_dbtp,
-        ] {
-            push_field(row, figure.map(f64::from), 2);
+    let (config, mut fields) = readings_called(&["loudness", "stereo"]);
+    fields.retain(|field| LOUDNESS_COLUMNS.contains(&field.name));
+    print_fields(args, config, fields)
+}
+
+pub fn measure(args: &MeasureArgs) -> Outcome {
+    let (config, fields) = readings_called(&args.readings);
+    print_fields(&args.source, config, fields)
+}
+
+/// What asks for these readings, and their columns, in this order. One named twice counts once.
+fn readings_called(ids: &[impl AsRef<str>]) -> (Config, Vec<Field<Readings>>) {
+    let mut entries = catalogue();
+    let mut config = Config::NOTHING;
+    let mut fields = Vec::new();
+    for id in ids {
+        for entry in entries.extract_if(.., |entry| entry.id == id.as_ref()) {
+            config.readings = config.readings.or(entry.request);
+            fields.extend(entry.fields);
         }
-        let correlation = meters.and_then(|meters| meters.stereo?.correlation);
-        push_field(row, correlation.map(f64::from), 3);
+    }
+    (config, fields)
+}
+
+fn print_fields(args: &SourceArgs, config: Config, fields: Vec<Field<Readings>>) -> Outcome {
+    let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
+    let header = format!("time_s,{}\n", names.join(","));
+    let table = Table {
+        rows_per_s: Some(10.0),
+        ..Table::of_hops(header.as_bytes(), config)
+    };
+    print_rows(args, table, move |row, frame| {
+        for field in &fields {
+            push_field(
+                row,
+                (field.number)(&frame.readings).map(f64::from),
+                field.decimals,
+            );
+        }
     })
 }

@@ -2,12 +2,13 @@
 
 use std::{
     io::{self, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use tonescope_audio::device::{InputChoice, StreamState, find_input, system};
-use tonescope_dsp::{Config, Frame, demo, meters::MeterConfig, pitch::Aid};
+use tonescope_dsp::{Config, Frame, demo};
 use tonescope_engine::{Command, Engine, Event, Plan, Sink, SinkFault, Source, Transport};
+use tonescope_runtime::clock::{self, Instant};
 
 use super::{args::SourceArgs, numbers::push_fixed, piped};
 use crate::support::failure::{Failure, InputLog, Outcome, report, report_in};
@@ -38,8 +39,6 @@ pub fn choose_input(
 pub struct Table<'a> {
     pub header: &'a [u8],
     pub analysis: Config,
-    pub meters: MeterConfig,
-    pub aid: Option<Aid>,
     /// None for a row every hop.
     pub rows_per_s: Option<f64>,
 }
@@ -49,8 +48,7 @@ impl<'a> Table<'a> {
         Self {
             header,
             analysis,
-            meters: MeterConfig::default(),
-            aid: None,
+
             rows_per_s: None,
         }
     }
@@ -65,6 +63,7 @@ fn is_due(frame: &Frame, rows_per_s: Option<f64>) -> bool {
 }
 
 struct Rows<Fields> {
+    needs: Config,
     rows_per_s: Option<f64>,
     limit_s: f64,
     /// Appends what follows a row's time.
@@ -75,6 +74,10 @@ struct Rows<Fields> {
 }
 
 impl<Fields: FnMut(&mut Vec<u8>, &Frame) + Send> Sink for Rows<Fields> {
+    fn needs(&self) -> Config {
+        self.needs.clone()
+    }
+
     fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
         self.bytes.clear();
         for frame in frames
@@ -103,7 +106,7 @@ pub fn print_rows(
     fields: impl FnMut(&mut Vec<u8>, &Frame) + Send + 'static,
 ) -> Outcome {
     let mut engine = Engine::new(system()).with_opener(piped::open);
-    let start = Instant::now();
+    let start = clock::now();
     let source = match (&args.file, &args.input) {
         (Some(path), _) => {
             engine.apply(
@@ -129,6 +132,7 @@ pub fn print_rows(
     engine.add_sink(
         "rows",
         Box::new(Rows {
+            needs: table.analysis,
             rows_per_s: table.rows_per_s,
             limit_s,
             fields,
@@ -139,9 +143,7 @@ pub fn print_rows(
     engine.apply(
         Command::Follow(Box::new(Plan {
             source,
-            analysis: table.analysis,
-            meters: table.meters,
-            aid: table.aid,
+            analysis: Config::NOTHING,
             audible: false,
             ..Plan::default()
         })),
@@ -191,7 +193,7 @@ fn run_live(engine: &mut Engine, limit_s: f64) -> Outcome {
     let mut log = InputLog::default();
     let mut hinted = false;
     loop {
-        let pause = engine.step(Instant::now());
+        let pause = engine.step(clock::now());
         let status = engine.status();
         check_sinks(&status.sink_faults)?;
         if engine.analysed_s() >= limit_s - LIMIT_SLACK_S {

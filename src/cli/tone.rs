@@ -6,12 +6,10 @@ use tonescope_dsp::{
     notes::{Scale, parse_notes},
     synth::{ClickPattern, Metronome, RELEASE_S, SLOTS, Synth, SynthCommand},
 };
+use tonescope_runtime::storage::AtomicFile;
 
 use super::args::{ClickArgs, ToneArgs};
-use crate::support::{
-    failure::{Failure, Outcome},
-    files::AtomicFile,
-};
+use crate::support::failure::{Failure, Outcome};
 
 const RATE_HZ: u32 = 48_000;
 /// Time after the release for the filters and the limiter to empty.

@@ -1,17 +1,15 @@
 //! The app's hold on the engine.
 
-use std::{
-    collections::VecDeque,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::{Duration, Instant},
-};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use bevy::prelude::*;
+use parking_lot::{Mutex, MutexGuard};
 use tonescope_audio::device::Backend;
 use tonescope_dsp::Frame;
 use tonescope_engine::{
     Command, Engine, EngineThread, Event, Plan, Playback, Status, Subscription, Transport,
 };
+use tonescope_runtime::clock::{self, Instant};
 
 use super::readings::{Hops, ReadingStyle};
 use crate::{platform::EngineControl, support::wake::wake};
@@ -40,7 +38,7 @@ enum Driver {
 }
 
 fn lock(stepped: &Mutex<Stepped>) -> MutexGuard<'_, Stepped> {
-    stepped.lock().unwrap_or_else(PoisonError::into_inner)
+    stepped.lock()
 }
 
 impl EngineControl for Driver {
@@ -81,7 +79,7 @@ impl EngineLink {
     }
 
     pub fn by_hand(engine: Engine, devices: Arc<dyn Backend>) -> Self {
-        let start = Instant::now();
+        let start = clock::now();
         Self::new(engine, devices, |engine| {
             Driver::ByHand(Box::new(Mutex::new(Stepped {
                 engine,
@@ -162,7 +160,7 @@ pub(super) fn receive(
     mut delayed: Local<VecDeque<(Instant, Frame)>>,
 ) {
     *report = link.report();
-    let now = Instant::now();
+    let now = clock::now();
     let delay_s = if matches!(*link.driver, Driver::Thread(_)) {
         style.delay_s
     } else {

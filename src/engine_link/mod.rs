@@ -6,8 +6,8 @@ mod readings;
 
 use bevy::prelude::*;
 pub use driver::{EngineLink, EngineReport};
-pub use plan::{CurrentPlan, HasOutputs, Offline, make_plan, want_all_readings};
-pub use readings::{Beat, CurrentKey, Hops, Metered, Pitch, ReadingStyle, Spectrum};
+pub use plan::{CurrentPlan, Offline, SinkNeeds, make_plan, want_spectrum_pitch_and_beat};
+pub use readings::{Beat, CurrentKey, Hops, LatestReadings, Pitch, ReadingStyle, Spectrum};
 use tonescope_audio::device::{InputChoice, system};
 use tonescope_dsp::Config;
 use tonescope_engine::{Engine, Plan, Source};

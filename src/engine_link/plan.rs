@@ -18,28 +18,38 @@ use crate::{
 #[derive(Resource, Default, Deref, DerefMut)]
 pub struct CurrentPlan(Plan);
 
-/// Present when the program has added sinks of its own, which want every reading all the time.
+/// What the sinks that the program has added need, whatever is on screen.
 #[derive(Resource)]
-pub struct HasOutputs;
+pub struct SinkNeeds(pub Config);
 
 /// Present in a render: this source is analysed whatever is on screen, and nothing is played or sent.
 #[derive(Resource)]
 pub struct Offline(pub Source);
 
 /// Asks for bands, heights, tempo and a chromatic pitch, unless the tuner has asked for its own.
-pub fn want_all_readings(analysis: &mut Config, settings: &Settings) {
-    analysis.bands = Some(settings.band_config());
-    analysis.levels = Some(settings.level_config());
-    analysis.tempo = Some(settings.tempo.range);
-    analysis.pitch.get_or_insert_with(|| Targets {
+pub fn want_spectrum_pitch_and_beat(analysis: &mut Config, settings: &Settings) {
+    want(analysis, &Config::default(), settings);
+}
+
+/// Adds `needs` to `analysis`, measured as the person has set.
+fn want(analysis: &mut Config, needs: &Config, settings: &Settings) {
+    let chromatic = || Targets {
         scale: settings.scale(),
         ..default()
-    });
+    };
+    let as_set = Config {
+        bands: needs.bands.map(|_| settings.band_config()),
+        levels: needs.levels.map(|_| settings.level_config()),
+        tempo: needs.tempo.map(|_| settings.tempo.range),
+        pitch: needs.pitch.as_ref().map(|_| chromatic()),
+        ..needs.clone()
+    };
+    *analysis = std::mem::replace(analysis, Config::NOTHING).or(&as_set);
 }
 
 pub fn make_plan(world: &mut World) {
     let settings = world.resource::<Settings>();
-    let mut plan = Plan {
+    let plan = Plan {
         analysis: Config::NOTHING,
         input_gain: db_to_amplitude(settings.source.trim_db as f32),
         // Squared, so that the slider's travel follows loudness.
@@ -48,22 +58,20 @@ pub fn make_plan(world: &mut World) {
         powered: world.resource::<Power>().on,
         ..default()
     };
-    if world.contains_resource::<HasOutputs>() {
-        want_all_readings(&mut plan.analysis, settings);
-    }
     world.resource_mut::<CurrentPlan>().0 = plan;
     world.run_schedule(MakePlan);
     let mut plan = std::mem::take(&mut world.resource_mut::<CurrentPlan>().0);
-    plan.source = source(
-        world,
-        plan.analysis != Config::NOTHING || plan.meters != default(),
-    );
+    let planned = plan.sinks.iter().map(|sink| &sink.needs);
+    for needs in planned.chain(world.get_resource().map(|SinkNeeds(needs)| needs)) {
+        want(&mut plan.analysis, needs, world.resource());
+    }
+    plan.source = source(world, plan.analysis != Config::NOTHING);
     if let Some(Offline(source)) = world.get_resource() {
         plan = Plan {
             source: source.clone(),
             audible: false,
             tones_ready: false,
-            osc_address: None,
+            sinks: Vec::new(),
             ..plan
         };
     }

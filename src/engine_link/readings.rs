@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use tonescope_dsp::{
     BeatState, Frame, Key, PitchReading,
     math::{FLOOR_DBFS, ease},
-    meters::Meters,
+    readings::Readings,
     spectrum::Ballistics,
 };
 
@@ -21,7 +21,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Pitch>()
         .init_resource::<Beat>()
         .init_resource::<CurrentKey>()
-        .init_resource::<Metered>()
+        .init_resource::<LatestReadings>()
         .init_resource::<ReadingStyle>();
 }
 
@@ -89,9 +89,9 @@ pub struct Beat(BeatState);
 #[derive(Resource, Default, Deref)]
 pub struct CurrentKey(Option<Key>);
 
-/// What the meters last read. It is empty while none runs, and once the sound has gone.
+/// The latest of every registered reading. Each is None while it is not asked for, and once the sound has gone.
 #[derive(Resource, Default, Deref)]
-pub struct Metered(Meters);
+pub struct LatestReadings(Readings);
 
 pub fn update(
     hops: Res<Hops>,
@@ -101,7 +101,7 @@ pub fn update(
     mut pitch: ResMut<Pitch>,
     mut beat: ResMut<Beat>,
     mut key: ResMut<CurrentKey>,
-    mut metered: ResMut<Metered>,
+    mut latest_readings: ResMut<LatestReadings>,
 ) {
     let step_s = time.delta_secs();
     let spectrum = &mut *spectrum;
@@ -116,7 +116,7 @@ pub fn update(
         pitch.0 = latest.pitch;
         beat.0 = latest.beat;
         key.0 = latest.key;
-        metered.0 = latest.meters.as_deref().cloned().unwrap_or_default();
+        latest_readings.0 = latest.readings.clone();
     } else if spectrum.is_stale() {
         spectrum.bands_dbfs.fill(FLOOR_DBFS);
         spectrum.targets.fill(0.0);
@@ -125,7 +125,7 @@ pub fn update(
         beat.0.confidence = 0.0;
         beat.0.bar = None;
         key.0 = None;
-        metered.0 = Meters::default();
+        latest_readings.0 = Readings::default();
     }
     for hop in &hops.0 {
         spectrum.level_dbfs = spectrum.level_dbfs.max(hop.level_dbfs);

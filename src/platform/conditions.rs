@@ -6,7 +6,7 @@ use bevy::{
 };
 use bevy_egui::egui::{Rect, vec2};
 
-use super::{lifecycle::SoundState, phones::Preview};
+use super::{capabilities::capabilities, lifecycle::SoundState, phones::Preview};
 use crate::model::{Screen, settings::Settings};
 
 /// Low Power Mode draws at half the usual rate.
@@ -21,8 +21,6 @@ pub struct Conditions {
     pub hidden: bool,
     pub reduce_motion: bool,
     pub low_power: bool,
-    /// Files can be dropped on the window.
-    pub takes_drops: bool,
     /// Of the monitor that the window is on.
     pub refresh_hz: f32,
     /// How much of the screen's height the soft keyboard covers.
@@ -40,7 +38,6 @@ impl Default for Conditions {
             hidden: false,
             reduce_motion: false,
             low_power: false,
-            takes_drops: true,
             refresh_hz: 60.0,
             keyboard_pt: 0.0,
             insets_pt: [0.0; 4],
@@ -72,7 +69,7 @@ impl Conditions {
     }
 
     pub fn is_phone(&self) -> bool {
-        cfg!(target_os = "ios") || self.preview.is_some()
+        capabilities().is_phone || self.preview.is_some()
     }
 
     /// The shortest that a frame can be.

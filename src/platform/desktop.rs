@@ -9,9 +9,9 @@ use std::{
     },
 };
 
-use super::{
-    Activity, Conditions, EngineControl, Platform, interface::is_wayland, media_keys::MediaKeys,
-};
+use tonescope_runtime::thread;
+
+use super::{Activity, Conditions, EngineControl, Platform, media_keys::MediaKeys};
 use crate::{
     model::{
         Notices,
@@ -37,9 +37,7 @@ impl Desktop {
 }
 
 impl Platform for Desktop {
-    fn start(&mut self, conditions: &mut Conditions) {
-        conditions.takes_drops = !is_wayland();
-    }
+    fn start(&mut self, _: &mut Conditions) {}
 
     fn poll(&mut self, _: &mut Conditions, _: &mut Notices) -> Vec<Action> {
         let mut actions: Vec<Action> = self.media_keys.pressed().map(Action::from).collect();
@@ -87,7 +85,7 @@ fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
         _ => return None,
     };
     let (answer, answered) = mpsc::channel();
-    std::thread::spawn(move || {
+    thread::spawn("file dialog", move || {
         let picked: Option<Vec<rfd::FileHandle>> = bevy::tasks::block_on(picked);
         let paths: Vec<PathBuf> = picked
             .iter()
@@ -115,7 +113,7 @@ pub fn pictures_folder() -> PathBuf {
 /// Holds off the screen saver until the result is dropped. Asking can block, so a thread does it.
 fn keep_awake() -> Sender<()> {
     let (held, dropped) = mpsc::channel();
-    std::thread::spawn(move || {
+    thread::spawn("keep awake", move || {
         let awake = keepawake::Builder::default()
             .display(true)
             .app_name("Tonescope")

@@ -6,15 +6,21 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use tonescope_runtime::storage::{Folder, Storage};
+
 const READ_ME: &str = "Put music in this folder, and it appears on Tonescope's Music screen.\n\
     You can also share a file to Tonescope from any app.\n";
 
 /// The Files app hides an empty folder.
 pub fn make_visible(documents: &Path) -> io::Result<()> {
-    fs::create_dir_all(documents)?;
     let is_shown = |entry: fs::DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
-    if !fs::read_dir(documents)?.flatten().any(is_shown) {
-        fs::write(documents.join("Read me.txt"), READ_ME)?;
+    if !fs::read_dir(documents)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .any(is_shown)
+    {
+        Folder(documents.into()).write("Read me.txt", READ_ME.as_bytes())?;
     }
     Ok(())
 }

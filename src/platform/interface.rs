@@ -1,7 +1,5 @@
 //! What the app needs of an operating system, and what a system needs of the app.
 
-use std::sync::LazyLock;
-
 use tonescope_engine::{Command, Playback};
 
 use super::{Conditions, lifecycle::Wants};
@@ -45,14 +43,4 @@ pub trait EngineControl: Send + Sync {
 
     /// Where the playlist is, and how many seconds into its track.
     fn playback(&self) -> (Playback, f64);
-}
-
-/// Whether a window opens on Wayland, by the rule that winit chooses with.
-pub fn is_wayland() -> bool {
-    // Asked on every frame, and the answer cannot change.
-    static WAYLAND: LazyLock<bool> = LazyLock::new(|| {
-        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        cfg!(target_os = "linux") && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
-    });
-    *WAYLAND
 }

@@ -1,5 +1,6 @@
 //! The operating system, behind one trait: iOS, a desktop, or a phone previewed on a desktop.
 
+mod capabilities;
 mod conditions;
 mod container;
 #[cfg(not(target_os = "ios"))]
@@ -18,27 +19,34 @@ mod library_items;
 pub mod lifecycle;
 #[cfg(not(target_os = "ios"))]
 mod media_keys;
+mod monitor_list;
 mod phones;
 mod preview;
+pub mod process;
 #[cfg(any(target_os = "ios", test))]
 mod resuming;
 mod session;
+pub mod window_system;
+#[cfg(windows)]
+mod windows_console;
 
 use std::sync::Arc;
 
 use bevy::{prelude::*, window::AppLifecycle};
+pub use capabilities::capabilities;
 pub use conditions::{Conditions, InSight};
 pub use container::follow_container;
 #[cfg(not(target_os = "ios"))]
 use desktop::Desktop as Native;
 #[cfg(not(target_os = "ios"))]
 pub use desktop::pictures_folder;
-pub use interface::{Activity, EngineControl, Platform, is_wayland};
+pub use interface::{Activity, EngineControl, Platform};
 #[cfg(target_os = "ios")]
 use ios::Ios as Native;
 #[cfg(target_os = "ios")]
 pub use ios::{open_sound, pictures_folder};
 pub use lifecycle::Permission;
+pub use monitor_list::{MonitorInfo, list_monitors};
 pub use phones::{Phone, Preview};
 #[cfg(not(target_os = "ios"))]
 pub use tonescope_audio::decode::open as open_sound;

@@ -1,6 +1,8 @@
 //! A phone, previewed on a desktop. It has the real life cycle: hiding the window locks the phone.
 
-use std::{sync::Arc, time::Instant};
+use std::sync::Arc;
+
+use tonescope_runtime::clock::{self, Instant};
 
 use super::{
     Activity, Conditions, EngineControl, Platform, Preview,
@@ -49,7 +51,7 @@ impl PreviewedPhone {
             preview,
             desktop,
             session: Session::new(engine, NoFrameworks),
-            launched_at: Instant::now(),
+            launched_at: clock::now(),
             in_sight: true,
             typing: false,
         }
@@ -67,7 +69,7 @@ impl Platform for PreviewedPhone {
 
     fn poll(&mut self, conditions: &mut Conditions, notices: &mut Notices) -> Vec<Action> {
         self.session
-            .follow_engine(self.launched_at.elapsed().as_secs_f64());
+            .follow_engine(clock::since(self.launched_at).as_secs_f64());
         if self.in_sight != conditions.is_in_sight() {
             self.in_sight = conditions.is_in_sight();
             self.session.handle(match self.in_sight {

@@ -10,7 +10,7 @@ use super::{
     textures::{DataTexture, SIDE_BANDS_ROW, SIDE_WAVES_ROW, Uploads},
 };
 use crate::{
-    engine_link::{Hops, Metered, Pitch},
+    engine_link::{Hops, LatestReadings, Pitch},
     model::settings::{Channels, Settings},
 };
 
@@ -39,7 +39,7 @@ pub fn update(
     mut uploads: ResMut<Uploads>,
     feed: Res<ShaderInputs>,
     hops: Res<Hops>,
-    metered: Res<Metered>,
+    latest_readings: Res<LatestReadings>,
     pitch: Res<Pitch>,
     settings: Res<Settings>,
     time: Res<Time<Real>>,
@@ -50,7 +50,7 @@ pub fn update(
     let step_s = time.delta_secs();
     for (index, side) in sides.iter_mut().enumerate() {
         side.heights.clear();
-        match &metered.sides {
+        match &latest_readings.sides {
             Some(latest) => side.heights.extend(&latest[index].heights),
             None => side.scope.clear(),
         }
@@ -60,7 +60,7 @@ pub fn update(
         side.heights.clone_from(&side.motion.heights);
         side.guard.limit(&mut side.heights, step_s);
         for hop in &hops.0 {
-            if let Some(readings) = hop.meters.as_ref().and_then(|meters| meters.sides.as_ref()) {
+            if let Some(readings) = &hop.readings.sides {
                 side.scope.push(&readings[index].wave, hop.wave_rate_hz);
             }
         }

@@ -1,13 +1,12 @@
 //! Small live pictures of the scenes. They share one image, in which a cell goes to whichever scene
 //! the interface asks for.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_egui::{
     EguiTextureHandle, EguiUserTextures,
     egui::{Rect, TextureId, pos2, vec2},
 };
+use parking_lot::{Mutex, MutexGuard};
 
 pub(super) const CELL_PX: [u32; 2] = [384, 216];
 const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
@@ -38,7 +37,7 @@ pub(super) struct DueThumbnail {
 
 impl Thumbnails {
     fn cells(&self) -> MutexGuard<'_, Vec<Cell>> {
-        self.cells.lock().unwrap_or_else(PoisonError::into_inner)
+        self.cells.lock()
     }
 
     /// Has the scene drawn for as long as it is asked for, and gives where. None until there is room for it.

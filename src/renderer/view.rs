@@ -2,7 +2,7 @@
 
 use bevy::prelude::{App, World};
 use bevy_egui::egui::{Rect, Response, Ui};
-use tonescope_dsp::meters::MeterConfig;
+use tonescope_dsp::readings::Requests;
 
 use super::{material::DrawingUniform, meshes::Shape};
 use crate::{model::settings::Settings, registry::AppState};
@@ -45,8 +45,8 @@ pub struct View {
     pub(crate) zooms: bool,
     /// The ids of the views that it is made of, if any.
     pub(crate) panes: fn(&Settings) -> &[String],
-    /// Turns on the meters that it needs.
-    pub(crate) meters: fn(&Settings, &mut MeterConfig),
+    /// Asks for the readings that it needs.
+    pub(crate) readings: fn(&Settings, &mut Requests),
     /// Adds any resources, systems and keys of its own.
     pub(crate) plugin: fn(&mut App),
     /// Draws its axes and takes its gestures, and gives what is left of the area for the picture.
@@ -73,7 +73,7 @@ impl View {
             has_sides: false,
             zooms: false,
             panes: |_| &[],
-            meters: |_, _| {},
+            readings: |_, _| {},
             plugin: |_| {},
             overlay: |_, area, _, _| area,
             options: |_, _, _| {},

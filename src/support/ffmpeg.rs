@@ -5,7 +5,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use super::failure::{Failure, Outcome};
+use super::failure::Problem;
 
 /// For encoders that can only aim at a bit rate. Thin moving lines need plenty.
 const BITS_PER_PIXEL: f64 = 0.25;
@@ -40,12 +40,14 @@ impl Encoder {
     }
 
     /// What to tell someone who gets this one and not the best.
-    pub fn caveat(self) -> Option<String> {
-        (self != ENCODERS[0]).then(|| {
-            format!(
-                "this ffmpeg has no libx264, so videos use {} and are larger: install a full build for the best",
+    pub fn caveat(self) -> Option<Problem> {
+        (self != ENCODERS[0]).then(|| Problem {
+            cause: format!(
+                "this ffmpeg has no libx264, so videos use {} and are larger",
                 self.name
             )
+            .into(),
+            next_step: Some("install a full build for the best"),
         })
     }
 
@@ -69,14 +71,17 @@ impl Encoder {
     }
 }
 
-pub fn explain_start(error: io::Error) -> Failure {
-    Failure::because(match error.kind() {
-        ErrorKind::NotFound => "a video needs ffmpeg: install it with `apt install ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`".into(),
-        _ => format!("ffmpeg could not be started: {error}"),
-    })
+pub fn explain_start(error: io::Error) -> Problem {
+    match error.kind() {
+        ErrorKind::NotFound => Problem::new(
+            "a video needs ffmpeg",
+            "install it with `apt install ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`",
+        ),
+        _ => Problem::because(format!("ffmpeg could not be started: {error}")),
+    }
 }
 
-pub fn best_encoder() -> Outcome<Encoder> {
+pub fn best_encoder() -> Result<Encoder, Problem> {
     let listing = Command::new("ffmpeg")
         .args(["-hide_banner", "-encoders"])
         .stdin(Stdio::null())
@@ -85,7 +90,7 @@ pub fn best_encoder() -> Outcome<Encoder> {
     if !listing.status.success() {
         let complaint = String::from_utf8_lossy(&listing.stderr);
         let cause = complaint.lines().next().unwrap_or("it gave no reason");
-        return Err(Failure::because(format!("ffmpeg failed: {cause}")));
+        return Err(Problem::because(format!("ffmpeg failed: {cause}")));
     }
     let listing = String::from_utf8_lossy(&listing.stdout);
     let is_listed = |encoder: &Encoder| listing.split_whitespace().any(|word| word == encoder.name);
@@ -93,9 +98,8 @@ pub fn best_encoder() -> Outcome<Encoder> {
         .into_iter()
         .filter(is_listed)
         .find(|encoder| encoder.works().unwrap_or(false))
-        .ok_or_else(|| {
-            Failure::because(
-                "this ffmpeg can encode neither H.264 nor MPEG-4: install a full build",
-            )
-        })
+        .ok_or(Problem::new(
+            "this ffmpeg can encode neither H.264 nor MPEG-4",
+            "install a full build",
+        ))
 }

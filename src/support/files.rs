@@ -1,41 +1,19 @@
-//! Reading text however it was saved, and writing files all or nothing.
+//! Reading text however it was saved.
 
-use std::{
-    fs::File,
-    io::{self, Read, Write},
-    path::Path,
-};
+use std::{io, path::Path};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
-use tempfile::NamedTempFile;
+use serde::de::DeserializeOwned;
+use tonescope_runtime::storage::read_file;
 
 /// Reads UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends, refusing more than `limit_bytes`.
 pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {
-    let western = |bytes: &[u8]| WINDOWS_1252.decode(bytes).0.into();
-    Ok(decode_text(&read_bytes(path, limit_bytes)?, western))
+    Ok(to_text(&read_file(path, limit_bytes)?))
 }
 
-/// Reads an ordinary file, refusing more than `limit_bytes`.
-pub fn read_bytes(path: &Path, limit_bytes: u64) -> io::Result<Vec<u8>> {
-    // Opening a pipe could wait for ever.
-    if !std::fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)?
-        .take(limit_bytes + 1)
-        .read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit_bytes {
-        let limit = match limit_bytes {
-            ..0x10_0000 => format!("{} kB", limit_bytes >> 10),
-            _ => format!("{} MB", limit_bytes >> 20),
-        };
-        return Err(io::Error::new(
-            io::ErrorKind::FileTooLarge,
-            format!("it is past the limit of {limit}"),
-        ));
-    }
-    Ok(bytes)
+/// The same for bytes that have been read.
+pub fn to_text(bytes: &[u8]) -> String {
+    decode_text(bytes, |bytes| WINDOWS_1252.decode(bytes).0.into())
 }
 
 /// Unicode in any form, with line feeds alone. `legacy` reads what is not Unicode.
@@ -61,56 +39,16 @@ pub fn decode_text(bytes: &[u8], legacy: impl Fn(&[u8]) -> String) -> String {
         .replace('\r', "\n")
 }
 
-/// A file that takes the place of `target` only once it is complete, and vanishes otherwise.
-pub struct AtomicFile {
-    pub file: NamedTempFile,
-    target: std::path::PathBuf,
-}
-
-impl AtomicFile {
-    pub fn new(target: &Path) -> io::Result<Self> {
-        // Through a link, it is the file that is replaced and not the link.
-        let target = target
-            .canonicalize()
-            .or_else(|_| std::path::absolute(target))?;
-        let existing = std::fs::metadata(&target).ok();
-        if existing
-            .as_ref()
-            .is_some_and(|existing| !existing.is_file())
-        {
-            return Err(io::Error::other("it is not an ordinary file"));
-        }
-        let folder = target.parent().filter(|folder| folder.is_dir());
-        let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
-        let create = |path: &Path| {
-            File::options()
-                .read(true)
-                .write(true)
-                .create_new(true)
-                .open(path)
-        };
-        let file = tempfile::Builder::new()
-            .prefix(".tonescope-")
-            .make_in(folder, create)?;
-        if let Some(existing) = existing {
-            file.as_file().set_permissions(existing.permissions())?;
-        }
-        Ok(Self { file, target })
-    }
-
-    pub fn finish(self) -> io::Result<()> {
-        self.file.as_file().sync_all()?;
-        self.file
-            .persist(&self.target)
-            .map(drop)
-            .map_err(|failure| failure.error)
-    }
-}
-
-pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut draft = AtomicFile::new(path)?;
-    draft.file.write_all(bytes)?;
-    draft.finish()
+/// Its error is [`InvalidData`](io::ErrorKind::InvalidData), and names the line.
+pub fn parse_toml<T: DeserializeOwned>(text: &str) -> io::Result<T> {
+    toml::from_str(text).map_err(|error| {
+        let before = text.bytes().take(error.span().unwrap_or_default().start);
+        let line = 1 + before.filter(|&byte| byte == b'\n').count();
+        io::Error::new(
+            io::ErrorKind::InvalidData,
+            format!("line {line}: {}", error.message()),
+        )
+    })
 }
 
 #[cfg(test)]
@@ -132,26 +70,12 @@ mod tests {
         ];
         let path = folder.path().join("file");
         for bytes in saves {
-            write_whole(&path, &bytes).unwrap();
+            std::fs::write(&path, &bytes).unwrap();
             assert_eq!(read_text(&path, 1024).unwrap(), text);
         }
         assert_eq!(
             read_text(&path, 4).unwrap_err().kind(),
             io::ErrorKind::FileTooLarge
         );
-    }
-
-    #[test]
-    fn an_unfinished_draft_leaves_the_old_file_and_nothing_else() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("file");
-        write_whole(&path, b"old").unwrap();
-        AtomicFile::new(&path)
-            .unwrap()
-            .file
-            .write_all(b"half")
-            .unwrap();
-        assert_eq!(std::fs::read(&path).unwrap(), b"old");
-        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 }

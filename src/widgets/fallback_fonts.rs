@@ -3,8 +3,8 @@
 use std::{
     collections::HashSet,
     sync::{
-        Arc, Mutex, PoisonError,
-        mpsc::{self, Sender},
+        Arc,
+        mpsc::{self, Receiver, Sender},
     },
 };
 
@@ -12,13 +12,22 @@ use bevy_egui::egui::{
     Context, FontData,
     epaint::text::{FontInsert, FontPriority, InsertFontFamily},
 };
+use parking_lot::Mutex;
 use skrifa::{FontRef, MetadataProvider};
+use tonescope_runtime::job::{self, Job, Step, Task};
 
 use super::theme;
-use crate::support::wake::wake;
+use crate::{
+    platform::capabilities,
+    support::{jobs, wake::wake},
+};
 
-/// The letters already asked for, and the thread that looks for them.
-type Search = Arc<Mutex<(HashSet<char>, Option<Sender<char>>)>>;
+#[derive(Default)]
+struct Search {
+    asked: HashSet<char>,
+    /// The job that looks for letters, and its inbox.
+    finder: Option<(Task<()>, Sender<char>)>,
+}
 
 pub fn want(context: &Context, text: &str) {
     // Inter has everything before the Armenian block, and punctuation.
@@ -30,14 +39,17 @@ pub fn want(context: &Context, text: &str) {
         return;
     }
     let search = context.data_mut(|data| {
-        data.get_temp_mut_or_default::<Search>("font search".into())
+        data.get_temp_mut_or_default::<Arc<Mutex<Search>>>("font search".into())
             .clone()
     });
-    let (asked, finder) = &mut *search.lock().unwrap_or_else(PoisonError::into_inner);
+    let Search { asked, finder } = &mut *search.lock();
     for letter in unusual.filter(|&letter| asked.insert(letter)) {
-        _ = finder
-            .get_or_insert_with(|| start_finder(context.clone()))
-            .send(letter);
+        let (task, inbox) = finder.get_or_insert_with(|| {
+            let (inbox, letters) = mpsc::channel();
+            (jobs::spawn(find_fonts(context.clone(), letters)), inbox)
+        });
+        _ = inbox.send(letter);
+        task.resume();
     }
 }
 
@@ -50,15 +62,39 @@ fn has_outline(data: &[u8], index: u32, letter: char) -> bool {
     })
 }
 
-fn start_finder(context: Context) -> Sender<char> {
-    let (finder, letters) = mpsc::channel();
-    std::thread::spawn(move || {
-        let mut system = fontdb::Database::new();
-        system.load_system_fonts();
-        if cfg!(target_os = "ios") {
-            system.load_fonts_dir("/System/Library/Fonts");
+/// A step looks for one letter.
+fn find_fonts(context: Context, letters: Receiver<char>) -> impl Job<Output = ()> {
+    let mut fonts = None;
+    job::from_fn(move || {
+        let Ok(letter) = letters.try_recv() else {
+            return Step::Idle;
+        };
+        if let Some(font) = fonts
+            .get_or_insert_with(SystemFonts::load)
+            .borrow_for(letter)
+        {
+            context.add_font(font);
+            wake();
         }
-        let mut faces: Vec<_> = system
+        Step::Continue
+    })
+}
+
+struct SystemFonts {
+    database: fontdb::Database,
+    /// Upright and regular sans-serif faces first.
+    preferred: Vec<fontdb::ID>,
+    borrowed: Vec<fontdb::ID>,
+}
+
+impl SystemFonts {
+    fn load() -> Self {
+        let mut database = fontdb::Database::new();
+        database.load_system_fonts();
+        for folder in capabilities().extra_font_folders {
+            database.load_fonts_dir(folder);
+        }
+        let mut faces: Vec<_> = database
             .faces()
             .filter(|face| !face.post_script_name.contains("LastResort"))
             .collect();
@@ -69,39 +105,38 @@ fn start_finder(context: Context) -> Sender<char> {
                 !face.post_script_name.contains("Sans"),
             )
         });
-        let mut borrowed = Vec::new();
-        for letter in letters {
-            let has_it = |id: fontdb::ID| {
-                system.with_face_data(id, |data, index| has_outline(data, index, letter))
-                    == Some(true)
-            };
-            if has_outline(damascene_fonts_inter::INTER_VARIABLE, 0, letter)
-                || borrowed.iter().copied().any(has_it)
-            {
-                continue;
-            }
-            let Some(face) = faces.iter().find(|face| has_it(face.id)) else {
-                continue;
-            };
-            borrowed.push(face.id);
-            // Lent for good: egui would otherwise keep two copies of a font that can be 20 MB.
-            let lend = |data: &[u8], index| FontData {
-                index,
-                ..FontData::from_static(Vec::leak(data.to_vec()))
-            };
-            if let Some(data) = system.with_face_data(face.id, lend) {
-                let families = theme::text_families().map(|family| InsertFontFamily {
-                    family,
-                    priority: FontPriority::Lowest,
-                });
-                context.add_font(FontInsert::new(
-                    &face.post_script_name,
-                    data,
-                    families.into(),
-                ));
-                wake();
-            }
+        Self {
+            preferred: faces.iter().map(|face| face.id).collect(),
+            borrowed: Vec::new(),
+            database,
         }
-    });
-    finder
+    }
+
+    /// None if a font in use has the letter, or none has.
+    fn borrow_for(&mut self, letter: char) -> Option<FontInsert> {
+        let has_it = |id: &fontdb::ID| {
+            self.database
+                .with_face_data(*id, |data, index| has_outline(data, index, letter))
+                == Some(true)
+        };
+        if has_outline(damascene_fonts_inter::INTER_VARIABLE, 0, letter)
+            || self.borrowed.iter().any(has_it)
+        {
+            return None;
+        }
+        let id = self.preferred.iter().copied().find(has_it)?;
+        self.borrowed.push(id);
+        // Lent for good: egui would otherwise keep two copies of a font that can be 20 MB.
+        let lend = |data: &[u8], index| FontData {
+            index,
+            ..FontData::from_static(Vec::leak(data.to_vec()))
+        };
+        let data = self.database.with_face_data(id, lend)?;
+        let families = theme::text_families().map(|family| InsertFontFamily {
+            family,
+            priority: FontPriority::Lowest,
+        });
+        let name = &self.database.face(id)?.post_script_name;
+        Some(FontInsert::new(name, data, families.into()))
+    }
 }

@@ -277,3 +277,25 @@ fn a_file_with_one_channel_inverted_reads_as_it_does_in_phase() {
         }
     }
 }
+
+#[test]
+fn measure_prints_the_columns_of_the_named_readings_in_their_order() {
+    let rig = Rig::new();
+    let left = sine(1000.0, 0.1, 48_000, 5.0);
+    let right: Vec<f32> = left.iter().map(|sample| -sample).collect();
+    rig.write_wave("inverted.wav", &[&left, &right]);
+    let table = rig.run("tonescope measure sound_level,stereo,stereo inverted.wav");
+    assert!(table.starts_with("time_s,slow_dbfs,leq_dbfs,correlation,balance\n0.1000,"));
+    let last = |name| column(&table, name)[49].parse::<f64>().unwrap();
+    assert_eq!(
+        [last("time_s"), last("leq_dbfs"), last("correlation")],
+        [5.0, -20.0, -1.0]
+    );
+    let unknown = rig.attempt("tonescope measure colour inverted.wav");
+    assert_eq!(unknown.status.code(), Some(2));
+    assert!(
+        String::from_utf8(unknown.stderr)
+            .unwrap()
+            .contains("loudness, stereo")
+    );
+}

@@ -17,6 +17,7 @@ fn a_working_machine_is_described() {
         "ok       ffmpeg: videos use libx264",
         "warning  Settings: ",
         "view.bands",
+        &format!("Log: {}", rig.path("tonescope.log").display()),
         "ok       Monitors: 2 found, on X11",
         "2  DUMMY1, 640x480 at 60 Hz",
     ] {

@@ -3,6 +3,7 @@
 use std::{
     fs,
     io::Write,
+    path::PathBuf,
     thread,
     time::{Duration, Instant},
 };
@@ -16,8 +17,11 @@ const EIGHT: &str = "aux0,aux1,aux2,aux3,aux4,aux5,aux6,aux7";
 
 #[test]
 fn large_uneven_chunks_from_the_default_input_arrive_whole() {
-    const RAMP_FRAMES: usize = 4 * 48_000;
-    let number = |index: usize| (1 + index % 30_000) as i16;
+    const NAME: &str = "hardware::large_uneven_chunks_from_the_default_input_arrive_whole";
+    const RAMP_PIPE: &str = "TONESCOPE_TEST_RAMP_PIPE";
+    if let Some(pipe) = std::env::var_os(RAMP_PIPE) {
+        return hear_ramp_through(pipe.into());
+    }
     for server in Server::BOTH {
         let mut rig = Rig::new();
         rig.start(server);
@@ -27,47 +31,58 @@ fn large_uneven_chunks_from_the_default_input_arrive_whole() {
             pipe.display()
         ));
         rig.make_default("source", "mic");
-        // SAFETY: the rig lets one test run at a time, and only Rust code reads the environment.
-        unsafe { std::env::set_var("PULSE_SERVER", rig.server_address()) };
-        let mut listener = InputStream::start(system(), InputChoice::default());
-        wait_for("the stream", || listener.read(Instant::now()).is_some());
-        thread::spawn(move || {
-            let mut pipe = fs::File::options().write(true).open(pipe).unwrap();
-            // Silence around it keeps the stream running.
-            let ramp = (0..RAMP_FRAMES).map(number);
-            let mut samples = [0; 24_000]
-                .into_iter()
-                .chain(ramp)
-                .chain(std::iter::repeat(0));
-            for frames in [2048, 9000, 300, 16_384, 4097].into_iter().cycle() {
-                let chunk: Vec<u8> = samples
-                    .by_ref()
-                    .take(frames)
-                    .flat_map(i16::to_le_bytes)
-                    .collect();
-                if pipe.write_all(&chunk).is_err() {
-                    return;
-                }
-                thread::sleep(Duration::from_secs_f64(frames as f64 / 48_000.0));
-            }
-        });
-        let mut heard = Vec::new();
-        wait_for("the whole ramp", || {
-            if let Some(chunk) = listener.read(Instant::now()) {
-                let numbers = chunk
-                    .samples
-                    .iter()
-                    .map(|sample| (sample * 32_768.0).round() as i16);
-                heard.extend(numbers.filter(|&number| number != 0));
-            }
-            let fault = heard
-                .iter()
-                .enumerate()
-                .find(|&(index, &got)| got != number(index));
-            assert_eq!(fault, None, "on {server:?}");
-            heard.len() == RAMP_FRAMES
-        });
+        // A process of its own, since the server's address is read from the environment.
+        let mut listener = rig.command("env");
+        listener
+            .arg(std::env::current_exe().unwrap())
+            .args(["--exact", NAME]);
+        let output = listener.env(RAMP_PIPE, pipe).output().unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        assert!(report.contains("ok. 1 passed"), "on {server:?}: {report}");
     }
+}
+
+fn hear_ramp_through(pipe: PathBuf) {
+    const RAMP_FRAMES: usize = 4 * 48_000;
+    let number = |index: usize| (1 + index % 30_000) as i16;
+    let mut listener = InputStream::start(system(), InputChoice::default());
+    wait_for("the stream", || listener.read(Instant::now()).is_some());
+    thread::spawn(move || {
+        let mut pipe = fs::File::options().write(true).open(pipe).unwrap();
+        // Silence around it keeps the stream running.
+        let ramp = (0..RAMP_FRAMES).map(number);
+        let mut samples = [0; 24_000]
+            .into_iter()
+            .chain(ramp)
+            .chain(std::iter::repeat(0));
+        for frames in [2048, 9000, 300, 16_384, 4097].into_iter().cycle() {
+            let chunk: Vec<u8> = samples
+                .by_ref()
+                .take(frames)
+                .flat_map(i16::to_le_bytes)
+                .collect();
+            if pipe.write_all(&chunk).is_err() {
+                return;
+            }
+            thread::sleep(Duration::from_secs_f64(frames as f64 / 48_000.0));
+        }
+    });
+    let mut heard = Vec::new();
+    wait_for("the whole ramp", || {
+        if let Some(chunk) = listener.read(Instant::now()) {
+            let numbers = chunk
+                .samples
+                .iter()
+                .map(|sample| (sample * 32_768.0).round() as i16);
+            heard.extend(numbers.filter(|&number| number != 0));
+        }
+        let fault = heard
+            .iter()
+            .enumerate()
+            .find(|&(index, &got)| got != number(index));
+        assert_eq!(fault, None);
+        heard.len() == RAMP_FRAMES
+    });
 }
 
 #[test]
@@ -180,7 +195,11 @@ fn waiting_leaks_nothing(length: Duration) {
                 .unwrap()
                 .count()
         };
-        let counts = || [rig.count("clients"), own("task"), own("fd")];
+        // One count can catch a connection or a thread that is about to end. A leak raises the least.
+        let counts = || {
+            let samples = [(); 8].map(|()| [rig.count("clients"), own("task"), own("fd")]);
+            [0, 1, 2].map(|kind| samples.iter().map(|sample| sample[kind]).min().unwrap())
+        };
         let before = counts();
         thread::sleep(length);
         let after = counts();

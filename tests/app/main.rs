@@ -8,6 +8,7 @@ mod displays;
 mod doctor;
 mod hardware;
 mod live;
+mod logging;
 mod meters;
 mod music;
 mod packages;

@@ -1,6 +1,7 @@
 //! The rules of the source itself: imports only look down, and nothing goes round in a circle.
 
 mod imports;
+mod seams;
 mod tuples;
 
 use std::{
@@ -25,7 +26,8 @@ const LAYERS: [&str; 11] = [
     "cli",
 ];
 /// Each crate, lowest first, with its folder.
-const CRATES: [(&str, &str); 6] = [
+const CRATES: [(&str, &str); 7] = [
+    ("tonescope-runtime", "crates/runtime"),
     ("tonescope-dsp", "crates/dsp"),
     ("tonescope-audio", "crates/audio"),
     ("tonescope-control", "crates/control"),

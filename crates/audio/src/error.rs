@@ -1,14 +1,16 @@
 //! What can go wrong with a file or a device.
 
-use crate::limits::{MAX_CHANNELS, RATE_LIMITS_HZ};
-
-const ALLOW_IT: &str = if cfg!(target_os = "linux") {
-    "allow this program the microphone, or join the audio group"
-} else {
-    "allow the microphone in the system's privacy settings"
+use crate::{
+    limits::{MAX_CHANNELS, RATE_LIMITS_HZ},
+    platform::ALLOW_MICROPHONE,
 };
 
-/// A cause in one line, without the file's name.
+const CONNECT_ONE: &str = "connect one, or choose one in the system's sound settings";
+const START_SERVER: &str = "start PipeWire or PulseAudio";
+const CLOSE_OTHER: &str = "close the other program that is using it";
+
+/// What went wrong, without the file's name. It displays as one line: its [`cause`](Self::cause),
+/// and any [`next_step`](Self::next_step).
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -40,7 +42,7 @@ pub enum Error {
     #[error("a sample rate of {0} Hz is outside the limits of {low} to {high} Hz", low = RATE_LIMITS_HZ.start(), high = RATE_LIMITS_HZ.end())]
     BadRate(u32),
     /// There is no default "input" or "output".
-    #[error("no {0} device was found: connect one, or choose one in the system's sound settings")]
+    #[error("{}: {CONNECT_ONE}", self.cause())]
     NoDevice(&'static str),
     /// No input has that name.
     #[error("no input matches \"{wanted}\"; the inputs are: {known}")]
@@ -61,13 +63,13 @@ pub enum Error {
         count: u16,
     },
     /// The sound server is absent.
-    #[error("the sound server is not running: start PipeWire or PulseAudio")]
+    #[error("{}: {START_SERVER}", self.cause())]
     NoServer,
     /// The system forbids this program to use the device.
-    #[error("access to it is denied: {ALLOW_IT}")]
+    #[error("{}: {ALLOW_MICROPHONE}", self.cause())]
     Denied,
     /// Another program has the device to itself.
-    #[error("it is busy: close the other program that is using it")]
+    #[error("{}: {CLOSE_OTHER}", self.cause())]
     Busy,
     /// Any other fault of a device.
     #[error("{0}")]
@@ -75,6 +77,28 @@ pub enum Error {
 }
 
 impl Error {
+    /// What went wrong, without what to do about it.
+    pub fn cause(&self) -> String {
+        match self {
+            Self::NoDevice(direction) => format!("no {direction} device was found"),
+            Self::NoServer => "the sound server is not running".into(),
+            Self::Denied => "access to it is denied".into(),
+            Self::Busy => "it is busy".into(),
+            other => other.to_string(),
+        }
+    }
+
+    /// What a person can do about it, where that is known.
+    pub fn next_step(&self) -> Option<&'static str> {
+        match self {
+            Self::NoDevice(_) => Some(CONNECT_ONE),
+            Self::NoServer => Some(START_SERVER),
+            Self::Denied => Some(ALLOW_MICROPHONE),
+            Self::Busy => Some(CLOSE_OTHER),
+            _ => None,
+        }
+    }
+
     pub(crate) fn shorter_than(stated_s: f64, found_s: f64) -> Self {
         Self::Incomplete(format!(
             "it has {found_s:.2} s of the {stated_s:.2} s that it states"

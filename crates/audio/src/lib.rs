@@ -14,10 +14,13 @@
 //! ```
 //!
 //! To analyse a live input, give [`device::system()`] to the `tonescope-engine` crate.
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod error;
 mod limits;
+mod platform;
 mod resample;
+mod sample_clock;
 mod sound;
 mod text;
 
@@ -29,6 +32,8 @@ pub mod play;
 
 pub use decode::AudioFile;
 pub use error::Error;
+#[doc(hidden)]
+pub use sample_clock::shifted;
 pub use sound::{DemoSound, Sound};
 #[doc(hidden)]
 pub use text::legacy_text;

@@ -14,7 +14,7 @@ pub trait Sound: Send {
 
     /// Where each channel is meant to be played.
     #[doc(hidden)]
-    fn speakers(&self) -> Vec<ChannelPosition> {
+    fn channel_layout(&self) -> Vec<ChannelPosition> {
         ChannelPosition::usual(self.channels())
     }
 

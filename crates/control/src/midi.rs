@@ -5,21 +5,22 @@ use std::{
     any::Any,
     collections::{BTreeMap, VecDeque},
     fmt,
-    sync::{Arc, Mutex, Weak},
-    thread::{self, Thread},
-    time::{Duration, Instant},
+    sync::{Arc, Weak},
+    thread::Thread,
+    time::Duration,
 };
 
-use crate::{Beat, ClockIn, ClockOut, Ports, Send, Tempo, lock};
+use parking_lot::Mutex;
+use tonescope_runtime::{
+    clock::{self, Instant},
+    thread,
+};
+
+use crate::{Beat, ClockIn, ClockOut, ControlEvent, MessageSender, Ports, Tempo};
 
 /// Shorter than any USB device takes to come back, so that no absence is missed.
 const LOOK_EVERY: Duration = Duration::from_millis(200);
 const MAX_WAITING: usize = 256;
-const NOTE_OFF: u8 = 0x80;
-const NOTE_ON: u8 = 0x90;
-const CONTROL_CHANGE: u8 = 0xb0;
-const PROGRAM_CHANGE: u8 = 0xc0;
-const PITCH_BEND: u8 = 0xe0;
 
 /// Each port is a name, or a part of one. Empty means none.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,42 +46,6 @@ pub struct MidiStatus {
     pub faults: Vec<String>,
 }
 
-/// A knob, key or pad has moved.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ControlEvent {
-    /// Like `cc 1 74`: its kind, its channel from 1, and its number.
-    pub control: String,
-    /// From 0 to 1. A key that is down is 1, however softly it was struck.
-    pub value: f32,
-}
-
-impl ControlEvent {
-    fn all_in(message: &[u8]) -> Vec<Self> {
-        let [status, data @ ..] = message else {
-            return Vec::new();
-        };
-        let channel = (status & 0x0f) + 1;
-        let share = |value: u8| f32::from(value.min(127)) / 127.0;
-        let (control, values) = match (status & 0xf0, data) {
-            (NOTE_OFF, [note, _]) | (NOTE_ON, [note, 0]) => {
-                (format!("note {channel} {note}"), vec![0.0])
-            }
-            (NOTE_ON, [note, _]) => (format!("note {channel} {note}"), vec![1.0]),
-            (CONTROL_CHANGE, &[number, value]) => {
-                (format!("cc {channel} {number}"), vec![share(value)])
-            }
-            (PROGRAM_CHANGE, [number]) => (format!("program {channel} {number}"), vec![1.0, 0.0]),
-            (PITCH_BEND, &[_, coarse]) => (format!("bend {channel}"), vec![share(coarse)]),
-            _ => return Vec::new(),
-        };
-        let event = |value| Self {
-            control: control.clone(),
-            value,
-        };
-        values.into_iter().map(event).collect()
-    }
-}
-
 struct Shared {
     epoch: Instant,
     wake: fn(),
@@ -89,17 +54,43 @@ struct Shared {
     events: Mutex<VecDeque<ControlEvent>>,
     clock_in: Mutex<ClockIn>,
     clock_out: Mutex<ClockOut>,
-    output: Mutex<Option<(String, Send)>>,
+    output: Mutex<Option<(String, MessageSender)>>,
 }
 
 impl Shared {
+    fn new(epoch: Instant, wake: fn()) -> Arc<Self> {
+        Arc::new(Self {
+            epoch,
+            wake,
+            wanted: Mutex::default(),
+            status: Mutex::default(),
+            events: Mutex::default(),
+            clock_in: Mutex::default(),
+            clock_out: Mutex::default(),
+            output: Mutex::default(),
+        })
+    }
+
+    /// Sends what is due, and gives the time until more is. Sending takes time, so `now` is asked again.
+    fn send_clock(&self, now: impl Fn() -> Instant) -> Duration {
+        let mut clock = self.clock_out.lock();
+        let messages = clock.take(self.seconds(now()));
+        let next_s = clock.next_s();
+        drop(clock);
+        self.send(&messages);
+        let wait_s = next_s.map_or(1.0, |next_s| next_s - self.seconds(now()));
+        Duration::from_secs_f64(wait_s.clamp(0.0, 1.0))
+    }
+
     fn seconds(&self, at: Instant) -> f64 {
         (at - self.epoch).as_secs_f64()
     }
 
     fn send(&self, messages: &[u8]) {
         // A port that fails is opened again at the next look.
-        lock(&self.output).take_if(|(_, send)| !messages.iter().all(|&byte| send(&[byte])));
+        self.output
+            .lock()
+            .take_if(|(_, send)| !messages.iter().all(|&byte| send(&[byte])));
     }
 }
 
@@ -107,7 +98,8 @@ impl Shared {
 #[derive(Clone)]
 pub struct Midi {
     shared: Arc<Shared>,
-    sender: Thread,
+    /// The thread that sends the clock, unless a [`MidiDriver`] does.
+    sender: Option<Thread>,
 }
 
 impl PartialEq for Midi {
@@ -123,50 +115,68 @@ impl fmt::Debug for Midi {
 }
 
 impl Midi {
-    /// `wake` is called when there is a movement to take, or the status has changed.
+    /// Runs on threads of its own. `wake` is called when there is an event to take, or the status has changed.
     pub fn start(ports: Box<dyn Ports>, wake: fn()) -> Self {
-        let shared = Arc::new(Shared {
-            epoch: Instant::now(),
-            wake,
-            wanted: Mutex::default(),
-            status: Mutex::default(),
-            events: Mutex::default(),
-            clock_in: Mutex::default(),
-            clock_out: Mutex::default(),
-            output: Mutex::default(),
-        });
+        let shared = Shared::new(clock::now(), wake);
         let [for_ports, for_clock] = [(); 2].map(|()| Arc::downgrade(&shared));
-        thread::spawn(move || watch(ports.as_ref(), &for_ports));
-        let sender = thread::spawn(move || send_clock(&for_clock))
-            .thread()
-            .clone();
-        Self { shared, sender }
+        thread::spawn("MIDI ports", move || {
+            let mut driver = MidiDriver::new(ports, for_ports);
+            while driver.follow_ports() {
+                std::thread::sleep(LOOK_EVERY);
+            }
+        });
+        let sender = thread::spawn("MIDI clock", move || {
+            while let Some(pause) = for_clock
+                .upgrade()
+                .map(|shared| shared.send_clock(clock::now))
+            {
+                std::thread::park_timeout(pause);
+            }
+        });
+        Self {
+            shared,
+            sender: Some(sender.thread().clone()),
+        }
+    }
+
+    /// Has no threads, and the caller's clock from `start` on. Ports open and the clock is sent only
+    /// in the driver's steps.
+    pub fn stepped(ports: Box<dyn Ports>, start: Instant) -> (Self, MidiDriver) {
+        let shared = Shared::new(start, || {});
+        let driver = MidiDriver::new(ports, Arc::downgrade(&shared));
+        (
+            Self {
+                shared,
+                sender: None,
+            },
+            driver,
+        )
     }
 
     /// Says which ports should be open.
     pub fn want(&self, wanted: PortSelection) {
-        lock(&self.shared.clock_out).offset_s = wanted.offset_s;
-        *lock(&self.shared.wanted) = wanted;
+        self.shared.clock_out.lock().offset_s = wanted.offset_s;
+        *self.shared.wanted.lock() = wanted;
     }
 
     /// As of the latest look.
     pub fn status(&self) -> MidiStatus {
-        lock(&self.shared.status).clone()
+        self.shared.status.lock().clone()
     }
 
     /// What the controller has done since the last call.
     pub fn take_events(&self) -> Vec<ControlEvent> {
-        lock(&self.shared.events).drain(..).collect()
+        self.shared.events.lock().drain(..).collect()
     }
 
     /// See [`ClockOut::follow`].
     pub fn tell_beat(&self, now: Instant, heard_s: f64, beat: Option<Beat>) {
-        if lock(&self.shared.output).is_some() {
-            let mut clock = lock(&self.shared.clock_out);
+        if self.shared.output.lock().is_some() {
+            let mut clock = self.shared.clock_out.lock();
             let was_idle = clock.next_s().is_none();
             clock.follow(self.shared.seconds(now), heard_s, beat);
             if was_idle && beat.is_some() {
-                self.sender.unpark();
+                self.sender.iter().for_each(Thread::unpark);
             }
         }
     }
@@ -174,7 +184,7 @@ impl Midi {
     /// The tempo of the clock that is coming in, with its beat counted from `now`.
     pub fn tempo(&self, now: Instant) -> Option<Tempo> {
         let now_s = self.shared.seconds(now);
-        let tempo = lock(&self.shared.clock_in).tempo(now_s)?;
+        let tempo = self.shared.clock_in.lock().tempo(now_s)?;
         Some(Tempo {
             beat_s: tempo.beat_s - now_s,
             ..tempo
@@ -183,7 +193,7 @@ impl Midi {
 
     /// See [`ClockIn::mark_downbeat`].
     pub fn mark_downbeat(&self) {
-        lock(&self.shared.clock_in).mark_downbeat();
+        self.shared.clock_in.lock().mark_downbeat();
     }
 
     /// Tells the receivers that the clock has ended, and closes their port.
@@ -194,22 +204,9 @@ impl Midi {
 }
 
 fn close_output(shared: &Shared) {
-    let messages = lock(&shared.clock_out).stop();
+    let messages = shared.clock_out.lock().stop();
     shared.send(&messages);
-    *lock(&shared.output) = None;
-}
-
-fn send_clock(shared: &Weak<Shared>) {
-    while let Some(shared) = shared.upgrade() {
-        let mut clock = lock(&shared.clock_out);
-        let messages = clock.take(shared.seconds(Instant::now()));
-        let next_s = clock.next_s();
-        drop(clock);
-        shared.send(&messages);
-        let wait_s = next_s.map_or(1.0, |next_s| next_s - shared.seconds(Instant::now()));
-        drop(shared);
-        thread::park_timeout(Duration::from_secs_f64(wait_s.clamp(0.0, 1.0)));
-    }
+    *shared.output.lock() = None;
 }
 
 /// The port that `wanted` names, or is a part of.
@@ -235,15 +232,15 @@ struct PortRoles {
     clock: bool,
 }
 
-fn receive(shared: &Shared, roles: PortRoles, message: &[u8]) {
+fn receive(shared: &Shared, roles: PortRoles, message: &[u8], at: Instant) {
     if roles.clock {
-        lock(&shared.clock_in).receive(shared.seconds(Instant::now()), message);
+        shared.clock_in.lock().receive(shared.seconds(at), message);
     }
     for event in ControlEvent::all_in(message)
         .into_iter()
         .filter(|_| roles.controls)
     {
-        let mut waiting = lock(&shared.events);
+        let mut waiting = shared.events.lock();
         if waiting.len() == MAX_WAITING {
             waiting.pop_front();
         }
@@ -254,10 +251,41 @@ fn receive(shared: &Shared, roles: PortRoles, message: &[u8]) {
     }
 }
 
-fn watch(ports: &dyn Ports, weak: &Weak<Shared>) {
-    let mut open = BTreeMap::<String, (PortRoles, Box<dyn Any>)>::new();
-    while let Some(shared) = weak.upgrade() {
-        let wanted = lock(&shared.wanted).clone();
+/// Keeps the selected ports open.
+pub struct MidiDriver {
+    ports: Box<dyn Ports>,
+    shared: Weak<Shared>,
+    open: BTreeMap<String, (PortRoles, Box<dyn Any>)>,
+}
+
+impl MidiDriver {
+    fn new(ports: Box<dyn Ports>, shared: Weak<Shared>) -> Self {
+        Self {
+            ports,
+            shared,
+            open: BTreeMap::new(),
+        }
+    }
+
+    /// Opens and closes ports, and sends the clock that is due at `now`.
+    pub fn step(&mut self, now: Instant) {
+        self.follow_ports();
+        if let Some(shared) = self.shared.upgrade() {
+            shared.send_clock(|| now);
+        }
+    }
+
+    /// False once the last [`Midi`] has been dropped.
+    fn follow_ports(&mut self) -> bool {
+        let Self {
+            ports,
+            shared: weak,
+            open,
+        } = self;
+        let Some(shared) = weak.upgrade() else {
+            return false;
+        };
+        let wanted = shared.wanted.lock().clone();
         let inputs = ports.inputs();
         let outputs = ports.outputs();
         let mut faults = Vec::new();
@@ -278,22 +306,28 @@ fn watch(ports: &dyn Ports, weak: &Weak<Shared>) {
         roles.retain(|name, _| !open.contains_key(name));
         for (name, role) in roles {
             let weak = weak.clone();
-            let pass_on = move |message: &[u8]| {
+            let pass_on = move |message: &[u8], at| {
                 weak.upgrade()
                     .iter()
-                    .for_each(|shared| receive(shared, role, message))
+                    .for_each(|shared| receive(shared, role, message, at))
             };
             match ports.listen(&name, Box::new(pass_on)) {
-                Ok(connection) => _ = open.insert(name, (role, connection)),
+                Ok(connection) => {
+                    tracing::info!(port = name, "MIDI input opened");
+                    open.insert(name, (role, connection));
+                }
                 Err(cause) => failed(&name, cause),
             }
         }
-        let is_right = lock(&shared.output).as_ref().map(|(name, _)| name) == output.as_ref();
+        let is_right = shared.output.lock().as_ref().map(|(name, _)| name) == output.as_ref();
         if !is_right {
             close_output(&shared);
             if let Some(name) = output {
                 match ports.open(&name) {
-                    Ok(send) => *lock(&shared.output) = Some((name, send)),
+                    Ok(send) => {
+                        tracing::info!(port = name, "MIDI output opened");
+                        *shared.output.lock() = Some((name, send));
+                    }
                     Err(cause) => failed(&name, cause),
                 }
             }
@@ -304,10 +338,9 @@ fn watch(ports: &dyn Ports, weak: &Weak<Shared>) {
             outputs,
             faults,
         };
-        if std::mem::replace(&mut *lock(&shared.status), status.clone()) != status {
+        if std::mem::replace(&mut *shared.status.lock(), status.clone()) != status {
             (shared.wake)();
         }
-        drop(shared);
-        thread::sleep(LOOK_EVERY);
+        true
     }
 }

@@ -3,14 +3,16 @@
 use std::{
     io,
     net::{Ipv4Addr, SocketAddr, UdpSocket},
-    sync::{Arc, Mutex, Weak},
+    sync::{Arc, Weak},
     thread::JoinHandle,
     time::Duration,
 };
 
+use parking_lot::Mutex;
 use rosc::{OscMessage, OscPacket, OscType};
+use tonescope_runtime::thread;
 
-use crate::{Cue, lock};
+use crate::Cue;
 
 const PREFIX: &str = "/tonescope/control/";
 const MAX_PACKET_BYTES: usize = 4096;
@@ -44,14 +46,16 @@ impl OscListener {
         socket.set_read_timeout(Some(PATIENCE))?;
         let waiting = Arc::default();
         let shared = Arc::downgrade(&waiting);
-        let thread = std::thread::Builder::new().name("osc in".into());
-        let thread = Some(thread.spawn(move || listen(&socket, &shared, wake))?);
+        let thread = Some(thread::try_spawn("OSC in", move || {
+            listen(&socket, &shared, wake)
+        })?);
+        tracing::info!("listening for OSC on {address}");
         Ok(Self { waiting, thread })
     }
 
     /// The cues since the last call, oldest first.
     pub fn take(&self) -> Vec<Cue> {
-        std::mem::take(&mut lock(&self.waiting))
+        std::mem::take(&mut self.waiting.lock())
     }
 }
 
@@ -72,7 +76,7 @@ fn listen(socket: &UdpSocket, shared: &Weak<Mutex<Vec<Cue>>>, wake: fn()) {
             return;
         };
         for cue in decode(&packet[..size]) {
-            if add(&mut lock(&waiting), cue) {
+            if add(&mut waiting.lock(), cue) {
                 wake();
             }
         }

@@ -3,31 +3,30 @@
 use std::{
     any::Any,
     collections::BTreeMap,
-    marker,
-    sync::{Arc, Mutex, Weak},
+    sync::{Arc, Weak},
 };
 
 use midir::{Ignore, MidiIO, MidiInput, MidiOutput};
-
-use crate::lock;
+use parking_lot::Mutex;
+use tonescope_runtime::clock::{self, Instant};
 
 const CLIENT: &str = "Tonescope";
 
-/// Takes each message that arrives.
-pub type Receive = Box<dyn FnMut(&[u8]) + marker::Send>;
+/// Takes each message, and the time at which it arrived.
+pub type MessageHandler = Box<dyn FnMut(&[u8], Instant) + Send>;
 /// Sends a message, and says whether it went.
-pub type Send = Box<dyn FnMut(&[u8]) -> bool + marker::Send>;
+pub type MessageSender = Box<dyn FnMut(&[u8]) -> bool + Send>;
 
 /// Ports go by names that stay the same when a device is plugged in again.
-pub trait Ports: marker::Send {
+pub trait Ports: Send {
     /// Those that can be listened to.
     fn inputs(&self) -> Vec<String>;
     /// Those that can be sent to.
     fn outputs(&self) -> Vec<String>;
     /// Listens until the result is dropped.
-    fn listen(&self, name: &str, receive: Receive) -> Result<Box<dyn Any>, String>;
+    fn listen(&self, name: &str, receive: MessageHandler) -> Result<Box<dyn Any>, String>;
     /// The port is open until the result is dropped.
-    fn open(&self, name: &str) -> Result<Send, String>;
+    fn open(&self, name: &str) -> Result<MessageSender, String>;
 }
 
 struct System {
@@ -81,15 +80,20 @@ impl Ports for System {
         named_ports(&self.output).map(|(name, _)| name).collect()
     }
 
-    fn listen(&self, name: &str, mut receive: Receive) -> Result<Box<dyn Any>, String> {
+    fn listen(&self, name: &str, mut receive: MessageHandler) -> Result<Box<dyn Any>, String> {
         let mut input = MidiInput::new(CLIENT).map_err(|error| error.to_string())?;
         input.ignore(Ignore::SysexAndActiveSense);
         let port = port_called(&input, name)?;
-        let connection = input.connect(&port, "in", move |_, message, ()| receive(message), ());
+        let connection = input.connect(
+            &port,
+            "in",
+            move |_, message: &[u8], _: &mut ()| receive(message, clock::now()),
+            (),
+        );
         Ok(Box::new(connection.map_err(|error| error.to_string())?))
     }
 
-    fn open(&self, name: &str) -> Result<Send, String> {
+    fn open(&self, name: &str) -> Result<MessageSender, String> {
         let output = MidiOutput::new(CLIENT).map_err(|error| error.to_string())?;
         let port = port_called(&output, name)?;
         let mut connection = output
@@ -102,52 +106,57 @@ impl Ports for System {
 /// Devices that are plugged in and played by a test. Each is both an input and an output.
 #[derive(Clone, Default)]
 pub struct MockPorts(
-    Arc<Mutex<BTreeMap<String, Weak<Mutex<Receive>>>>>,
+    Arc<Mutex<BTreeMap<String, Weak<Mutex<MessageHandler>>>>>,
     Arc<Mutex<Vec<u8>>>,
 );
 
 impl MockPorts {
     /// Adds a device that nothing is listening to.
     pub fn plug(&self, name: &str) {
-        lock(&self.0).insert(name.into(), Weak::new());
+        self.0.lock().insert(name.into(), Weak::new());
     }
 
     /// Takes it away.
     pub fn unplug(&self, name: &str) {
-        lock(&self.0).remove(name);
+        self.0.lock().remove(name);
     }
 
     /// Sends from a device. False if nothing is listening to it.
     pub fn play(&self, name: &str, message: &[u8]) -> bool {
-        let receive = lock(&self.0).get(name).and_then(Weak::upgrade);
-        receive.map(|receive| lock(&receive)(message)).is_some()
+        self.play_at(name, message, clock::now())
+    }
+
+    /// The same, at a time of the caller's.
+    pub fn play_at(&self, name: &str, message: &[u8], at: Instant) -> bool {
+        let receive = self.0.lock().get(name).and_then(Weak::upgrade);
+        receive.map(|receive| receive.lock()(message, at)).is_some()
     }
 
     /// All the bytes that have been sent to any of them.
     pub fn received(&self) -> Vec<u8> {
-        lock(&self.1).clone()
+        self.1.lock().clone()
     }
 }
 
 impl Ports for MockPorts {
     fn inputs(&self) -> Vec<String> {
-        lock(&self.0).keys().cloned().collect()
+        self.0.lock().keys().cloned().collect()
     }
 
     fn outputs(&self) -> Vec<String> {
         self.inputs()
     }
 
-    fn listen(&self, name: &str, receive: Receive) -> Result<Box<dyn Any>, String> {
+    fn listen(&self, name: &str, receive: MessageHandler) -> Result<Box<dyn Any>, String> {
         let receive = Arc::new(Mutex::new(receive));
-        *lock(&self.0).get_mut(name).ok_or("it has gone")? = Arc::downgrade(&receive);
+        *self.0.lock().get_mut(name).ok_or("it has gone")? = Arc::downgrade(&receive);
         Ok(Box::new(receive))
     }
 
-    fn open(&self, _: &str) -> Result<Send, String> {
+    fn open(&self, _: &str) -> Result<MessageSender, String> {
         let received = self.1.clone();
         Ok(Box::new(move |message| {
-            lock(&received).extend(message);
+            received.lock().extend(message);
             true
         }))
     }

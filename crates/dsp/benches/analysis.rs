@@ -4,7 +4,7 @@
 use divan::{Bencher, black_box};
 use tonescope_dsp::{
     Analyser, Config, demo,
-    meters::MeterConfig,
+    readings::Requests,
     spectrum::{BandConfig, FrequencyAxis, Resolution, SpectrogramConfig},
     tempo::{FAST_LENGTH_S, OfflineBeatTracker, TempoRange},
 };
@@ -78,13 +78,17 @@ fn hop(bencher: Bencher, engine: &str) {
 fn stereo_hop_with_meters(bencher: Bencher, engine: &str) {
     let mut samples = vec![0.0; 2 * 31 * demo::RATE_HZ as usize];
     demo::fill_stereo(0, &mut samples);
-    let mut analyser = Analyser::with_channels(demo::RATE_HZ, 2, &config(engine));
-    analyser.configure_meters(MeterConfig {
-        loudness: true,
-        stereo: true,
-        trace: true,
-        ..MeterConfig::default()
-    });
+    let readings = Requests {
+        loudness: Some(()),
+        stereo: Some(()),
+        goniometer: Some(()),
+        ..Requests::NONE
+    };
+    let config = Config {
+        readings,
+        ..config(engine)
+    };
+    let mut analyser = Analyser::with_channels(demo::RATE_HZ, 2, &config);
     analyser.process(&samples, |_| {});
     let mut hops = samples.chunks_exact(960).cycle();
     bencher.bench_local(|| {

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use crate::{
     config::Config,
+    downmix::StereoDownmix,
     framer::Framer,
     key::{Key, KeyFinder},
     math::{FLOOR_DBFS, mean_square_and_peak, power_to_db},
-    meters::{ChannelPosition, MeterConfig, Meters, Rack},
-    pitch::{Aid, Aids, Finding, PitchReading, Tuner},
+    meters::ChannelPosition,
+    pitch::{PitchReading, Tuner},
     pyramid::{LOWEST_TOP_HZ, Pyramid},
+    readings::{Hop, MeterBank, Readings, Requests, Setup},
     spectrum::{BandAnalyser, LevelMapper, SpectrogramAnalyser, SpectrogramConfig},
     tempo::{BeatMap, BeatState, Grid, LiveTracker, TempoCommand},
 };
@@ -42,12 +44,9 @@ pub struct Frame {
     pub wave_rate_hz: f32,
     /// The key of the last half minute or so, if it has one.
     pub key: Option<Key>,
-    /// What the meters read, if any were asked for.
+    /// The other readings that were asked for.
     #[doc(hidden)]
-    pub meters: Option<Box<Meters>>,
-    /// What the tuner's aid has found, if one was asked for.
-    #[doc(hidden)]
-    pub finding: Option<Finding>,
+    pub readings: Readings,
 }
 
 /// Turns samples into a [`Frame`] every 10 ms. It allocates nothing once made.
@@ -63,10 +62,13 @@ pub struct Analyser {
     levels: Option<LevelMapper>,
     columns: Option<SpectrogramAnalyser>,
     tuner: Option<Tuner>,
-    aids: Option<Aids>,
     tracker: Option<LiveTracker>,
     key_finder: Option<KeyFinder>,
-    rack: Rack,
+    layout: Vec<ChannelPosition>,
+    bank: MeterBank,
+    /// The hop before the input's gain, while any of the bank runs.
+    unscaled_hop: Vec<f32>,
+    stereo: Option<StereoDownmix>,
     input_gain: f32,
     wave_received: u64,
     frame: Frame,
@@ -90,8 +92,8 @@ impl Analyser {
 
     /// The same for one or more channels whose places are known.
     #[doc(hidden)]
-    pub fn with_layout(rate_hz: u32, speakers: Vec<ChannelPosition>, config: &Config) -> Self {
-        let framer = Framer::new(rate_hz, speakers.len(), LOWEST_TOP_HZ);
+    pub fn with_layout(rate_hz: u32, layout: Vec<ChannelPosition>, config: &Config) -> Self {
+        let framer = Framer::new(rate_hz, layout.len(), LOWEST_TOP_HZ);
         let pyramid = &framer.pyramid;
         let frame = Frame {
             time_s: 0.0,
@@ -106,11 +108,13 @@ impl Analyser {
             wave: Vec::with_capacity(framer.hop_frames),
             wave_rate_hz: pyramid.rate_hz(pyramid.wave_level()) as f32,
             key: None,
-            meters: None,
-            finding: None,
+            readings: Readings::default(),
         };
         let mut analyser = Self {
-            rack: Rack::new(rate_hz.max(1), framer.hop_frames, speakers),
+            layout,
+            bank: MeterBank::EMPTY,
+            unscaled_hop: Vec::new(),
+            stereo: None,
             input_gain: 1.0,
             framer,
             channel_pyramids: Vec::new(),
@@ -119,7 +123,6 @@ impl Analyser {
             levels: None,
             columns: None,
             tuner: None,
-            aids: None,
             tracker: None,
             key_finder: None,
             wave_received: 0,
@@ -131,6 +134,12 @@ impl Analyser {
 
     /// Rebuilds only the engines whose settings changed, so the others keep their state.
     pub fn configure(&mut self, config: &Config) {
+        let inputs = config.readings.inputs();
+        let config = &config.clone().or(&Config {
+            bands: inputs.bands.then(Default::default),
+            pitch: inputs.pitch.then(Default::default),
+            ..Config::NOTHING
+        });
         let pyramid = &self.framer.pyramid;
         let hop_s = self.framer.hop_s;
         let channels = self.framer.channel_count();
@@ -177,28 +186,35 @@ impl Analyser {
             kept.unwrap_or_else(|| KeyFinder::new(pyramid, hop_s))
         });
         self.config = config.clone();
-        self.configure_meters(self.rack.config());
+        self.configure_readings();
     }
 
-    /// Chooses the meters that fill [`Frame::meters`].
-    #[doc(hidden)]
-    pub fn configure_meters(&mut self, meters: MeterConfig) {
-        self.rack
-            .configure(meters, &self.config, &mut self.frame.meters);
-    }
-
-    /// Chooses what fills [`Frame::finding`], while pitch is measured.
-    #[doc(hidden)]
-    pub fn configure_aid(&mut self, aid: Option<Aid>) {
-        if aid != self.aids.as_ref().map(|aids| aids.aid) {
-            self.aids = aid.map(|aid| Aids::new(aid, &self.framer.pyramid, self.framer.hop_s));
-        }
+    fn configure_readings(&mut self) {
+        let Self { config, framer, .. } = self;
+        let setup = Setup {
+            rate_hz: framer.pyramid.rate_hz(0) as u32,
+            hop_frames: framer.hop_frames,
+            hop_s: framer.hop_s,
+            layout: &self.layout,
+            bands: config.bands,
+            levels: config.levels,
+            wave: config.wave,
+            pyramid: &framer.pyramid,
+        };
+        self.bank
+            .configure(&config.readings, &setup, &mut self.frame.readings);
+        self.unscaled_hop.resize(framer.hop.len(), 0.0);
+        self.stereo = config
+            .readings
+            .inputs()
+            .stereo
+            .then(|| StereoDownmix::new(&self.layout, framer.hop_frames));
     }
 
     /// Starts integrated loudness, its range, the true peak and Leq again.
     #[doc(hidden)]
     pub fn reset_meters(&mut self) {
-        self.rack.reset();
+        self.bank.reset();
     }
 
     /// Multiplies the sound by `gain` for everything but loudness and the sound level.
@@ -263,8 +279,9 @@ impl Analyser {
         if !self.framer.fill(samples) {
             return false;
         }
-        if let Some(meters) = &mut self.frame.meters {
-            self.rack.measure(&self.framer.hop, self.input_gain, meters);
+        let has_readings = self.config.readings != Requests::NONE;
+        if has_readings {
+            self.unscaled_hop.copy_from_slice(&self.framer.hop);
         }
         self.framer.finish(self.input_gain);
         let pyramid = &self.framer.pyramid;
@@ -291,10 +308,19 @@ impl Analyser {
             columns.analyse(channels, &mut frame.column_dbfs);
         }
         frame.pitch = self.tuner.as_mut().and_then(|tuner| tuner.analyse(pyramid));
-        frame.finding = match (&mut self.aids, &self.tuner) {
-            (Some(aids), Some(tuner)) => aids.analyse(pyramid, tuner.targets(), frame.pitch),
-            _ => None,
-        };
+        if has_readings {
+            let hop = Hop {
+                samples: &self.unscaled_hop,
+                stereo: self.stereo.as_mut().map_or(&[], |stereo| {
+                    stereo.mix(&self.unscaled_hop, self.input_gain)
+                }),
+                bands_dbfs: &frame.bands_dbfs,
+                pitch: frame.pitch,
+                targets: self.config.pitch.as_ref(),
+                pyramid,
+            };
+            self.bank.measure(&hop, &mut frame.readings);
+        }
         let chroma = self
             .key_finder
             .as_mut()

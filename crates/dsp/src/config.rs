@@ -2,6 +2,7 @@
 
 use crate::{
     notes::Targets,
+    readings::Requests,
     spectrum::{BandConfig, LevelConfig, SpectrogramConfig},
     tempo::TempoRange,
 };
@@ -38,6 +39,9 @@ pub struct Config {
     pub tempo: Option<TempoRange>,
     /// Whether frames carry their samples.
     pub wave: bool,
+    /// The other readings.
+    #[doc(hidden)]
+    pub readings: Requests,
 }
 
 impl Config {
@@ -49,6 +53,7 @@ impl Config {
         pitch: None,
         tempo: None,
         wave: false,
+        readings: Requests::NONE,
     };
 
     /// Measures `count` bands from 20 Hz to 20 kHz.
@@ -61,6 +66,30 @@ impl Config {
     pub fn with_a4_hz(mut self, a4_hz: f64) -> Self {
         self.pitch.get_or_insert_default().scale.a4_hz = a4_hz;
         self
+    }
+
+    /// All that either asks for. Where both ask for a part, it is measured as `self` says.
+    #[doc(hidden)]
+    pub fn or(self, other: &Self) -> Self {
+        Self {
+            bands: self.bands.or(other.bands),
+            levels: self.levels.or(other.levels),
+            columns: self.columns.or(other.columns),
+            pitch: self.pitch.or_else(|| other.pitch.clone()),
+            tempo: self.tempo.or(other.tempo),
+            wave: self.wave || other.wave,
+            readings: self.readings.or(other.readings),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<Requests> for Config {
+    fn from(readings: Requests) -> Self {
+        Self {
+            readings,
+            ..Self::NOTHING
+        }
     }
 }
 

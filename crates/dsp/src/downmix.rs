@@ -1,8 +1,12 @@
-//! The mono downmix for pitch and tempo. A channel's polarity is inverted while it would cancel the rest.
+//! Downmixes. In the mono one, for pitch and tempo, a channel's polarity is inverted while it would
+//! cancel the rest.
 
 use multiversion::multiversion;
 
-use crate::math::{dot, ease};
+use crate::{
+    math::{dot, ease},
+    meters::ChannelPosition,
+};
 
 /// Long enough that the beating of a chord or a swirl of reverb does not turn a channel over.
 const MEMORY_S: f32 = 1.0;
@@ -76,5 +80,37 @@ fn add_channel(
     let step = 2.0 / channel.len() as f32;
     for (index, (sum, sample)) in sum.iter_mut().zip(channel).enumerate() {
         *sum += polarity * (1.0 - step * index as f32) * sample;
+    }
+}
+
+/// Left and right, from channels in any layout.
+pub(crate) struct StereoDownmix {
+    gains: Vec<[f32; 2]>,
+    pairs: Vec<[f32; 2]>,
+}
+
+impl StereoDownmix {
+    pub fn new(layout: &[ChannelPosition], hop_frames: usize) -> Self {
+        Self {
+            gains: ChannelPosition::stereo_gains(layout),
+            pairs: vec![[0.0; 2]; hop_frames],
+        }
+    }
+
+    /// Takes one interleaved hop, to which `gain` has yet to be applied.
+    pub fn mix(&mut self, hop: &[f32], gain: f32) -> &[[f32; 2]] {
+        for (pair, frame) in self
+            .pairs
+            .iter_mut()
+            .zip(hop.chunks_exact(self.gains.len()))
+        {
+            let mut sums = [0.0; 2];
+            for (sample, [to_left, to_right]) in frame.iter().zip(&self.gains) {
+                sums[0] += to_left * sample;
+                sums[1] += to_right * sample;
+            }
+            *pair = sums.map(|sum| gain * sum);
+        }
+        &self.pairs
     }
 }

@@ -16,6 +16,7 @@
 //!     .process(&stereo, |frame| note = frame.pitch.map(|pitch| pitch.note));
 //! assert_eq!(note.unwrap().to_string(), "A4");
 //! ```
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod analyser;
 mod choice;
@@ -39,6 +40,8 @@ pub mod demo;
 pub mod math;
 #[doc(hidden)]
 pub mod meters;
+#[doc(hidden)]
+pub mod readings;
 #[doc(hidden)]
 pub mod signals;
 #[doc(hidden)]

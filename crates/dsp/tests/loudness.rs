@@ -5,26 +5,30 @@ use std::f64::consts::{PI, TAU};
 use ebur128::{EbuR128, Mode};
 use tonescope_dsp::{
     Analyser, Config, demo,
-    meters::{ChannelPosition, Loudness, MeterConfig, Meters},
+    meters::ChannelPosition,
+    readings::{
+        Requests,
+        loudness::{Loudness, LoudnessReading},
+    },
     signals::{sampled, sine},
 };
 
 const RATE_HZ: u32 = 48_000;
 const SILENCE: f64 = f64::NEG_INFINITY;
 
-fn meter(rate_hz: u32, speakers: Vec<ChannelPosition>) -> Analyser {
-    let mut analyser = Analyser::with_layout(rate_hz, speakers, &Config::NOTHING);
-    analyser.configure_meters(MeterConfig {
-        loudness: true,
-        ..MeterConfig::default()
-    });
-    analyser
+const LOUDNESS: Requests = Requests {
+    loudness: Some(()),
+    ..Requests::NONE
+};
+
+fn meter(rate_hz: u32, layout: Vec<ChannelPosition>) -> Analyser {
+    Analyser::with_layout(rate_hz, layout, &LOUDNESS.into())
 }
 
-fn readings(analyser: &mut Analyser, samples: &[f32]) -> Vec<Meters> {
+fn readings(analyser: &mut Analyser, samples: &[f32]) -> Vec<LoudnessReading> {
     let mut readings = Vec::new();
     analyser.process(samples, |frame| {
-        readings.extend(frame.meters.as_deref().cloned());
+        readings.extend(frame.readings.loudness.clone())
     });
     readings
 }
@@ -33,7 +37,7 @@ fn readings(analyser: &mut Analyser, samples: &[f32]) -> Vec<Meters> {
 fn in_stereo_at(rate_hz: u32, mono: &[f32]) -> Vec<Loudness> {
     let stereo: Vec<f32> = mono.iter().flat_map(|&sample| [sample; 2]).collect();
     let readings = readings(&mut meter(rate_hz, ChannelPosition::usual(2)), &stereo);
-    readings.iter().filter_map(|hop| hop.loudness).collect()
+    readings.iter().map(|hop| hop.programme).collect()
 }
 
 /// A 1 kHz tone in parts of (dBFS, seconds).
@@ -95,7 +99,7 @@ fn tech_3341_case_6_surrounds_count_more_and_the_lfe_not_at_all() {
             .collect();
         let mut analyser = meter(RATE_HZ, ChannelPosition::usual(gains.len()));
         let last = readings(&mut analyser, &samples).pop().unwrap();
-        assert_near(last.loudness.unwrap().integrated_lufs, -23.0, 0.1);
+        assert_near(last.programme.integrated_lufs, -23.0, 0.1);
         for (channel, &dbfs) in last.channels.iter().zip(levels_dbfs) {
             assert_near(channel.peak_dbfs, dbfs.into(), 0.01);
             assert_near(channel.rms_dbfs, dbfs.into(), 0.01);
@@ -226,7 +230,7 @@ fn the_gate_agrees_with_one_that_keeps_every_block() {
     let mut exact = EbuR128::new(2, RATE_HZ, Mode::I).unwrap();
     exact.add_frames_f32(&music).unwrap();
     let readings = readings(&mut meter(RATE_HZ, ChannelPosition::usual(2)), &music);
-    let loudness = readings.last().unwrap().loudness.unwrap();
+    let loudness = readings.last().unwrap().programme;
     assert_near(
         loudness.integrated_lufs,
         exact.loudness_global().unwrap(),
@@ -235,7 +239,7 @@ fn the_gate_agrees_with_one_that_keeps_every_block() {
     // Tech 3342's own recipe, on ten short-term readings a second.
     let tenths = readings.iter().skip(9).step_by(10);
     let mut blocks: Vec<f32> = tenths
-        .filter_map(|hop| hop.loudness?.short_term_lufs)
+        .filter_map(|hop| hop.programme.short_term_lufs)
         .collect();
     let power: f32 = blocks.iter().map(|lufs| 10f32.powf(lufs / 10.0)).sum();
     let gate_lufs = 10.0 * (power / blocks.len() as f32).log10() - 20.0;
@@ -267,7 +271,7 @@ fn trim_is_left_out_and_a_reset_forgets_but_a_pause_does_not() {
     let mut analyser = meter(RATE_HZ, ChannelPosition::usual(1));
     let last = |analyser: &mut Analyser, dbfs| {
         let mut readings = readings(analyser, &tone_at(RATE_HZ, &[(dbfs, 5.0)]));
-        readings.pop().and_then(|meters| meters.loudness)
+        readings.pop().map(|reading| reading.programme)
     };
     analyser.set_input_gain(0.1);
     // One channel is 3 dB less than the same on two.
@@ -276,12 +280,9 @@ fn trim_is_left_out_and_a_reset_forgets_but_a_pause_does_not() {
         -13.0,
         0.1,
     );
-    analyser.configure_meters(MeterConfig::default());
+    analyser.configure(&Config::NOTHING);
     assert_eq!(last(&mut analyser, 0.0), None);
-    analyser.configure_meters(MeterConfig {
-        loudness: true,
-        ..MeterConfig::default()
-    });
+    analyser.configure(&LOUDNESS.into());
     assert_near(
         last(&mut analyser, -30.0).unwrap().true_peak_dbtp,
         -10.0,

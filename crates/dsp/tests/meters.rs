@@ -3,33 +3,34 @@
 use tonescope_dsp::{
     Analyser, Config, Frame, demo,
     math::FLOOR_DBFS,
-    meters::{Average, ChannelPosition, MeterConfig, Meters, Split, Stereo, rebanded, smoothed},
+    meters::{Average, ChannelPosition, rebanded, smoothed},
+    readings::{Readings, Requests, catalogue, sides::Split, stereo::Stereo},
     signals::{mixed, pink_noise, sine, white_noise},
     spectrum::{Emphasis, Weighting, log_axis_position},
 };
 
 const RATE_HZ: u32 = 48_000;
-const EVERYTHING: MeterConfig = MeterConfig {
-    loudness: true,
-    stereo: true,
-    trace: true,
+const EVERYTHING: Requests = Requests {
+    loudness: Some(()),
+    stereo: Some(()),
+    goniometer: Some(()),
     sound_level: Some(Weighting::A),
-    split: Some(Split::LeftRight),
+    sides: Some(Split::LeftRight),
+    ..Requests::NONE
 };
 
-fn analyser(channels: usize, meters: MeterConfig) -> Analyser {
+fn analyser(channels: usize, meters: Requests) -> Analyser {
     let config = Config {
         pitch: None,
         tempo: None,
         wave: true,
+        readings: meters,
         ..Config::default()
     };
-    let mut analyser = Analyser::with_channels(RATE_HZ, channels, &config);
-    analyser.configure_meters(meters);
-    analyser
+    Analyser::with_channels(RATE_HZ, channels, &config)
 }
 
-fn frames(channels: &[&[f32]], meters: MeterConfig) -> Vec<Frame> {
+fn frames(channels: &[&[f32]], meters: Requests) -> Vec<Frame> {
     let samples: Vec<f32> = (0..channels[0].len())
         .flat_map(|index| channels.iter().map(move |channel| channel[index]))
         .collect();
@@ -38,8 +39,8 @@ fn frames(channels: &[&[f32]], meters: MeterConfig) -> Vec<Frame> {
     frames
 }
 
-fn last(channels: &[&[f32]], meters: MeterConfig) -> Meters {
-    *frames(channels, meters).pop().unwrap().meters.unwrap()
+fn last(channels: &[&[f32]], meters: Requests) -> Readings {
+    frames(channels, meters).pop().unwrap().readings
 }
 
 fn image(left: &[f32], right: &[f32]) -> Stereo {
@@ -65,7 +66,7 @@ fn identical_independent_and_inverted_channels_read_one_nought_and_minus_one() {
         (scaled(&noise, -1.0), -1.0),
     ] {
         let frames = frames(&[&noise, &right], EVERYTHING);
-        let images = frames.iter().filter_map(|hop| hop.meters.as_ref()?.stereo);
+        let images = frames.iter().filter_map(|hop| hop.readings.stereo);
         for image in images.skip(39) {
             assert_near(image.correlation, expected, 0.02);
         }
@@ -103,7 +104,15 @@ fn one_side_mono_silence_and_a_brief_inversion_are_told_apart() {
     assert_eq!(image(&silence, &silence), Stereo::default());
     assert!(!image(&tone, &scaled(&tone, -1.0)).seems_inverted);
     let mono = last(&[&tone], EVERYTHING);
-    assert!(mono.is_mono && mono.trace.iter().all(|[left, right]| left == right));
+    assert!(
+        mono.is_mono
+            && mono
+                .goniometer
+                .as_ref()
+                .unwrap()
+                .iter()
+                .all(|[left, right]| left == right)
+    );
     assert_near(mono.stereo.unwrap().correlation, 1.0, 1e-3);
 }
 
@@ -122,9 +131,9 @@ fn a_channel_mask_names_the_surrounds_whichever_way_it_spells_them() {
 #[test]
 fn sound_level_follows_the_standard_weightings() {
     for weighting in [Weighting::None, Weighting::A, Weighting::C] {
-        let meters = MeterConfig {
+        let meters = Requests {
             sound_level: Some(weighting),
-            ..MeterConfig::default()
+            ..Requests::NONE
         };
         let emphasis = Emphasis {
             weighting,
@@ -150,9 +159,9 @@ fn leq_is_the_mean_of_power() {
 fn each_side_has_its_own_spectrum_on_a_shared_scale() {
     let band = |hz| (128.0 * log_axis_position(hz)) as usize;
     let sides = |left: &[f32], right: &[f32], split| {
-        let meters = MeterConfig {
-            split: Some(split),
-            ..MeterConfig::default()
+        let meters = Requests {
+            sides: Some(split),
+            ..Requests::NONE
         };
         last(&[left, right], meters).sides.unwrap()
     };
@@ -172,7 +181,7 @@ fn each_side_has_its_own_spectrum_on_a_shared_scale() {
 fn a_long_average_of_pink_noise_is_level_at_the_noise_s_own_power() {
     let noise = [pink_noise(0.1, RATE_HZ, 40.0, 3), vec![0.0; 960_000]].concat();
     let mut average = Average::default();
-    for frame in frames(&[&noise], MeterConfig::default()) {
+    for frame in frames(&[&noise], Requests::NONE) {
         average.add(&frame.bands_dbfs, frame.hop_s, f32::INFINITY);
     }
     // -17 dBFS from 20 Hz to 24 kHz, of which each of 32 bands holds its share.
@@ -206,16 +215,19 @@ fn the_stereo_demo_is_wide_does_not_clip_and_folds_to_the_mono_one() {
 }
 
 /// Memory is level for as long as nothing is allocated.
-fn assert_level_memory_and_a_right_reading(rate_hz: u32, meters: MeterConfig, duration_s: usize) {
-    let mut analyser = Analyser::with_channels(rate_hz, 2, &Config::NOTHING.with_bands(16));
-    analyser.configure_meters(meters);
+fn assert_level_memory_and_a_right_reading(rate_hz: u32, meters: Requests, duration_s: usize) {
+    let mut analyser = Analyser::with_channels(rate_hz, 2, &Config::from(meters).with_bands(16));
     let tone = sine(1000.0, 0.1, rate_hz, 1.0);
     let second: Vec<f32> = tone.iter().flat_map(|&sample| [sample; 2]).collect();
     let mut loudness = None;
     let allocations = allocation_counter::measure(|| {
         for _ in 0..duration_s {
             analyser.process(&second, |frame| {
-                loudness = frame.meters.as_ref().and_then(|meters| meters.loudness);
+                loudness = frame
+                    .readings
+                    .loudness
+                    .as_ref()
+                    .map(|loudness| loudness.programme);
             });
         }
     });
@@ -238,6 +250,36 @@ fn a_day_of_every_meter_allocates_nothing() {
 #[test]
 fn with_no_meter_asked_for_a_frame_carries_none() {
     let tone = sine(440.0, 0.5, RATE_HZ, 0.1);
-    let frames = frames(&[&tone], MeterConfig::default());
-    assert!(frames.len() == 10 && frames.iter().all(|frame| frame.meters.is_none()));
+    let frames = frames(&[&tone], Requests::NONE);
+    let mut none = Readings::default();
+    none.is_mono = true;
+    assert!(frames.len() == 10 && frames.iter().all(|frame| frame.readings == none));
+}
+
+/// This holds a new reading to the rules without being told of it.
+#[test]
+fn every_registered_reading_runs_alone_without_allocating_and_fills_its_columns() {
+    let mut sound = vec![0.0; 2 * 5 * RATE_HZ as usize];
+    demo::fill_stereo(0, &mut sound);
+    let mut names = std::collections::HashSet::new();
+    for entry in catalogue() {
+        let mut analyser = Analyser::with_channels(RATE_HZ, 2, &entry.request.into());
+        let mut last_numbers = vec![None; entry.fields.len()];
+        let allocations = allocation_counter::measure(|| {
+            analyser.process(&sound, |frame| {
+                for (last, field) in last_numbers.iter_mut().zip(&entry.fields) {
+                    *last = (field.number)(&frame.readings).or(*last);
+                }
+            })
+        });
+        assert_eq!(allocations.count_total, 0, "{}", entry.id);
+        for (last, field) in last_numbers.iter().zip(&entry.fields) {
+            assert!(last.is_some_and(f32::is_finite), "{}", field.name);
+            assert!(
+                names.insert(field.name),
+                "two columns are called {}",
+                field.name
+            );
+        }
+    }
 }

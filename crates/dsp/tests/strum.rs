@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use tonescope_dsp::{
     Analyser, Config,
     notes::{Targets, parse_notes},
-    pitch::{Aid, Finding, Strum},
+    pitch::Strum,
+    readings::{Readings, Requests},
     signals::{Noise, mixed, pink_noise, sampled},
 };
 
@@ -57,26 +58,32 @@ fn strummed(targets: &Targets, errors_cents: &[Option<f64>], seed: u64) -> Vec<f
     sound
 }
 
-fn findings(sound: &[f32], targets: &Targets, aid: Aid) -> Vec<Finding> {
+/// The last value that `pick` finds among the readings.
+fn last_reading<T>(
+    sound: &[f32],
+    targets: &Targets,
+    readings: Requests,
+    pick: fn(&Readings) -> Option<T>,
+) -> Option<T> {
     let config = Config {
         pitch: Some(targets.clone()),
-        ..Config::NOTHING
+        ..readings.into()
     };
     let mut analyser = Analyser::with_config(RATE_HZ, &config);
-    analyser.configure_aid(Some(aid));
-    let mut findings = Vec::with_capacity(1000);
+    let mut last = None;
     let allocations = allocation_counter::measure(|| {
-        analyser.process(sound, |frame| findings.extend(frame.finding))
+        analyser.process(sound, |frame| last = pick(&frame.readings).or(last.take()))
     });
     assert_eq!(allocations.count_total, 0);
-    findings
+    last
 }
 
 fn last_strum(sound: &[f32], targets: &Targets) -> Option<Strum> {
-    match findings(sound, targets, Aid::Strum).pop()? {
-        Finding::Strum(strum) => Some(strum),
-        Finding::Stiffness(..) => None,
-    }
+    let request = Requests {
+        strum: Some(()),
+        ..Requests::NONE
+    };
+    last_reading(sound, targets, request, |readings| readings.strum)
 }
 
 /// The faults of one strum, in words.
@@ -144,9 +151,15 @@ fn a_piano_strings_inharmonicity_is_measured_within_a_twentieth() {
         (1046.5, 3e-3),
     ] {
         let sound = string(hz, stiffness, 0.1, &mut Noise::new(2));
-        let found = findings(&sound, &Targets::default(), Aid::Stiffness).pop();
+        let request = Requests {
+            inharmonicity: Some(()),
+            ..Requests::NONE
+        };
+        let found = last_reading(&sound, &Targets::default(), request, |readings| {
+            readings.inharmonicity
+        });
         assert!(
-            matches!(found, Some(Finding::Stiffness(_, read)) if (read / stiffness - 1.0).abs() < 0.05),
+            matches!(found, Some((_, read)) if (read / stiffness - 1.0).abs() < 0.05),
             "{hz} Hz: {found:?}"
         );
     }

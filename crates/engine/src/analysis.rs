@@ -1,8 +1,6 @@
 //! The one analyser, made anew whenever the sound's format changes.
 
-use tonescope_dsp::{Analyser, meters::ChannelPosition};
-
-use crate::Plan;
+use tonescope_dsp::{Analyser, Config, meters::ChannelPosition};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Format {
@@ -22,21 +20,21 @@ impl Analysis {
         self.current.as_mut().map(|(_, analyser)| analyser)
     }
 
-    /// `speakers` is asked only if a new analyser is needed.
+    /// `layout` is asked only if a new analyser is needed.
     pub fn analyser_for(
         &mut self,
         format: Format,
-        speakers: impl FnOnce() -> Vec<ChannelPosition>,
-        plan: &Plan,
+        layout: impl FnOnce() -> Vec<ChannelPosition>,
+        config: &Config,
     ) -> &mut Analyser {
         if let Some((_, old)) = self.current.take_if(|(old, _)| *old != format) {
             self.earlier_s += old.consumed_s();
         }
         let new = || {
-            let mut analyser = Analyser::with_layout(format.rate_hz, speakers(), &plan.analysis);
-            analyser.configure_meters(plan.meters);
-            analyser.configure_aid(plan.aid);
-            (format, analyser)
+            (
+                format,
+                Analyser::with_layout(format.rate_hz, layout(), config),
+            )
         };
         &mut self.current.get_or_insert_with(new).1
     }

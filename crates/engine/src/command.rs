@@ -17,7 +17,7 @@ pub enum Transport {
         /// The one to start with.
         index: usize,
     },
-    /// Plays whenever the playlist is the source.
+    /// Plays whenever the plan plays or analyses the playlist.
     Play,
     /// Keeps the place.
     Pause,

@@ -1,25 +1,22 @@
-//! From the source, through the analyser, to the sinks.
+//! Steps playback, and takes the source through the analyser to the sinks.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use tonescope_audio::{
-    DemoSound, decode,
     device::{Backend, InputStream},
-    play::{OutputStream, Player},
+    play::{Click, OutputStream},
+    shifted,
 };
-use tonescope_dsp::{Frame, meters::ChannelPosition, synth::CHIME_LENGTH_S};
+use tonescope_dsp::{Config, Frame, meters::ChannelPosition, synth::CHIME_LENGTH_S};
+use tonescope_runtime::clock::Instant;
 
 use crate::{
     Command, Event, Opener, Plan, Sink, SinkFault, Source, Status, Subscription,
     analysis::{Analysis, Format},
     midi_clock,
-    osc::{self, Osc},
     output_manager::OutputManager,
-    playlist::Playlist,
-    sink::Sinks,
+    playback::{PLAYABLE, Players},
+    sink_workers::Sinks,
 };
 
 /// Playback has to be asked what has been heard. Input wakes the stepping thread by itself.
@@ -28,18 +25,22 @@ const LISTENING_PAUSE: Duration = Duration::from_millis(100);
 const IDLE_PAUSE: Duration = Duration::from_millis(200);
 /// Time for the output to open before the chime, and for the room to fall quiet after it.
 const CHIME_MARGIN_S: f32 = 0.9;
+/// A few tracks and the demo, with room for jobs that hang on a drive that has gone.
+const MAX_DECODER_THREADS: usize = 16;
 
-/// A source, the analyser and a list of sinks. Nothing happens between calls to [`step`](Self::step).
+/// Playback, a source to analyse, and a list of sinks. Nothing happens between calls to
+/// [`step`](Self::step) and [`apply`](Self::apply), which also open and decode files.
 pub struct Engine {
     backend: Arc<dyn Backend>,
     plan: Plan,
+    /// What the plan and the sinks ask for.
+    config: Config,
     input_allowed: bool,
     output_allowed: bool,
     chime_wanted: bool,
     input: Option<InputStream>,
-    demo: Player,
-    playlist: Playlist,
-    speakers: OutputManager,
+    players: Players,
+    output: OutputManager,
     analysis: Analysis,
     /// The source, and the track in it, that the analyser has been hearing.
     analysed: (Source, Option<u64>),
@@ -58,13 +59,13 @@ impl Engine {
         Self {
             backend,
             plan: Plan::default(),
+            config: Plan::default().analysis,
             input_allowed: true,
             output_allowed: true,
             chime_wanted: false,
             input: None,
-            demo: Player::new(Box::new(DemoSound::in_stereo())),
-            playlist: Playlist::new(decode::open),
-            speakers: OutputManager::default(),
+            players: Players::new(),
+            output: OutputManager::default(),
             analysis: Analysis::default(),
             analysed: Default::default(),
             sinks: Sinks::default(),
@@ -77,13 +78,14 @@ impl Engine {
 
     /// Opens the playlist's entries with `opener`, for those that are not files.
     pub fn with_opener(mut self, opener: Opener) -> Self {
-        self.playlist.opener = opener;
+        self.players.playlist.opener = opener;
         self
     }
 
     /// Sends every frame to `sink` from now on, in place of any sink of that name.
     pub fn add_sink(&mut self, name: &str, sink: Box<dyn Sink>) {
         self.sinks.add(name, sink);
+        self.configure_analysis();
     }
 
     /// Keeps every frame from now on, for as long as the result is kept.
@@ -95,7 +97,7 @@ impl Engine {
     pub fn apply(&mut self, command: Command, now: Instant) {
         match command {
             Command::Follow(plan) => self.follow(*plan, now),
-            Command::Transport(transport) => self.playlist.apply(transport),
+            Command::Transport(transport) => self.players.playlist.apply(transport),
             Command::CorrectTempo(correction) => {
                 if let Some(analyser) = self.analysis.analyser() {
                     analyser.correct_tempo(correction);
@@ -136,18 +138,22 @@ impl Engine {
     ///
     /// A recorded source moves on by at most a second in one step.
     pub fn step(&mut self, now: Instant) -> Duration {
-        let playing = self.is_playing(now);
-        let output_changed = self.output_allowed && self.update_output(playing, now);
-        if !playing || (output_changed && self.plan.audible) {
-            self.stop_players();
-        }
+        self.players.playlist.poll();
+        let output_changed = self.output_allowed && self.update_output(now);
         self.restart_analysis_for_new_sound();
-        if playing {
-            self.playlist.prepare();
-            self.play(now);
+        let mut playing = false;
+        for source in &PLAYABLE {
+            let is_running = self.is_running(source, now);
+            if !is_running || (output_changed && self.plan.audible_source() == Some(source)) {
+                self.players.stop(source);
+            }
+            if is_running {
+                self.play(source, now);
+            }
+            playing |= is_running;
         }
         self.listen(now);
-        self.playlist.advance();
+        self.players.playlist.advance();
         if let Some((analyser, latest)) = self.analysis.analyser().zip(self.frames.last()) {
             midi_clock::exchange(self.plan.midi.as_ref(), analyser, latest, now);
         }
@@ -157,7 +163,7 @@ impl Engine {
         self.sinks.deliver(&mut self.frames);
         let is_clicking = self.plan.click.is_some();
         match (
-            playing || is_clicking || self.playlist.is_opening(),
+            playing || is_clicking || self.players.playlist.is_waiting(),
             &self.input,
         ) {
             (true, _) => PLAYING_PAUSE,
@@ -170,15 +176,11 @@ impl Engine {
     pub fn status(&self) -> Status {
         Status {
             input: self.input.as_ref().map(|input| input.state().clone()),
-            output: self.speakers.state(),
+            output: self.output.state(),
             input_seems_muted: self.input.as_ref().is_some_and(InputStream::seems_muted),
-            playback: self.playlist.playback(),
+            playback: self.players.playlist.playback(),
             sink_faults: self.sinks.faults(),
-            click_beat: self
-                .speakers
-                .output
-                .as_ref()
-                .and_then(OutputStream::click_beat),
+            click_beat: self.latest_click().map(|click| click.beat),
         }
     }
 
@@ -187,14 +189,28 @@ impl Engine {
         self.analysis.consumed_s()
     }
 
+    /// When the live input captured the sound that has `time_s` in the frames. It is on the same
+    /// clock as [`latest_click`](Self::latest_click).
+    #[doc(hidden)]
+    pub fn captured_at(&self, time_s: f64) -> Option<Instant> {
+        let analysed_until = self.input.as_ref()?.captured_until()?;
+        Some(shifted(analysed_until, time_s - self.analysed_s()))
+    }
+
+    /// The metronome's latest click that has been heard.
+    #[doc(hidden)]
+    pub fn latest_click(&self) -> Option<Click> {
+        self.output.stream.as_ref()?.latest_click()
+    }
+
     /// How far the playlist's track has been heard.
     pub fn position_s(&self) -> f64 {
-        self.playlist.position_s()
+        self.players.playlist.position_s()
     }
 
     /// What has happened since the last call.
     pub fn take_events(&mut self) -> Vec<Event> {
-        std::mem::take(&mut self.playlist.events)
+        self.players.playlist.take_events()
     }
 
     /// The peak since the last call on every channel of the live input, chosen or not.
@@ -210,9 +226,16 @@ impl Engine {
     /// Closes the streams, waits until the sinks have dealt with every frame, and gives their faults.
     pub fn finish(mut self) -> Vec<SinkFault> {
         self.input = None;
-        self.speakers.close();
+        self.output.close();
         self.sinks.finish();
         self.sinks.faults()
+    }
+
+    /// From now on files are opened and decoded on a thread pool, and no step waits for them.
+    pub(crate) fn run_jobs_on_pool(&self) {
+        self.players
+            .jobs
+            .start_pool("decoder", MAX_DECODER_THREADS, || {});
     }
 
     fn follow(&mut self, plan: Plan, now: Instant) {
@@ -222,58 +245,58 @@ impl Engine {
         if plan.source != self.plan.source {
             self.input = None;
         }
-        if plan.source != self.plan.source || plan.audible != self.plan.audible {
-            self.stop_players();
-        }
-        if plan.osc_address != self.plan.osc_address {
-            match &plan.osc_address {
-                Some(address) => self.sinks.add(osc::SINK_NAME, Box::new(Osc::new(address))),
-                None => self.sinks.remove(osc::SINK_NAME),
+        for source in &PLAYABLE {
+            let is_audible = |plan: &Plan| plan.audible_source() == Some(source);
+            if is_audible(&plan) != is_audible(&self.plan) {
+                self.players.stop(source);
             }
         }
-        if let Some(analyser) = self.analysis.analyser() {
-            analyser.configure(&plan.analysis);
-            analyser.configure_meters(plan.meters);
-            analyser.configure_aid(plan.aid);
-        }
+        self.sinks.follow(plan.all_sinks());
         self.plan = plan;
+        self.configure_analysis();
     }
 
-    fn is_playing(&self, now: Instant) -> bool {
-        let wanted = match self.plan.source {
-            Source::Demo => true,
-            Source::Playlist => self.playlist.is_playing(),
-            Source::Nothing | Source::Input(_) => false,
-        };
+    fn configure_analysis(&mut self) {
+        self.config = self.sinks.with_needs(self.plan.analysis.clone());
+        if let Some(analyser) = self.analysis.analyser() {
+            analyser.configure(&self.config);
+        }
+    }
+
+    /// Whether the demo or the playlist moves on, to be played or analysed or both.
+    fn is_running(&self, source: &Source, now: Instant) -> bool {
+        let wanted = *source == self.plan.source || source == self.plan.played_source();
         let fading = self.fading_until.is_some_and(|until| now < until);
-        wanted && self.output_allowed && (self.plan.powered || fading)
+        wanted
+            && self.players.has_sound(source)
+            && self.output_allowed
+            && (self.plan.powered || fading)
     }
 
     /// True if the stream is a new one, or gone.
-    fn update_output(&mut self, playing: bool, now: Instant) -> bool {
+    fn update_output(&mut self, now: Instant) -> bool {
         if std::mem::take(&mut self.chime_wanted) {
-            self.speakers.chime(now);
+            self.output.chime(now);
             self.deaf_until = Some(now + Duration::from_secs_f32(CHIME_LENGTH_S + CHIME_MARGIN_S));
         }
-        let has_music = playing && self.plan.audible;
-        self.speakers
+        let has_music = self
+            .plan
+            .audible_source()
+            .is_some_and(|source| self.is_running(source, now));
+        self.output
             .update(&self.backend, &self.plan, has_music, now)
     }
 
     fn close_output(&mut self) {
-        self.speakers.close();
-        self.stop_players();
-    }
-
-    fn stop_players(&mut self) {
-        self.demo.stop();
-        self.playlist.player().into_iter().for_each(Player::stop);
+        self.output.close();
+        self.players.stop_all();
     }
 
     /// A pause keeps the analyser; another sound starts afresh.
     fn restart_analysis_for_new_sound(&mut self) {
         let source = &self.plan.source;
         let track = self
+            .players
             .playlist
             .serial()
             .filter(|_| *source == Source::Playlist);
@@ -283,7 +306,26 @@ impl Engine {
         }
     }
 
-    fn play(&mut self, now: Instant) {
+    /// Plays on, and analyses what was heard if this is the source.
+    fn play(&mut self, source: &Source, now: Instant) {
+        let Some(player) = self.players.prepare(source) else {
+            return;
+        };
+        player.set_speed(self.plan.speed);
+        let is_audible = self.plan.audible_source() == Some(source);
+        let output = self.output.stream.as_mut().filter(|_| is_audible);
+        if *source != self.plan.source {
+            player.play(output, now);
+            return;
+        }
+        let decoder = player.decoder();
+        let format = Format {
+            rate_hz: decoder.rate_hz,
+            channels: decoder.channels(),
+        };
+        let analyser = self
+            .analysis
+            .analyser_for(format, || decoder.layout.clone(), &self.config);
         let is_playing = |serial| Some(serial) == self.analysed.1;
         let grid = self.plan.grid.filter(|track| is_playing(track.serial));
         let beats = self
@@ -291,24 +333,11 @@ impl Engine {
             .beats
             .as_ref()
             .filter(|track| is_playing(track.serial));
-        let player = match self.plan.source {
-            Source::Demo => Some(&mut self.demo),
-            _ => self.playlist.player(),
-        };
-        let Some(player) = player else { return };
-        let format = Format {
-            rate_hz: player.sound().rate_hz(),
-            channels: player.sound().channels(),
-        };
-        let analyser = self
-            .analysis
-            .analyser_for(format, || player.sound().speakers(), &self.plan);
         let offset_s = analyser.consumed_s() - player.position_s();
         match beats {
             Some(track) => analyser.follow_beats(track.map.clone(), offset_s),
             None => analyser.follow_grid(grid.map(|track| track.grid.shifted(offset_s))),
         }
-        let output = self.speakers.output.as_mut().filter(|_| self.plan.audible);
         analyser.process(player.play(output, now), |frame| {
             self.frames.push(frame.clone())
         });
@@ -334,8 +363,8 @@ impl Engine {
             rate_hz: heard.rate_hz,
             channels: heard.channels,
         };
-        let speakers = || ChannelPosition::unplaced(format.channels);
-        let analyser = self.analysis.analyser_for(format, speakers, &self.plan);
+        let layout = || ChannelPosition::unplaced(format.channels);
+        let analyser = self.analysis.analyser_for(format, layout, &self.config);
         analyser.set_input_gain(self.plan.input_gain);
         analyser.process(heard.samples, |frame| self.frames.push(frame.clone()));
     }

@@ -2,12 +2,14 @@
 
 use std::{
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
+        Arc,
         mpsc::{self, Receiver, Sender, TryRecvError},
     },
-    thread::{self, Thread},
-    time::Instant,
+    thread::Thread,
 };
+
+use parking_lot::Mutex;
+use tonescope_runtime::{clock, thread};
 
 use crate::{Command, Engine, Event, Status, engine::keep_highest};
 
@@ -28,10 +30,6 @@ pub struct EngineThread {
     thread: Thread,
 }
 
-fn lock(report: &Mutex<Report>) -> MutexGuard<'_, Report> {
-    report.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl EngineThread {
     /// Starts stepping `engine`. `on_change` is called, on its thread, after a command, an event or
     /// a change of status.
@@ -39,12 +37,12 @@ impl EngineThread {
         let (commands, inbox) = mpsc::channel();
         let report = Arc::<Mutex<Report>>::default();
         let shared = report.clone();
-        let worker = thread::Builder::new().name("analysis".into());
-        let worker = worker.spawn(move || run(engine, &inbox, &shared, &on_change));
+        engine.run_jobs_on_pool();
+        let worker = thread::spawn("analysis", move || run(engine, &inbox, &shared, &on_change));
         Self {
             commands,
             report,
-            thread: worker.expect("a thread can be started").thread().clone(),
+            thread: worker.thread().clone(),
         }
     }
 
@@ -56,22 +54,22 @@ impl EngineThread {
 
     /// See [`Engine::status`].
     pub fn status(&self) -> Status {
-        lock(&self.report).status.clone()
+        self.report.lock().status.clone()
     }
 
     /// See [`Engine::position_s`].
     pub fn position_s(&self) -> f64 {
-        lock(&self.report).position_s
+        self.report.lock().position_s
     }
 
     /// See [`Engine::take_events`].
     pub fn take_events(&self) -> Vec<Event> {
-        std::mem::take(&mut lock(&self.report).events)
+        std::mem::take(&mut self.report.lock().events)
     }
 
     /// See [`Engine::take_channel_peaks`].
     pub fn take_channel_peaks(&self) -> Vec<f32> {
-        std::mem::take(&mut lock(&self.report).channel_peaks)
+        std::mem::take(&mut self.report.lock().channel_peaks)
     }
 }
 
@@ -85,16 +83,16 @@ fn run(
         let mut changed = false;
         loop {
             match inbox.try_recv() {
-                Ok(command) => engine.apply(command, Instant::now()),
+                Ok(command) => engine.apply(command, clock::now()),
                 Err(TryRecvError::Empty) => break,
                 Err(TryRecvError::Disconnected) => return,
             }
             changed = true;
         }
-        let pause = engine.step(Instant::now());
+        let pause = engine.step(clock::now());
         let status = engine.status();
         let events = engine.take_events();
-        let mut report = lock(report);
+        let mut report = report.lock();
         changed |= status != report.status || !events.is_empty();
         report.status = status;
         report.position_s = engine.position_s();
@@ -104,6 +102,6 @@ fn run(
         if changed {
             on_change();
         }
-        thread::park_timeout(pause);
+        std::thread::park_timeout(pause);
     }
 }

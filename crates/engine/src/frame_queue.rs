@@ -1,10 +1,8 @@
 //! Frames on their way from the engine to one reader. The engine never waits for room.
 
-use std::{
-    collections::VecDeque,
-    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::VecDeque, sync::Arc};
 
+use parking_lot::{Condvar, Mutex, MutexGuard};
 use tonescope_dsp::Frame;
 
 /// Ten seconds. Past that the oldest go, and the reader skips toward the present.
@@ -24,13 +22,13 @@ pub struct FrameQueue {
 
 impl FrameQueue {
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock()
     }
 
     fn wait_while(&self, waiting: impl FnMut(&mut State) -> bool) -> MutexGuard<'_, State> {
-        self.changed
-            .wait_while(self.state(), waiting)
-            .unwrap_or_else(PoisonError::into_inner)
+        let mut state = self.state();
+        self.changed.wait_while(&mut state, waiting);
+        state
     }
 
     pub fn push(&self, frames: impl IntoIterator<Item = Frame>) {

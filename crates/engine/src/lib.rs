@@ -1,4 +1,4 @@
-//! Tonescope's engine: a source, the analyser and a list of sinks. It needs no Bevy.
+//! Tonescope's engine: playback, a source to analyse, and a list of sinks. It needs no Bevy.
 //!
 //! State what you want in a [`Plan`], then [`step`](Engine::step) the [`Engine`] with the time.
 //! That time may be the wall's, as it is under an [`EngineThread`], or your own, which is how files
@@ -21,6 +21,7 @@
 //! let bpm = frames.take().last().unwrap().beat.bpm.unwrap();
 //! assert_eq!(bpm.round(), 124.0);
 //! ```
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod analysis;
 mod command;
@@ -28,12 +29,15 @@ mod engine;
 mod engine_thread;
 mod frame_queue;
 mod midi_clock;
+mod opening;
 mod osc;
 mod output_manager;
 mod plan;
 mod play_order;
+mod playback;
 mod playlist;
 mod sink;
+mod sink_workers;
 mod status;
 mod track_analysis;
 
@@ -43,13 +47,19 @@ pub use engine_thread::EngineThread;
 pub use frame_queue::Subscription;
 #[doc(hidden)]
 pub use midi_clock::beat_of;
+pub use opening::Opener;
 pub use osc::check_osc_address;
+#[doc(hidden)]
+pub use osc::osc_sink;
 pub use plan::{Plan, Source, TrackBeats, TrackGrid};
 pub use play_order::Repeat;
-pub use playlist::Opener;
+#[doc(hidden)]
+pub use sink::PlannedSink;
 pub use sink::Sink;
 pub use status::{Event, Playback, SinkFault, Status, Track};
 pub use track_analysis::TrackAnalysis;
+#[doc(hidden)]
+pub use track_analysis::TrackAnalysisJob;
 
 /// The earlier name of [`TrackAnalysis`].
 #[deprecated = "renamed to `TrackAnalysis`"]

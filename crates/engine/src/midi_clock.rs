@@ -1,9 +1,8 @@
 //! Joins the beat to MIDI clock, both ways, without waiting for a picture.
 
-use std::time::Instant;
-
 use tonescope_control::{Beat, Midi};
 use tonescope_dsp::{Analyser, Frame, tempo::Grid};
+use tonescope_runtime::clock::Instant;
 
 /// The beat clock's reading in `frame`, as MIDI clock wants it.
 pub fn beat_of(frame: &Frame) -> Option<Beat> {

@@ -3,14 +3,18 @@
 use std::{
     io,
     net::{SocketAddr, ToSocketAddrs, UdpSocket},
+    sync::LazyLock,
 };
 
 use rosc::{OscMessage, OscPacket, OscType};
-use tonescope_dsp::{BeatState, Frame, math::FLOOR_DBFS, spectrum::zone_levels};
+use tonescope_dsp::{
+    BeatState, Config, Frame,
+    readings::{CatalogueEntry, Readings, Requests, catalogue},
+    spectrum::zone_levels,
+};
 
-use crate::Sink;
+use crate::sink::{PlannedSink, Sink};
 
-pub const SINK_NAME: &str = "OSC";
 const SENDS_PER_S: f32 = 60.0;
 /// Fixed, so that a desk's patch does not change with the picture's settings.
 const SPECTRUM_VALUES: usize = 32;
@@ -31,8 +35,41 @@ pub fn check_osc_address(address: &str) -> Result<(), String> {
     }
 }
 
-pub struct Osc {
+/// The sink that sends OSC to `address`, for a plan to list.
+pub fn osc_sink(address: &str) -> PlannedSink {
+    PlannedSink {
+        name: "OSC",
+        destination: address.into(),
+        needs: NEEDS.clone(),
+        open: |address| Box::new(Osc::new(address)),
+    }
+}
+
+/// The spectrum, the note, the beat, and every reading that has a message.
+static NEEDS: LazyLock<Config> = LazyLock::new(|| {
+    sent_readings()
+        .iter()
+        .fold(Config::default(), |config, entry| {
+            config.or(&entry.request.into())
+        })
+});
+
+type Entry = CatalogueEntry<Requests, Readings>;
+
+fn sent_readings() -> Vec<Entry> {
+    let mut entries = catalogue();
+    entries.retain(|entry| {
+        entry
+            .fields
+            .iter()
+            .any(|field| field.osc_placeholder.is_some())
+    });
+    entries
+}
+
+struct Osc {
     address: String,
+    readings: Vec<Entry>,
     socket: Result<UdpSocket, String>,
     frames_until_retry: usize,
     /// Sends that the audio consumed so far has earned.
@@ -59,9 +96,10 @@ fn connect(address: &str) -> io::Result<UdpSocket> {
 }
 
 impl Osc {
-    pub fn new(address: &str) -> Self {
+    fn new(address: &str) -> Self {
         Self {
             address: address.into(),
+            readings: sent_readings(),
             socket: Err(String::new()),
             frames_until_retry: 0,
             due: 0.0,
@@ -70,6 +108,10 @@ impl Osc {
 }
 
 impl Sink for Osc {
+    fn needs(&self) -> Config {
+        NEEDS.clone()
+    }
+
     fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
         self.frames_until_retry = self.frames_until_retry.saturating_sub(frames.len());
         if self.socket.is_err() && self.frames_until_retry == 0 {
@@ -88,7 +130,7 @@ impl Sink for Osc {
             self.due += frame.hop_s * SENDS_PER_S;
             if self.due >= 1.0 {
                 self.due -= 1.0;
-                send_readings(socket, frame);
+                send_readings(socket, frame, &self.readings);
             }
         }
         Ok(())
@@ -120,7 +162,7 @@ fn send_beat(socket: &UdpSocket, beat: &BeatState) {
     send(socket, "beat", vec![OscType::Int(beat.count as i32)]);
 }
 
-fn send_readings(socket: &UdpSocket, frame: &Frame) {
+fn send_readings(socket: &UdpSocket, frame: &Frame, readings: &[Entry]) {
     let send_floats = |name, values: &[f32]| {
         send(
             socket,
@@ -134,9 +176,12 @@ fn send_readings(socket: &UdpSocket, frame: &Frame) {
         "level",
         &[(1.0 + frame.level_dbfs / LEVEL_RANGE_DB).clamp(0.0, 1.0)],
     );
-    if let Some(loudness) = frame.meters.as_ref().and_then(|meters| meters.loudness) {
-        let figures = [loudness.momentary_lufs, loudness.short_term_lufs];
-        send_floats("loudness", &figures.map(|lufs| lufs.unwrap_or(FLOOR_DBFS)));
+    for entry in readings {
+        let numbers = entry.fields.iter().filter_map(|field| {
+            let placeholder = field.osc_placeholder?;
+            Some((field.number)(&frame.readings).unwrap_or(placeholder))
+        });
+        send_floats(entry.id, &Vec::from_iter(numbers));
     }
     send_floats("bands", &zone_levels(&frame.heights));
     let spectrum: [f32; SPECTRUM_VALUES] =

@@ -1,15 +1,13 @@
 //! Opens the output while something needs it, and keeps it told what should sound.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use tonescope_audio::{
     device::{Backend, StreamState},
     play::OutputStream,
 };
 use tonescope_dsp::synth::SynthCommand;
+use tonescope_runtime::clock::Instant;
 
 use crate::Plan;
 
@@ -18,7 +16,7 @@ const LINGER: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub struct OutputManager {
-    pub output: Option<OutputStream>,
+    pub stream: Option<OutputStream>,
     /// What the open stream has been told.
     told: Option<Plan>,
     last_needed: Option<Instant>,
@@ -31,14 +29,14 @@ impl OutputManager {
     }
 
     pub fn state(&self) -> Option<StreamState> {
-        self.output.as_ref().map(|output| output.state().clone())
+        self.stream.as_ref().map(|output| output.state().clone())
     }
 
     /// True if there was a stream to close.
     pub fn close(&mut self) -> bool {
         self.told = None;
         self.last_needed = None;
-        self.output.take().is_some()
+        self.stream.take().is_some()
     }
 
     /// True if the stream is a new one, or gone.
@@ -55,12 +53,12 @@ impl OutputManager {
             && (has_music || plan.tones_ready || plan.click.is_some() || self.chime_due.is_some())
         {
             self.last_needed = Some(now);
-            self.output
+            self.stream
                 .get_or_insert_with(|| OutputStream::start(backend.clone()));
         } else if self.last_needed.is_some_and(|needed| now - needed > LINGER) {
             return self.close();
         }
-        let Some(output) = &mut self.output else {
+        let Some(output) = &mut self.stream else {
             return false;
         };
         let changed = output.refresh(now);

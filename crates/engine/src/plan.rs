@@ -6,11 +6,11 @@ use tonescope_audio::device::InputChoice;
 use tonescope_control::Midi;
 use tonescope_dsp::{
     Config,
-    meters::MeterConfig,
-    pitch::Aid,
     synth::ClickPattern,
     tempo::{BeatMap, Grid},
 };
+
+use crate::{osc::osc_sink, sink::PlannedSink};
 
 /// Where the sound comes from.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,17 +48,17 @@ pub struct TrackBeats {
 /// Everything that the engine should be doing. Start from the default, since later releases add fields.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
-    /// Where the sound comes from.
+    /// The sound that is analysed. The demo or the playlist is also played, unless `played` says otherwise.
     pub source: Source,
-    /// What is measured.
+    /// What is played while `source` is analysed: the demo, the playlist or nothing. An input is
+    /// never played. None plays `source` itself.
+    pub played: Option<Source>,
+    /// Varispeed for the demo and the playlist, from 0.25 to 4. The pitch moves with it.
+    #[doc(hidden)]
+    pub speed: f64,
+    /// What is measured, beside what the sinks [need](crate::Sink::needs).
     pub analysis: Config,
-    /// Which meters run beside that.
-    #[doc(hidden)]
-    pub meters: MeterConfig,
-    /// What the tuner measures beside the note.
-    #[doc(hidden)]
-    pub aid: Option<Aid>,
-    /// Whether the demo or the playlist goes to the speakers.
+    /// Whether what is played goes to the speakers. If not, it goes by in silence.
     pub audible: bool,
     /// Multiplies a live input.
     pub input_gain: f32,
@@ -81,9 +81,29 @@ pub struct Plan {
     pub powered: bool,
     /// Where to send OSC, as `host:port`.
     pub osc_address: Option<String>,
+    /// The sinks that run for as long as they are listed here.
+    #[doc(hidden)]
+    pub sinks: Vec<PlannedSink>,
     /// Where the beat goes as MIDI clock, and may come from.
     #[doc(hidden)]
     pub midi: Option<Midi>,
+}
+
+impl Plan {
+    /// The source that goes to the speakers.
+    pub(crate) fn audible_source(&self) -> Option<&Source> {
+        self.audible.then(|| self.played_source())
+    }
+
+    pub(crate) fn played_source(&self) -> &Source {
+        self.played.as_ref().unwrap_or(&self.source)
+    }
+
+    /// `osc_address` is the short way to list OSC's sink.
+    pub(crate) fn all_sinks(&self) -> Vec<PlannedSink> {
+        let osc = self.osc_address.as_deref().map(osc_sink);
+        self.sinks.iter().cloned().chain(osc).collect()
+    }
 }
 
 impl Default for Plan {
@@ -91,8 +111,8 @@ impl Default for Plan {
         Self {
             source: Source::Nothing,
             analysis: Config::default(),
-            meters: MeterConfig::default(),
-            aid: None,
+            played: None,
+            speed: 1.0,
             audible: true,
             input_gain: 1.0,
             volume: 1.0,
@@ -104,6 +124,7 @@ impl Default for Plan {
             small_speaker: false,
             powered: true,
             osc_address: None,
+            sinks: Vec::new(),
             midi: None,
         }
     }

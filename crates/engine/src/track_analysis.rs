@@ -6,11 +6,14 @@ use tonescope_dsp::{
     math::clean_sample,
     tempo::{BeatMap, Grid, OfflineBeatTracker, TempoRange},
 };
+use tonescope_runtime::job::{Job, Step};
 
 /// The overview has between this many points and twice as many, however long the track.
 const OVERVIEW_POINTS: usize = 1024;
 /// Loudness is gathered in pieces of this many frames, and a point starts as two of them.
 const PIECE_FRAMES: usize = 128;
+/// A step reads this much, which takes a millisecond or two.
+const STEP_S: f64 = 1.0;
 
 /// What is known of a track once it has been read to its end.
 #[non_exhaustive]
@@ -30,42 +33,116 @@ pub struct TrackAnalysis {
 impl TrackAnalysis {
     /// Reads `sound` to its end. None if `wanted` turns false on the way.
     pub fn of(sound: Box<dyn Sound>, range: TempoRange, wanted: impl Fn() -> bool) -> Option<Self> {
-        let mut file = AudioFile::from(sound);
-        let channels = file.channels();
-        let mut tempo = OfflineBeatTracker::with_channels(file.rate_hz(), channels);
-        let mut energies = Vec::<f32>::new();
-        let mut point_frames = 2 * PIECE_FRAMES;
-        let mut frames = 0;
-        while let Ok(Some(block)) = file.read_interleaved() {
-            if !wanted() {
-                return None;
-            }
-            tempo.push(block);
-            for piece in block.chunks(PIECE_FRAMES * channels) {
-                if frames / point_frames == 2 * OVERVIEW_POINTS {
-                    energies = energies.chunks(2).map(|pair| pair.iter().sum()).collect();
-                    point_frames *= 2;
-                }
-                energies.resize(frames / point_frames + 1, 0.0);
-                energies[frames / point_frames] += piece
-                    .iter()
-                    .map(|&sample| clean_sample(sample).powi(2))
-                    .sum::<f32>();
-                frames += piece.len() / channels;
+        TrackAnalysisJob::new(sound, range).run_while(wanted)
+    }
+}
+
+/// The same as a background job.
+pub struct TrackAnalysisJob {
+    file: AudioFile,
+    stated_s: Option<f64>,
+    range: TempoRange,
+    /// None once it has given its result.
+    tracker: Option<OfflineBeatTracker>,
+    overview: Overview,
+}
+
+impl TrackAnalysisJob {
+    /// It has read nothing yet.
+    pub fn new(sound: Box<dyn Sound>, range: TempoRange) -> Self {
+        Self {
+            stated_s: sound.duration_s(),
+            range,
+            tracker: Some(OfflineBeatTracker::with_channels(
+                sound.rate_hz(),
+                sound.channels(),
+            )),
+            overview: Overview::new(sound.channels()),
+            file: sound.into(),
+        }
+    }
+
+    fn read_s(&self) -> f64 {
+        self.overview.frames as f64 / f64::from(self.file.rate_hz())
+    }
+}
+
+impl Job for TrackAnalysisJob {
+    type Output = TrackAnalysis;
+
+    fn step(&mut self) -> Step<TrackAnalysis> {
+        let Some(mut tracker) = self.tracker.take() else {
+            return Step::Idle;
+        };
+        let until_s = self.read_s() + STEP_S;
+        while let Ok(Some(block)) = self.file.read_interleaved() {
+            tracker.push(block);
+            self.overview.push(block);
+            if self.read_s() >= until_s {
+                self.tracker = Some(tracker);
+                return Step::Continue;
             }
         }
-        let loudest = energies.iter().copied().fold(1e-20, f32::max);
-        let analysis = tempo.analyse(range);
-        Some(Self {
-            overview: energies
-                .iter()
-                .map(|energy| (energy / loudest).sqrt())
-                .collect(),
-            duration_s: frames as f64 / f64::from(file.rate_hz()),
+        let analysis = tracker.analyse(self.range);
+        Step::Done(TrackAnalysis {
+            overview: self.overview.levels(),
+            duration_s: self.read_s(),
             grid: analysis.beats.as_ref().and_then(BeatMap::constant),
             beats: analysis.beats,
             key: analysis.key,
         })
+    }
+
+    fn progress(&self) -> Option<f32> {
+        let stated_s = self.stated_s.filter(|&stated_s| stated_s > 0.0)?;
+        Some((self.read_s() / stated_s).min(1.0) as f32)
+    }
+}
+
+/// The energy along a track, in points that double in length as it goes on.
+struct Overview {
+    channels: usize,
+    energies: Vec<f32>,
+    point_frames: usize,
+    frames: usize,
+}
+
+impl Overview {
+    fn new(channels: usize) -> Self {
+        Self {
+            channels,
+            energies: Vec::new(),
+            point_frames: 2 * PIECE_FRAMES,
+            frames: 0,
+        }
+    }
+
+    fn push(&mut self, block: &[f32]) {
+        for piece in block.chunks(PIECE_FRAMES * self.channels) {
+            if self.frames / self.point_frames == 2 * OVERVIEW_POINTS {
+                self.energies = self
+                    .energies
+                    .chunks(2)
+                    .map(|pair| pair.iter().sum())
+                    .collect();
+                self.point_frames *= 2;
+            }
+            let point = self.frames / self.point_frames;
+            self.energies.resize(point + 1, 0.0);
+            self.energies[point] += piece
+                .iter()
+                .map(|&sample| clean_sample(sample).powi(2))
+                .sum::<f32>();
+            self.frames += piece.len() / self.channels;
+        }
+    }
+
+    fn levels(&self) -> Vec<f32> {
+        let loudest = self.energies.iter().copied().fold(1e-20, f32::max);
+        self.energies
+            .iter()
+            .map(|energy| (energy / loudest).sqrt())
+            .collect()
     }
 }
 
@@ -76,15 +153,26 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_survey_has_a_bounded_overview_and_the_grid() {
-        let survey = TrackAnalysis::of(
+    fn an_analysis_has_a_bounded_overview_and_the_grid() {
+        let analysis = TrackAnalysis::of(
             Box::new(DemoSound::new(Some(25.0))),
             TempoRange::default(),
             || true,
         )
         .unwrap();
-        assert!((OVERVIEW_POINTS..=2 * OVERVIEW_POINTS).contains(&survey.overview.len()));
-        assert_eq!((survey.duration_s, survey.grid.unwrap().bpm), (25.0, 124.0));
+        assert!((OVERVIEW_POINTS..=2 * OVERVIEW_POINTS).contains(&analysis.overview.len()));
+        assert_eq!(
+            (analysis.duration_s, analysis.grid.unwrap().bpm),
+            (25.0, 124.0)
+        );
+    }
+
+    #[test]
+    fn the_job_reads_a_second_a_step_and_says_how_far_it_is() {
+        let mut job =
+            TrackAnalysisJob::new(Box::new(DemoSound::new(Some(10.0))), TempoRange::default());
+        (0..5).for_each(|_| assert!(matches!(job.step(), Step::Continue)));
+        assert!((job.progress().unwrap() - 0.5).abs() < 0.02);
     }
 
     #[test]
@@ -109,7 +197,7 @@ mod tests {
                 .unwrap()
                 .set_len(44 + minutes * 60 * 16_000)
                 .unwrap();
-            let survey = || {
+            let analysis = || {
                 TrackAnalysis::of(
                     tonescope_audio::decode::open(&path).unwrap().0,
                     TempoRange::default(),
@@ -117,7 +205,7 @@ mod tests {
                 )
             };
             allocation_counter::measure(|| {
-                assert_eq!(survey().unwrap().duration_s, 60.0 * minutes as f64)
+                assert_eq!(analysis().unwrap().duration_s, 60.0 * minutes as f64)
             })
             .bytes_max
         };

@@ -60,15 +60,15 @@ fn ten_minutes_at_120_bpm_have_24_pulses_a_beat_each_within_a_millisecond() {
 fn a_clock_that_comes_in_outranks_the_music_while_it_lasts_and_goes_out_again() {
     let ports = tonescope_control::MockPorts::default();
     ports.plug("Mixer");
-    let midi = Midi::start(Box::new(ports.clone()), || {});
+    let start = Instant::now();
+    let (midi, mut driver) = Midi::stepped(Box::new(ports.clone()), start);
     midi.want(PortSelection {
         clock_in: "mixer".into(),
         clock_out: "mixer".into(),
         ..PortSelection::default()
     });
-    while !ports.play("Mixer", &[START]) {
-        std::thread::sleep(Duration::from_millis(10));
-    }
+    driver.step(start);
+    assert!(ports.play_at("Mixer", &[START], start));
     let mut engine = Engine::new(MockBackend::new());
     let frames = engine.subscribe();
     let plan = Plan {
@@ -77,27 +77,18 @@ fn a_clock_that_comes_in_outranks_the_music_while_it_lasts_and_goes_out_again() 
         midi: Some(midi.clone()),
         ..Plan::default()
     };
-    engine.apply(Command::Follow(Box::new(plan)), Instant::now());
-    // Whatever tempo this machine manages, it is far from the demo's.
-    let give_up = Instant::now() + Duration::from_secs(60);
-    loop {
-        std::thread::sleep(Duration::from_millis(40));
-        ports.play("Mixer", &[PULSE]);
-        let sent = midi.tempo(Instant::now());
-        engine.step(Instant::now());
-        if let Some((sent, frame)) = sent.zip(frames.take().pop())
-            && frame.beat.bar.is_some()
-            && ports.received().contains(&PULSE)
-            && frame
-                .beat
-                .bpm
-                .is_some_and(|bpm| (bpm - sent.bpm).abs() < 1.0)
-        {
-            break;
-        }
-        assert!(Instant::now() < give_up);
+    engine.apply(Command::Follow(Box::new(plan)), start);
+    // Eight beats at 62.5 BPM, which is far from the demo's tempo.
+    let mut later = start;
+    for _ in 0..8 * 24 {
+        later += Duration::from_millis(40);
+        ports.play_at("Mixer", &[PULSE], later);
+        engine.step(later);
+        driver.step(later);
     }
-    let later = Instant::now();
+    let beat = frames.take().pop().unwrap().beat;
+    assert!((beat.bpm.unwrap() - 62.5).abs() < 0.1, "{beat:?}");
+    assert!(beat.bar.is_some() && ports.received().contains(&PULSE));
     (1..12).for_each(|second| _ = engine.step(later + Duration::from_secs(second)));
     assert_eq!(
         frames.take().pop().unwrap().beat.bpm.unwrap().round(),

@@ -11,7 +11,7 @@ use std::{
 
 use common::*;
 use tonescope_dsp::{Config, Frame};
-use tonescope_engine::{Plan, Sink, Source};
+use tonescope_engine::{Plan, Sink, Source, osc_sink};
 
 struct Calling<F>(F);
 
@@ -134,4 +134,45 @@ fn osc_sends_sixty_readings_for_each_second_of_sound() {
             .map(|_| bytes.starts_with(b"/tonescope/phase"))
     });
     assert_eq!(is_phase.filter(|&is_phase| is_phase).count(), 15);
+}
+
+#[test]
+fn what_a_sink_needs_is_measured_while_it_is_there_and_the_plans_settings_count() {
+    struct Needy;
+    impl Sink for Needy {
+        fn receive(&mut self, _: &[Frame]) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn needs(&self) -> Config {
+            Config::NOTHING.with_bands(16)
+        }
+    }
+    let quiet = Plan {
+        source: Source::Demo,
+        analysis: Config::NOTHING,
+        audible: false,
+        ..Plan::default()
+    };
+    let mut rig = Rig::new(&[], quiet.clone());
+    let measured = |rig: &mut Rig| {
+        let frame = rig.wait(0.05).pop().unwrap();
+        (frame.bands_dbfs.len(), frame.readings.loudness.is_some())
+    };
+    assert_eq!(measured(&mut rig), (0, false));
+    let desk = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let sinks = vec![osc_sink(&desk.local_addr().unwrap().to_string())];
+    rig.follow(Plan {
+        sinks,
+        ..quiet.clone()
+    });
+    assert_eq!(measured(&mut rig), (128, true));
+    rig.follow(quiet.clone());
+    rig.engine.add_sink("Needy", Box::new(Needy));
+    assert_eq!(measured(&mut rig), (16, false));
+    rig.follow(Plan {
+        analysis: Config::NOTHING.with_bands(32),
+        ..quiet
+    });
+    assert_eq!(measured(&mut rig), (32, false));
 }

@@ -1,6 +1,7 @@
 //! Turns a WGSL, ISF or Shadertoy file into a [`Program`]: checked shader code, its passes and its
 //! controls. No mistake in a file gets as far as the GPU. It serves the app, and may change.
 #![doc(hidden)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod check;
 mod control;
@@ -17,6 +18,7 @@ pub use control::{Control, Kind, colour_of};
 pub use program::{
     Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, RenderTarget,
 };
+use tonescope_runtime::thread;
 pub use wgsl::{INTERFACE, trusted};
 
 /// Compilers recurse as deeply as the source nests. With the limits on nesting, this is plenty.
@@ -54,10 +56,7 @@ pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
         )),
         () => wgsl::compile(text),
     };
-    let outcome = std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
-        thread.spawn_scoped(scope, by_content).ok()?.join().ok()
-    });
+    let outcome = thread::with_stack("scene compiler", COMPILER_STACK_BYTES, by_content);
     let outcome =
         outcome.unwrap_or_else(|| Err(Fault::at(1, "the shader compiler failed on this file")));
     outcome.map_err(|fault| {

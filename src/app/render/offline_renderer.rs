@@ -79,7 +79,7 @@ fn open_track(world: &mut World, path: &Path, tags: Tags) -> Option<f64> {
     loop {
         world.run_schedule(Advance);
         let track = world.resource::<NowPlaying>().0.as_ref()?;
-        if !track.is_surveying() && !world.resource::<Library>().is_scanning() {
+        if !track.is_analysing() && !world.resource::<Library>().is_scanning() {
             return track.duration_s;
         }
         std::thread::sleep(POLL);

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use tonescope_audio::{DemoSound, Sound, decode};
+use tonescope_runtime::storage::AtomicFile;
 
 use crate::{
     app::Launch,
-    support::{
-        failure::{Failure, Outcome},
-        files::AtomicFile,
-    },
+    support::failure::{Failure, Outcome},
 };
 
 pub struct RenderRequest {

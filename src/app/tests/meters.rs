@@ -1,9 +1,9 @@
 use bevy::prelude::Vec2;
 use bevy_egui::egui::{self, Event, Key, Modifiers, Shape, TouchPhase, vec2};
 use tonescope_audio::device::{DeviceInfo, Direction, StreamState};
-use tonescope_dsp::{meters::MeterConfig, signals::sine, spectrum::Weighting};
+use tonescope_dsp::{readings::Requests, signals::sine, spectrum::Weighting};
 
-use super::{FRAME_S, Launch, Rig};
+use super::{Launch, Rig};
 use crate::{
     engine_link::EngineReport,
     features::{
@@ -16,7 +16,7 @@ use crate::{
     model::{
         Screen, Sheet,
         action::{CurveAction, MeterAction, ShellAction, SourceAction},
-        settings::{AverageSpan, Settings, SettingsFile},
+        settings::{AverageSpan, Settings},
     },
     platform::{Phone, Preview},
     renderer::{Canvas, Showing},
@@ -81,14 +81,19 @@ impl Rig {
 #[test]
 fn meters_run_only_while_they_show_and_the_view_comes_back() {
     let mut rig = Rig::phone(|launch| launch.settings.view.name = "circular".into());
-    assert_eq!(rig.plan().meters, MeterConfig::default());
+    assert_eq!(rig.plan().analysis.readings, Requests::NONE);
     rig.tap("Meters");
-    assert!(rig.plan().meters.trace && rig.plan().analysis.bands.is_none());
+    assert!(
+        rig.plan().analysis.readings.goniometer.is_some() && rig.plan().analysis.bands.is_none()
+    );
     rig.tap("Loudness");
-    assert!(rig.plan().meters.loudness && !rig.plan().meters.trace);
+    assert!(
+        rig.plan().analysis.readings.loudness.is_some()
+            && rig.plan().analysis.readings.goniometer.is_none()
+    );
     rig.tap("Visualise");
     assert_eq!(rig.get::<Showing>().id, "circular");
-    assert_eq!(rig.plan().meters, MeterConfig::default());
+    assert_eq!(rig.plan().analysis.readings, Requests::NONE);
 }
 
 #[test]
@@ -180,9 +185,7 @@ fn a_frozen_reference_is_kept_by_name_and_a_bad_file_leaves_it() {
         rig.wait_until(|rig| rig.words().contains(cause));
         assert_eq!(rig.settings().curve.reference, name);
     }
-    rig.wait((1.0 / FRAME_S) as usize);
-    let (_, saved, complaints) = SettingsFile::open(rig.folder.path());
-    assert_eq!(complaints, [""; 0]);
+    let saved = rig.saved();
     assert_eq!(saved.references, frozen);
     assert!(saved.references.contains_key("Hall \"A\".left"));
 }

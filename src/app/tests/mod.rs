@@ -7,9 +7,10 @@ mod music;
 mod phone;
 mod shaders;
 mod show;
+mod storage;
 mod tuner;
 
-use std::{sync::Arc, time::Duration};
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use bevy::{
     prelude::{App, Resource, State, default},
@@ -22,15 +23,19 @@ use egui_kittest::{
     kittest::{NodeT, Queryable, by},
 };
 use tonescope_audio::{decode::Tags, device::MockBackend};
+use tonescope_runtime::storage::Folder;
 
 use super::{Launch, activity, saving};
 use crate::{
     engine_link::{CurrentPlan, EngineLink},
-    features::{player::Library, stage::MidiLink},
+    features::{
+        player::{Library, NowPlaying},
+        stage::MidiLink,
+    },
     model::{
-        Screen,
+        Notices, Screen, StorageWriter,
         action::{Action, MusicAction},
-        settings::Settings,
+        settings::{self, Settings},
     },
     platform::{Phone, Preview},
     shell::Interface,
@@ -122,6 +127,42 @@ impl Rig {
 
     fn settings(&self) -> &Settings {
         self.get()
+    }
+
+    /// Waits for the storage writer, and gives the entries that it cannot write.
+    fn flush(&self) -> Vec<String> {
+        self.get::<StorageWriter>().flush(Duration::from_secs(60))
+    }
+
+    /// The settings as the next run would find them, once the app has had its time to save.
+    fn saved(&mut self) -> Settings {
+        self.wait((1.0 / FRAME_S) as usize);
+        assert_eq!(self.flush(), [""; 0]);
+        let (saved, complaints) = settings::load(&Folder(self.folder.path().into()));
+        assert_eq!(complaints, [""; 0]);
+        saved
+    }
+
+    /// Plays a file, and waits until its stored grid has been read and its sound analysed.
+    fn play(&mut self, path: PathBuf) {
+        self.perform(MusicAction::Play {
+            paths: vec![path],
+            index: 0,
+        });
+        self.wait_for_analysis();
+    }
+
+    fn wait_for_analysis(&mut self) {
+        self.wait_until(|rig| {
+            rig.get::<NowPlaying>()
+                .0
+                .as_ref()
+                .is_some_and(|track| !track.is_analysing())
+        });
+    }
+
+    fn notices(&self) -> Vec<&str> {
+        self.get::<Notices>().newest_first().collect()
     }
 
     fn plan(&self) -> &CurrentPlan {
@@ -264,5 +305,6 @@ impl Rig {
         });
         self.perform(MusicAction::TogglePlaying);
         self.wait_until(|rig| !rig.get::<Library>().is_scanning());
+        self.wait_for_analysis();
     }
 }

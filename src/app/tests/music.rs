@@ -1,5 +1,4 @@
 use bevy_egui::egui::Key;
-
 use tonescope_dsp::{
     signals::{drums, rock_beat, steady_beats},
     tempo::TempoCommand,
@@ -8,7 +7,7 @@ use tonescope_dsp::{
 use super::{Launch, Rig, TRACK_S};
 use crate::{
     engine_link::EngineReport,
-    features::player::{Library, file_for},
+    features::player::{Library, name_for},
     model::{
         Power, Screen,
         action::{MusicAction, ShellAction, SourceAction},
@@ -100,8 +99,7 @@ fn a_tapped_tempo_and_the_one_become_the_tracks_grid_and_are_remembered() {
         .beats_at(rig.get::<EngineReport>().position_s)
         .round();
     assert_eq!(marked.place(nearest as i64).unwrap().beat, 1);
-    let paths = vec![rig.folder.path().join("Song 0.wav")];
-    rig.perform(MusicAction::Play { paths, index: 0 });
+    rig.play(rig.folder.path().join("Song 0.wav"));
     let again = rig.plan().beats.clone().unwrap();
     assert_eq!((again.serial, again.map), (2, marked));
 }
@@ -121,16 +119,16 @@ fn a_version_1_correction_stays_on_its_sounds_when_aacs_delay_is_left_out() {
         ffmpeg.args(["-v", "error", "-f", "lavfi", "-i", "sine=440:d=9"]);
         assert!(ffmpeg.arg(&track).status().unwrap().success());
         let first_beat_s = |rig: &mut Rig| {
-            let paths = vec![track.clone()];
-            rig.perform(MusicAction::Play { paths, index: 0 });
+            rig.play(track.clone());
             Some(rig.plan().beats.as_ref()?.map.time_s(0.0))
         };
-        let stored = file_for(rig.folder.path(), &track);
+        let stored = rig.folder.path().join(name_for(&track));
         std::fs::create_dir_all(stored.parent().unwrap()).unwrap();
         std::fs::write(&stored, include_str!("../../../tests/data/track-v1.toml")).unwrap();
         assert_eq!(first_beat_s(&mut rig), Some(0.25 - run_in_s), "{name}");
         // Marking a downbeat saves the grid, which must not move a second time.
         rig.key(Key::D);
+        assert_eq!(rig.flush(), [""; 0]);
         assert!(
             std::fs::read_to_string(&stored)
                 .unwrap()
@@ -201,6 +199,7 @@ fn a_list_is_measured_in_the_background_and_remembered_with_its_missing_entry_ma
             .path
             .ends_with("a.wav")
     );
+    assert_eq!(rig.flush(), [""; 0]);
     // Elsewhere nothing is measured, so what the next run shows at once, it has remembered.
     let mut next = Rig::phone(|launch| {
         *launch = Launch::from_folder(folder.clone());

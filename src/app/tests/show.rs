@@ -8,22 +8,15 @@ use crate::{
     model::{
         Screen, Sheet,
         action::{SettingAction, ShellAction, StageAction},
-        settings::{Follow, Palette, Settings, SettingsFile, SourceKind},
+        settings::{Follow, Palette, SourceKind},
     },
     renderer::{Canvas, Showing},
 };
 
 impl Rig {
     /// Once the device is being listened to.
-    fn play(&mut self, message: [u8; 3]) {
+    fn send_midi(&mut self, message: [u8; 3]) {
         self.wait_until(|rig| rig.ports.play("Pad", &message));
-    }
-
-    fn saved(&mut self) -> Settings {
-        self.wait((1.0 / FRAME_S) as usize);
-        let (_, saved, complaints) = SettingsFile::open(self.folder.path());
-        assert_eq!(complaints, [""; 0]);
-        saved
     }
 }
 
@@ -39,10 +32,10 @@ fn a_touched_control_learns_a_knob_and_keeps_it_through_a_replug() {
     rig.tap("Stir");
     rig.assert_shows("move a knob or press a pad for scene/stir");
     assert!(rig.settings().controls.is_empty());
-    rig.play([0xb0, 74, 10]);
+    rig.send_midi([0xb0, 74, 10]);
     rig.perform(StageAction::Touch(Cue::Blackout(None)));
-    rig.play([0x99, 36, 90]);
-    rig.play([0x89, 36, 0]);
+    rig.send_midi([0x99, 36, 90]);
+    rig.send_midi([0x89, 36, 0]);
     assert_eq!(
         rig.saved().bindings,
         [
@@ -56,10 +49,10 @@ fn a_touched_control_learns_a_knob_and_keeps_it_through_a_replug() {
     rig.ports.unplug("Pad");
     rig.wait_until(|rig| !rig.get::<MidiLink>().status.faults.is_empty());
     rig.ports.plug("Pad");
-    rig.play([0xb0, 74, 127]);
+    rig.send_midi([0xb0, 74, 127]);
     assert_eq!(rig.settings().controls["ink/stir"].value, [1.0]);
     rig.perform(StageAction::Leave);
-    rig.play([0x99, 36, 1]);
+    rig.send_midi([0x99, 36, 1]);
     rig.wait(30);
     assert_eq!(rig.get::<Canvas>().brightness, 0.0);
 }

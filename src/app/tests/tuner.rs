@@ -2,7 +2,7 @@ use bevy_egui::egui::{Key, accesskit};
 use egui_kittest::kittest::{NodeT, Queryable};
 use tonescope_audio::device::{DeviceInfo, Direction};
 use tonescope_dsp::{
-    pitch::Aid,
+    readings::Requests,
     signals::{sampled, sine},
 };
 
@@ -37,15 +37,19 @@ fn the_metronome_takes_taps_and_accents_and_stops_when_the_tuner_is_left() {
 
 #[test]
 fn mode_reaches_the_strum_only_with_strings_to_strum() {
-    for (id, face, aid) in [
-        ("guitar/standard", MainFace::Strum, Some(Aid::Strum)),
-        ("chromatic", MainFace::Leds, None),
+    let strum = Requests {
+        strum: Some(()),
+        ..Requests::NONE
+    };
+    for (id, face, readings) in [
+        ("guitar/standard", MainFace::Strum, strum),
+        ("chromatic", MainFace::Leds, Requests::NONE),
     ] {
         let mut rig = tuning(id);
         (0..4).for_each(|_| rig.tap("Mode"));
         assert_eq!(
-            (rig.settings().tuner.main_face, rig.plan().aid),
-            (face, aid)
+            (rig.settings().tuner.main_face, rig.plan().analysis.readings),
+            (face, readings)
         );
     }
 }

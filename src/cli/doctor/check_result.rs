@@ -5,7 +5,7 @@ use std::{
     io::{self, Write, stdout},
 };
 
-use crate::support::failure::one_line;
+use crate::support::failure::{Problem, one_line};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Grade {
@@ -45,15 +45,14 @@ impl CheckResult {
         }
     }
 
-    /// From one of the app's messages, most of which read "cause: next step".
+    /// With the problem's own next step, or `usual_step` if it has none.
     pub fn explaining(
-        message: impl Display,
-        result: fn(String, &str) -> Self,
+        problem: impl Into<Problem>,
+        graded: fn(String, &str) -> Self,
         usual_step: &str,
     ) -> Self {
-        let message = message.to_string();
-        let (cause, next_step) = message.split_once(": ").unwrap_or((&message, usual_step));
-        result(cause.into(), next_step)
+        let Problem { cause, next_step } = problem.into();
+        graded(cause.into(), next_step.unwrap_or(usual_step))
     }
 
     /// Puts these lines under the finding.
@@ -78,5 +77,32 @@ impl CheckResult {
             writeln!(stdout(), "{:<10} {}", "", one_line(line))?;
         }
         Ok(self.grade != Grade::Failed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tonescope_audio::Error;
+
+    use super::*;
+
+    #[test]
+    fn a_colon_in_a_cause_does_not_make_the_rest_a_next_step() {
+        let explained = |error| {
+            let result = CheckResult::explaining(error, CheckResult::failed, "restart it");
+            [result.finding, result.details.concat()]
+        };
+        let refusal = "the sound server refused: no such entity";
+        assert_eq!(
+            explained(Error::Device(refusal.into())),
+            [refusal, "Next: restart it"]
+        );
+        assert_eq!(
+            explained(Error::NoServer),
+            [
+                "the sound server is not running",
+                "Next: start PipeWire or PulseAudio"
+            ]
+        );
     }
 }

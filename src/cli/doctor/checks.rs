@@ -1,16 +1,19 @@
-//! The checks that can run on any thread. None changes anything.
+//! The checks. None changes anything.
 
 use tonescope_audio::{
     Error,
     device::{Direction, system},
 };
+use tonescope_runtime::storage::Folder;
 
 use super::check_result::CheckResult;
 use crate::{
-    app::gpu,
+    app::{NO_DISPLAY, gpu},
     cli::listings::describe_device,
-    model::settings::{self, SettingsFile},
-    support::{failure::Failure, ffmpeg::best_encoder},
+    features::stage::monitor_labels,
+    model::settings,
+    platform::{MonitorInfo, list_monitors, window_system},
+    support::{ffmpeg::best_encoder, log},
 };
 
 const RESTART_SOUND: &str = "restart the sound server, or the computer";
@@ -69,18 +72,14 @@ fn devices(direction: Direction) -> CheckResult {
 }
 
 pub fn ffmpeg() -> CheckResult {
-    let complaint = match best_encoder() {
+    let problem = match best_encoder() {
         Ok(encoder) => match encoder.caveat() {
             Some(caveat) => caveat,
             None => return CheckResult::ok(format!("videos use {}", encoder.name)),
         },
-        Err(Failure::Cause(cause)) => cause,
-        Err(other) => format!("{other:?}"),
+        Err(problem) => problem,
     };
-    match complaint.strip_prefix("ffmpeg ") {
-        Some(fault) => CheckResult::warning(fault, "install it again"),
-        None => CheckResult::explaining(complaint, CheckResult::warning, ""),
-    }
+    CheckResult::explaining(problem, CheckResult::warning, "install it again")
 }
 
 pub fn settings_folder() -> CheckResult {
@@ -97,11 +96,34 @@ pub fn settings_folder() -> CheckResult {
             MOVE_IT,
         );
     }
-    let (_, _, complaints) = SettingsFile::open(&folder);
-    match complaints.is_empty() {
+    let (_, complaints) = settings::load(&Folder(folder.clone()));
+    let result = match complaints.is_empty() {
         true => CheckResult::ok(folder.display()),
         false => {
             CheckResult::warning(folder.display(), "mend or delete those lines").listing(complaints)
         }
+    };
+    result.listing([format!("Log: {}", folder.join(log::FILE_NAME).display())])
+}
+
+/// It must run on the main thread.
+pub fn monitors() -> CheckResult {
+    let Some(monitors) = list_monitors() else {
+        return CheckResult::explaining(NO_DISPLAY, CheckResult::failed, "");
+    };
+    if monitors.is_empty() {
+        return CheckResult::warning("none is connected", "connect one, and switch it on");
     }
+    let labels = monitor_labels(monitors.iter().map(|monitor| monitor.name.clone()));
+    let line = |((monitor, label), number): ((&MonitorInfo, String), u32)| {
+        let [width, height] = monitor.size_px;
+        let rate = match monitor.refresh_millihertz {
+            Some(millihertz @ 1..) => format!(" at {:.0} Hz", f64::from(millihertz) / 1000.0),
+            _ => String::new(),
+        };
+        format!("{number}  {label}, {width}x{height}{rate}")
+    };
+    let system = window_system::name().map_or(String::new(), |name| format!(", on {name}"));
+    CheckResult::ok(format!("{} found{system}", monitors.len()))
+        .listing(monitors.iter().zip(labels).zip(1..).map(line))
 }

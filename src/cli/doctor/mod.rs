@@ -2,20 +2,20 @@
 
 mod check_result;
 mod checks;
-#[cfg(not(target_os = "ios"))]
-mod monitors;
 
 use std::{
-    env::consts::{ARCH, OS},
     io::{Write, stdout},
     sync::mpsc::{self, RecvTimeoutError},
-    thread,
     time::Duration,
 };
 
 use check_result::CheckResult;
+use tonescope_runtime::thread;
 
-use crate::support::failure::{Failure, Outcome};
+use crate::{
+    platform::process,
+    support::failure::{Failure, Outcome},
+};
 
 /// A driver or a server that takes longer has hung.
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -29,19 +29,15 @@ const CHECKS: [(&str, fn() -> CheckResult); 6] = [
 ];
 
 pub fn run() -> Outcome {
-    let version = env!("CARGO_PKG_VERSION");
-    writeln!(stdout(), "Tonescope {version} on {OS} {ARCH}")?;
+    writeln!(stdout(), "{}", process::describe())?;
     let mut all_work = true;
     for (subject, check) in CHECKS {
         let (answer, answered) = mpsc::channel();
-        thread::spawn(move || answer.send(check()));
+        thread::spawn("doctor check", move || answer.send(check()));
         let result = answered.recv_timeout(PATIENCE).unwrap_or_else(|_| hung());
         all_work &= result.print(subject)?;
     }
-    #[cfg(not(target_os = "ios"))]
-    {
-        all_work &= on_main_thread("Monitors", monitors::check).print("Monitors")?;
-    }
+    all_work &= on_main_thread("Monitors", checks::monitors).print("Monitors")?;
     if all_work {
         Ok(())
     } else {
@@ -54,10 +50,9 @@ fn hung() -> CheckResult {
 }
 
 /// The main thread cannot be left behind, so a hang there ends the program. This check must come last.
-#[cfg_attr(target_os = "ios", expect(dead_code, reason = "iOS has no commands"))]
 fn on_main_thread(subject: &'static str, check: fn() -> CheckResult) -> CheckResult {
     let (_running, finished) = mpsc::channel::<()>();
-    thread::spawn(move || {
+    thread::spawn("doctor timeout", move || {
         if finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
             _ = hung().print(subject);
             std::process::exit(1);

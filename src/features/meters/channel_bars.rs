@@ -1,7 +1,7 @@
 //! A bar for each channel: RMS, the peak over it, and a mark at the highest true peak.
 
 use bevy_egui::egui::{Align2, Color32, Painter, Rect, Stroke, lerp, pos2};
-use tonescope_dsp::meters::ChannelLevel;
+use tonescope_dsp::readings::loudness::ChannelLevel;
 
 use super::{display_state::State, figures::peak_colour};
 use crate::widgets::{

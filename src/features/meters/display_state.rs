@@ -3,10 +3,13 @@
 use std::collections::VecDeque;
 
 use bevy::prelude::*;
-use tonescope_dsp::meters::{ChannelLevel, Loudness, Stereo};
+use tonescope_dsp::readings::{
+    loudness::{ChannelLevel, Loudness},
+    stereo::Stereo,
+};
 
 use crate::{
-    engine_link::{Hops, Metered},
+    engine_link::{Hops, LatestReadings},
     model::{Advance, Phase},
     renderer::Showing,
 };
@@ -112,20 +115,20 @@ impl State {
 fn update(
     mut readings: ResMut<MeterDisplay>,
     hops: Res<Hops>,
-    metered: Res<Metered>,
+    latest_readings: Res<LatestReadings>,
     showing: Res<Showing>,
     time: Res<Time<Real>>,
 ) {
     let MeterDisplay { live, frozen } = &mut *readings;
     live.let_peaks_fall(time.delta_secs());
-    for meters in hops.0.iter().filter_map(|hop| hop.meters.as_ref()) {
-        live.is_mono = meters.is_mono;
-        if let Some(loudness) = meters.loudness {
-            live.add(loudness, &meters.channels);
+    for hop in &hops.0 {
+        live.is_mono = hop.readings.is_mono;
+        if let Some(loudness) = &hop.readings.loudness {
+            live.add(loudness.programme, &loudness.channels);
         }
     }
-    live.stereo = metered.stereo.unwrap_or_default();
-    if metered.loudness.is_none() {
+    live.stereo = latest_readings.stereo.unwrap_or_default();
+    if latest_readings.loudness.is_none() {
         live.fall_silent();
     }
     if showing.frozen != frozen.is_some() {

@@ -1,7 +1,7 @@
 //! The loudness view's numbers.
 
 use bevy_egui::egui::{Align2, Color32, Painter, Rect, Vec2, vec2};
-use tonescope_dsp::meters::Loudness;
+use tonescope_dsp::readings::loudness::Loudness;
 
 use crate::widgets::{
     layout::{columns, cut_left, cut_top},

@@ -27,7 +27,7 @@ pub const VIEW: View = View {
     icon: egui_phosphor::regular::GAUGE,
     is_meter: true,
     has_strip: false,
-    meters: |_, meters| meters.loudness = true,
+    readings: |_, requests| requests.loudness = Some(()),
     overlay,
     options,
     ..View::new("loudness", "Loudness", "")

@@ -73,7 +73,9 @@ fn close(mut showing: ResMut<Showing>, settings: Res<Settings>) {
 
 /// Integrated loudness must not miss what played while another meter or window was in front.
 fn plan(mut plan: ResMut<CurrentPlan>, conditions: Res<Conditions>) {
-    plan.meters.loudness |= !conditions.suspended;
+    if !conditions.suspended {
+        plan.analysis.readings.loudness = Some(());
+    }
 }
 
 fn handle(

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use tonescope_dsp::math::ease;
 
 use crate::{
-    engine_link::{Hops, Metered},
+    engine_link::{Hops, LatestReadings},
     model::settings::{ScopeMode, Settings},
     renderer::textures::{DataTexture, FIRST_TRACE_ROW, LIVE_WIDTH, TRACE_RING, Uploads},
 };
@@ -82,28 +82,19 @@ pub fn feed(
     mut trace: ResMut<Trace>,
     mut uploads: ResMut<Uploads>,
     hops: Res<Hops>,
-    metered: Res<Metered>,
+    latest_readings: Res<LatestReadings>,
     settings: Res<Settings>,
     time: Res<Time<Real>>,
 ) {
     let written = trace.written;
     for hop in &hops.0 {
-        if let Some(meters) = hop
-            .meters
-            .as_ref()
-            .filter(|meters| !meters.trace.is_empty())
-        {
-            trace.push(
-                &meters.trace,
-                hop.hop_s,
-                settings.meters.scope,
-                &mut uploads,
-            );
+        if let Some(pairs) = &hop.readings.goniometer {
+            trace.push(pairs, hop.hop_s, settings.meters.scope, &mut uploads);
         }
     }
     if trace.written != written {
         trace.upload(&mut uploads);
     }
-    let wanted = f32::from(trace.has_sound && !metered.trace.is_empty());
+    let wanted = f32::from(trace.has_sound && latest_readings.goniometer.is_some());
     trace.brightness += (wanted + 1e-9 - trace.brightness) * ease(time.delta_secs(), BEAM_FADE_S);
 }

@@ -40,9 +40,9 @@ pub const VIEW: View = View {
     icon: egui_phosphor::regular::CROSSHAIR,
     is_meter: true,
     has_strip: false,
-    meters: |_, meters| {
-        meters.stereo = true;
-        meters.trace = true;
+    readings: |_, requests| {
+        requests.stereo = Some(());
+        requests.goniometer = Some(());
     },
     plugin,
     overlay,

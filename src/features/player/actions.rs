@@ -7,7 +7,7 @@ use tonescope_engine::Transport;
 
 use super::{
     library::{playlist_files::is_list, resource::Library, song::Song},
-    track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying},
+    track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying, stored_grid::GridEdit},
 };
 use crate::{
     engine_link::{EngineLink, EngineReport},
@@ -109,12 +109,15 @@ pub fn handle(
         }
         MusicAction::CorrectGrid(correction) => {
             if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
-                track.correct_grid(correction, report.position_s, &mut notices);
+                track.edit_grid(
+                    GridEdit::Correct(correction, report.position_s),
+                    &mut notices,
+                );
             }
         }
         MusicAction::MarkDownbeat => {
             if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
-                track.mark_downbeat(report.position_s, &mut notices);
+                track.edit_grid(GridEdit::MarkDownbeat(report.position_s), &mut notices);
             }
         }
     }

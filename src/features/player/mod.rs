@@ -9,9 +9,9 @@ use bevy::prelude::*;
 use bevy_egui::egui::Key;
 pub use library::{find_files::audio_files, playlist_files::is_list, resource::Library};
 #[cfg(test)]
-pub use track::beat_grid_file::file_for;
-pub use track::now_playing::{NowPlaying, TrackFolder};
+pub use track::beat_grid_file::name_for;
 use track::{analysis_queue, now_playing};
+pub use track::{beat_grid_file::TRACKS_FOLDER, now_playing::NowPlaying};
 use ui::{play_mode, screen, transport};
 
 use crate::{

@@ -1,34 +1,27 @@
 //! The inputs, listed in the background while someone may be looking at them.
 
-use std::{
-    sync::{Arc, Mutex, PoisonError},
-    time::{Duration, Instant},
-};
+use std::time::Duration;
 
 use bevy::prelude::*;
 use tonescope_audio::device::{DeviceInfo, Direction};
+use tonescope_runtime::{
+    clock::{self, Instant},
+    job::{self, Task},
+};
 
 use crate::{
     engine_link::EngineLink,
     model::{OpenSheet, Screen},
-    support::wake::wake,
+    support::jobs,
 };
 
 const RELIST_EVERY: Duration = Duration::from_secs(2);
 
 #[derive(Resource, Default)]
 pub struct Inputs {
-    found: Arc<Mutex<Vec<DeviceInfo>>>,
+    pub found: Vec<DeviceInfo>,
+    listing: Option<Task<Vec<DeviceInfo>>>,
     asked: Option<Instant>,
-}
-
-impl Inputs {
-    pub fn get(&self) -> Vec<DeviceInfo> {
-        self.found
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
-    }
 }
 
 pub fn refresh(
@@ -37,23 +30,17 @@ pub fn refresh(
     screen: Res<State<Screen>>,
     sheet: Res<OpenSheet>,
 ) {
+    if let Some(found) = Task::take_from(&mut inputs.listing) {
+        inputs.found = found;
+    }
     let may_be_seen = *screen == Screen::Settings || sheet.0.is_some();
     let due = inputs
         .asked
-        .is_none_or(|asked| asked.elapsed() > RELIST_EVERY);
-    let listing = Arc::strong_count(&inputs.found) > 1;
-    if !may_be_seen || !due || listing {
-        return;
+        .is_none_or(|asked| clock::since(asked) > RELIST_EVERY);
+    if may_be_seen && due && inputs.listing.is_none() {
+        inputs.asked = Some(clock::now());
+        let devices = engine.devices.clone();
+        let list = move || devices.list(Direction::Input).unwrap_or_default();
+        inputs.listing = Some(jobs::spawn(job::once(list)));
     }
-    inputs.asked = Some(Instant::now());
-    let found = inputs.found.clone();
-    let devices = engine.devices.clone();
-    std::thread::spawn(move || {
-        let listed = devices.list(Direction::Input).unwrap_or_default();
-        let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
-        if *found != listed {
-            *found = listed;
-            wake();
-        }
-    });
 }

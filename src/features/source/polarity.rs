@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
 use crate::{
-    engine_link::{CurrentPlan, Metered},
+    engine_link::{CurrentPlan, LatestReadings},
     model::{OpenSheet, Sheet},
     platform::Conditions,
     registry::AppState,
@@ -15,11 +15,13 @@ const WARNING: &str = "One channel looks inverted: left and right cancel in mono
 
 pub fn plan(mut plan: ResMut<CurrentPlan>, sheet: Res<OpenSheet>, conditions: Res<Conditions>) {
     let is_checking = matches!(sheet.0, Some(Sheet::SoundCheck | Sheet::Source));
-    plan.meters.stereo |= is_checking && conditions.is_in_sight();
+    if is_checking && conditions.is_in_sight() {
+        plan.analysis.readings.stereo = Some(());
+    }
 }
 
 pub fn rows(ui: &mut Ui, app: &AppState) {
-    let stereo = app.get::<Metered>().stereo;
+    let stereo = app.get::<LatestReadings>().stereo;
     if stereo.is_some_and(|stereo| stereo.seems_inverted) {
         form::warning(ui, WARNING);
     }

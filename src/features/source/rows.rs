@@ -12,6 +12,7 @@ use crate::{
         action::{ShellAction, SourceAction},
         settings::SourceKind,
     },
+    platform::capabilities,
     registry::AppState,
     widgets::{
         controls::{MENU_PILL_PADDING_PT, icon_button, menu_pill},
@@ -82,7 +83,7 @@ fn describe(input: &DeviceInfo) -> String {
 
 pub fn list(ui: &mut Ui, app: &AppState) {
     let source = &app.settings().source;
-    let inputs = app.get::<Inputs>().get();
+    let inputs = app.get::<Inputs>().found.clone();
     // An input that was waited for by name has an id of its own once it is there.
     let chosen_id = match &app.get::<EngineReport>().input {
         Some(StreamState::Live(device)) if !source.device.is_empty() => &device.id,
@@ -125,7 +126,7 @@ pub fn list(ui: &mut Ui, app: &AppState) {
         item(SourceKind::Music, None, "Music", "Your own files");
         item(SourceKind::Demo, None, "Demo", "A built-in groove");
     });
-    if cfg!(target_os = "ios") {
+    if capabilities().has_raw_microphone {
         app.edit_settings(|settings| {
             form::toggle(ui, "Raw microphone", &mut settings.source.raw_microphone)
         });

@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     model::{Notices, Screen, settings::Settings},
-    platform::is_wayland,
+    platform::capabilities,
 };
 
 /// An X11 window manager moves no window that is full screen, so it is an ordinary one for this long.
@@ -100,14 +100,16 @@ fn fill_monitor(
         _ if !on_stage || monitors.is_empty() => WindowMode::Windowed,
         Some((entity, ..)) => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(*entity)),
         // Wayland has no primary monitor, so the stage fills the one that the window is on.
-        None if is_wayland() => WindowMode::BorderlessFullscreen(MonitorSelection::Current),
+        None if !capabilities().places_windows => {
+            WindowMode::BorderlessFullscreen(MonitorSelection::Current)
+        }
         None => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(monitors[0].0)),
     };
     let now_s = time.elapsed_secs_f64();
-    if window.mode == mode || now_s < *windowed_until_s || cfg!(target_os = "ios") {
+    if window.mode == mode || now_s < *windowed_until_s || capabilities().is_always_full_screen {
         return;
     }
-    if cfg!(target_os = "linux") && !is_wayland() && on_stage && window.mode != WindowMode::Windowed
+    if !capabilities().moves_full_screen_windows && on_stage && window.mode != WindowMode::Windowed
     {
         window.mode = WindowMode::Windowed;
         *windowed_until_s = now_s + BETWEEN_MONITORS_S;

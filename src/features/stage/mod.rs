@@ -19,7 +19,6 @@ mod sound_check;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-#[cfg(not(target_os = "ios"))]
 pub use display::monitor_labels;
 #[cfg(test)]
 pub use midi::MidiLink;

@@ -9,7 +9,7 @@ use bevy::{
 use super::{display::Monitors, show::Stage};
 use crate::{
     model::{Screen, settings::Settings},
-    platform::{Conditions, is_wayland},
+    platform::{Conditions, capabilities},
     registry::OperatorCamera,
 };
 
@@ -63,7 +63,7 @@ pub fn follow(
         };
         match monitors.spare.map(MonitorSelection::Entity) {
             // Wayland lets a window choose its monitor only by filling it.
-            Some(monitor) if is_wayland() => {
+            Some(monitor) if !capabilities().places_windows => {
                 window.mode = WindowMode::BorderlessFullscreen(monitor)
             }
             Some(monitor) => window.position = WindowPosition::Centered(monitor),

@@ -2,9 +2,10 @@
 
 use bevy::prelude::*;
 use tonescope_control::{OscListener, listen_address};
+use tonescope_engine::osc_sink;
 
 use crate::{
-    engine_link::{CurrentPlan, Offline, want_all_readings},
+    engine_link::{CurrentPlan, Offline},
     model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
     support::wake::wake,
 };
@@ -21,9 +22,7 @@ pub fn plugin(app: &mut App) {
 
 fn plan(mut plan: ResMut<CurrentPlan>, settings: Res<Settings>) {
     if settings.osc.enabled {
-        plan.osc_address = Some(settings.osc.address.clone());
-        plan.meters.loudness = true;
-        want_all_readings(&mut plan.analysis, &settings);
+        plan.sinks.push(osc_sink(&settings.osc.address));
     }
 }
 

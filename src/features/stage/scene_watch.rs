@@ -1,17 +1,11 @@
 //! Reloads scenes when they are saved.
 
-use std::{
-    path::PathBuf,
-    sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering::Relaxed},
-        mpsc,
-    },
-    time::Duration,
-};
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use bevy::prelude::*;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
+use parking_lot::Mutex;
+use tonescope_runtime::clock::{self, Instant};
 
 use super::scenes::{Scenes, is_shader};
 use crate::{model::Notices, renderer::Catalogue, support::wake::wake};
@@ -22,7 +16,8 @@ const SETTLE: Duration = Duration::from_millis(80);
 #[derive(Resource)]
 struct SceneWatch {
     watcher: RecommendedWatcher,
-    changed: Arc<AtomicBool>,
+    /// The first change since the scenes were last read.
+    changed_at: Arc<Mutex<Option<Instant>>>,
     known: Arc<Mutex<Vec<PathBuf>>>,
 }
 
@@ -39,26 +34,17 @@ fn may_concern_a_scene(event: &Event, known: &[PathBuf]) -> bool {
 }
 
 pub fn plugin(app: &mut App) {
-    // True at first, so that the first frame sets the watches.
-    let changed = Arc::new(AtomicBool::new(true));
-    let (sender, events) = mpsc::channel();
+    // As if there had been a change, so that the watches are set.
+    let changed_at = Arc::new(Mutex::new(Some(clock::now())));
     let known = Arc::<Mutex<Vec<PathBuf>>>::default();
     let shared = known.clone();
+    let flag = changed_at.clone();
     let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
-        let known = shared.lock().unwrap_or_else(PoisonError::into_inner);
         if event
             .ok()
-            .is_none_or(|event| may_concern_a_scene(&event, &known))
+            .is_none_or(|event| may_concern_a_scene(&event, &shared.lock()))
         {
-            _ = sender.send(());
-        }
-    });
-    let flag = changed.clone();
-    std::thread::spawn(move || {
-        while events.recv().is_ok() {
-            std::thread::sleep(SETTLE);
-            events.try_iter().for_each(drop);
-            flag.store(true, Relaxed);
+            flag.lock().get_or_insert_with(clock::now);
             wake();
         }
     });
@@ -67,7 +53,7 @@ pub fn plugin(app: &mut App) {
             _ = app
                 .insert_resource(SceneWatch {
                     watcher,
-                    changed,
+                    changed_at,
                     known,
                 })
                 .add_systems(Update, reload)
@@ -85,10 +71,16 @@ fn reload(
     mut catalogue: ResMut<Catalogue>,
     mut notices: ResMut<Notices>,
 ) {
-    if !watch.changed.swap(false, Relaxed) {
-        return;
+    let mut changed_at = watch.changed_at.lock();
+    if changed_at
+        .take_if(|at| clock::since(*at) >= SETTLE)
+        .is_none()
+    {
+        // An idle app would draw no frame in which the time is up.
+        return changed_at.iter().for_each(|_| wake());
     }
-    *watch.known.lock().unwrap_or_else(PoisonError::into_inner) = scenes.paths();
+    drop(changed_at);
+    *watch.known.lock() = scenes.paths();
     // Folders are watched, since editors save by replacing a file. Each change may have made a new one.
     for folder in scenes.folders() {
         _ = watch.watcher.watch(&folder, RecursiveMode::NonRecursive);

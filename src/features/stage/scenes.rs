@@ -3,10 +3,10 @@
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
-    time::SystemTime,
 };
 
 use bevy::prelude::*;
+use tonescope_runtime::clock::SystemTime;
 use tonescope_scenes::Image;
 
 use crate::{

@@ -6,7 +6,7 @@ use tonescope_control::Cue;
 
 use super::scenes::Scenes;
 use crate::{
-    engine_link::{Beat, CurrentPlan, ReadingStyle, Spectrum, want_all_readings},
+    engine_link::{Beat, CurrentPlan, ReadingStyle, Spectrum, want_spectrum_pitch_and_beat},
     model::{
         OpenSheet, Screen, Sheet,
         action::Act,
@@ -93,11 +93,13 @@ pub fn plan(
 ) {
     // Thumbnails move with the sound, whatever screen their sheet is over.
     if sheet.0.is_some_and(Sheet::has_thumbnails) && conditions.is_in_sight() {
-        want_all_readings(&mut plan.analysis, &settings);
+        want_spectrum_pitch_and_beat(&mut plan.analysis, &settings);
         plan.analysis.wave = true;
     }
     // The operator is told of an inverted channel.
-    plan.meters.stereo |= stage.has_operator;
+    if stage.has_operator {
+        plan.analysis.readings.stereo = Some(());
+    }
     let on_stage = *screen == Screen::Stage;
     style.delay_s = if on_stage {
         settings.stage.delay_ms / 1000.0

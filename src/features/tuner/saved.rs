@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
-use tonescope_dsp::pitch::Finding;
 
 use super::state::Tuner;
 use crate::{
@@ -68,7 +67,7 @@ pub fn measure_piano(
     mut notices: ResMut<Notices>,
 ) {
     for hop in hops.0.iter().filter(|_| tuner.is_measuring) {
-        let Some(Finding::Stiffness(note, stiffness)) = hop.finding else {
+        let Some((note, stiffness)) = hop.readings.inharmonicity else {
             continue;
         };
         let known = settings.piano.get(&note.to_string()).copied();

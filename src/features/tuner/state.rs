@@ -7,7 +7,7 @@ use tonescope_dsp::{
     Choice, Note,
     math::ease,
     notes::{Targets, Temperament, TunedNote},
-    pitch::{Aid, Finding, MAX_STRUMMED, Strum},
+    pitch::{MAX_STRUMMED, Strum},
     synth::Ribbon,
 };
 
@@ -165,11 +165,12 @@ pub fn plan(
     tuner.follow_settings(&settings);
     if in_sight.is(Screen::Tune) {
         plan.analysis.pitch = Some(tuner.targets.clone());
-        plan.aid = match tuner.face(settings.tuner.main_face) {
-            _ if tuner.is_measuring => Some(Aid::Stiffness),
-            MainFace::Strum => Some(Aid::Strum),
-            _ => None,
-        };
+        let readings = &mut plan.analysis.readings;
+        match tuner.face(settings.tuner.main_face) {
+            _ if tuner.is_measuring => readings.inharmonicity = Some(()),
+            MainFace::Strum => readings.strum = Some(()),
+            _ => {}
+        }
     }
     let tone = |&key: &usize| (key as u32, tuner.targets.scale.hz(tuner.key_note(key)));
     plan.tones = tuner.ribbon.sounding().iter().map(tone).collect();
@@ -215,10 +216,7 @@ pub fn update(
     }
     tuner.strum.take_if(|_| spectrum.is_stale());
     if let Some(hop) = hops.0.last() {
-        tuner.strum = match hop.finding {
-            Some(Finding::Strum(strum)) => Some(strum),
-            _ => None,
-        };
+        tuner.strum = hop.readings.strum;
     }
     tuner.trace_cents.extend(
         hops.0

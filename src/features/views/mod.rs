@@ -22,7 +22,7 @@ use bevy_egui::egui::Key;
 use tonescope_dsp::Choice;
 
 use crate::{
-    engine_link::{CurrentPlan, ReadingStyle, want_all_readings},
+    engine_link::{CurrentPlan, ReadingStyle, want_spectrum_pitch_and_beat},
     model::{
         MakePlan, Screen,
         action::{Act, Handle, PictureAction, ShellAction},
@@ -118,14 +118,14 @@ fn plan(
     let views = catalogue.in_sight(&showing, &settings);
     let any = |wanted: fn(&View) -> bool| on_stage || views.iter().any(wanted);
     for view in &views {
-        (view.meters)(&settings, &mut plan.meters);
+        (view.readings)(&settings, &mut plan.analysis.readings);
     }
     if any(|view| view.has_sides) {
-        plan.meters.split = settings.view.split();
+        plan.analysis.readings.sides = settings.view.split();
     }
     if !on_meters || any(|view| !view.is_meter) {
         let tempo_of_others = plan.analysis.tempo;
-        want_all_readings(&mut plan.analysis, &settings);
+        want_spectrum_pitch_and_beat(&mut plan.analysis, &settings);
         plan.analysis.columns =
             any(|view| view.uses_columns).then(|| settings.spectrogram_config());
         plan.analysis.wave = true;

@@ -3,7 +3,10 @@
 use std::{
     io,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{
+        Arc,
+        mpsc::{self, Receiver},
+    },
 };
 
 use bevy::{
@@ -12,6 +15,11 @@ use bevy::{
 };
 use bevy_egui::egui::Key;
 use image::{ImageFormat, RgbImage};
+use parking_lot::Mutex;
+use tonescope_runtime::{
+    job::{self, Job, Task},
+    storage::{Folder, Storage},
+};
 
 use super::curve;
 use crate::{
@@ -23,7 +31,7 @@ use crate::{
     platform::pictures_folder,
     registry::{Binding, Register, Scope},
     renderer::{Canvas, Catalogue, Showing},
-    support::{files::write_whole, wake::wake},
+    support::{jobs, wake::wake},
 };
 
 /// The picture is taken this many frames after the press, once the sheet over it has gone.
@@ -34,8 +42,8 @@ pub fn plugin(app: &mut App) {
     let saver = PictureSaver {
         folder: pictures_folder(),
         frames_to_wait: None,
-        last_number: 0,
-        outcomes: default(),
+        last_number: default(),
+        saves: Vec::new(),
     };
     app.insert_resource(saver)
         .handle(handle)
@@ -49,31 +57,14 @@ pub struct PictureSaver {
     pub folder: PathBuf,
     frames_to_wait: Option<u8>,
     /// A picture that is still being written has no file yet to show that its number is taken.
-    last_number: u32,
-    /// From the threads that write: what to tell the person.
-    outcomes: Arc<Mutex<Vec<Result<String, String>>>>,
+    last_number: Arc<Mutex<u32>>,
+    /// Each gives what to tell the person.
+    saves: Vec<Task<Result<String, String>>>,
 }
 
 fn handle(In(SaveAction): In<SaveAction>, mut saver: ResMut<PictureSaver>, mut commands: Commands) {
     saver.frames_to_wait = Some(WAITED_FRAMES);
     commands.act(ShellAction::CloseSheet);
-}
-
-impl PictureSaver {
-    /// A name that neither file has yet, without its extension.
-    fn fresh_stem(&mut self, view: &str) -> io::Result<PathBuf> {
-        std::fs::create_dir_all(&self.folder)?;
-        loop {
-            self.last_number += 1;
-            let stem = self.folder.join(format!("{view}-{:03}", self.last_number));
-            if ["png", "csv"]
-                .iter()
-                .all(|end| !stem.with_extension(end).exists())
-            {
-                return Ok(stem);
-            }
-        }
-    }
 }
 
 fn capture(world: &mut World) {
@@ -84,8 +75,7 @@ fn capture(world: &mut World) {
     if frames == 0
         && let Err(cause) = save(world)
     {
-        let folder = world.resource::<PictureSaver>().folder.clone();
-        let message = format!("Nothing was saved in {}: {cause}", folder.display());
+        let message = nothing_saved(&world.resource::<PictureSaver>().folder, cause);
         world.resource_mut::<Notices>().warn(message);
     }
 }
@@ -104,55 +94,110 @@ fn save(world: &mut World) -> io::Result<()> {
     let table = curve::table(world).filter(|_| views.iter().any(|view| !view.is_meter));
     let name = catalogue.view(&showing.id).map_or("scene", |view| view.id);
     let mut saver = world.resource_mut::<PictureSaver>();
-    let stem = saver.fresh_stem(name)?;
-    let outcomes = saver.outcomes.clone();
-    let path = stem.with_extension("png");
-    let mut saved = format!("Saved {}", path.display());
-    if let Some(table) = table {
-        write_whole(&stem.with_extension("csv"), table.as_bytes())?;
-        saved += " and .csv";
-    }
-    let write = move |shot: On<ScreenshotCaptured>| {
-        let window = shot.image.clone();
-        let path = path.clone();
-        let saved = saved.clone();
-        let outcomes = outcomes.clone();
-        // Compressing a large picture would hold up a frame.
-        std::thread::spawn(move || {
-            let outcome = write_png(window, crop, &path)
-                .map(|()| saved)
-                .map_err(|cause| format!("{} was not saved: {cause}", path.display()));
-            outcomes
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .push(outcome);
-            wake();
-        });
+    let (send_picture, picture) = mpsc::channel();
+    let job = SaveJob {
+        folder: Folder(saver.folder.clone()),
+        last_number: saver.last_number.clone(),
+        view: name,
+        table,
+        crop,
+        picture,
+        stem: None,
     };
-    world.spawn(Screenshot::primary_window()).observe(write);
+    saver.saves.push(jobs::spawn(job));
+    let pass_on = move |shot: On<ScreenshotCaptured>, saver: Res<PictureSaver>| {
+        _ = send_picture.send(shot.image.clone());
+        saver.saves.iter().for_each(Task::resume);
+    };
+    world.spawn(Screenshot::primary_window()).observe(pass_on);
     Ok(())
 }
 
-/// `crop` is left, top, width and height.
-fn write_png(window: Image, crop: UVec4, path: &Path) -> io::Result<()> {
+fn nothing_saved(folder: &Path, cause: io::Error) -> String {
+    format!("Nothing was saved in {}: {cause}", folder.display())
+}
+
+fn announce(mut saver: ResMut<PictureSaver>, mut notices: ResMut<Notices>) {
+    for mut save in saver.saves.extract_if(.., |save| !save.is_running()) {
+        match save.take() {
+            Some(Ok(message)) => notices.tell(message),
+            Some(Err(cause)) => notices.warn(cause),
+            None => {}
+        }
+    }
+}
+
+/// Writes the table, and then the picture once the GPU has given it.
+struct SaveJob {
+    folder: Folder,
+    last_number: Arc<Mutex<u32>>,
+    view: &'static str,
+    table: Option<String>,
+    /// Left, top, width and height.
+    crop: UVec4,
+    picture: Receiver<Image>,
+    /// The files' name without its extension, once it has been chosen.
+    stem: Option<String>,
+}
+
+impl Job for SaveJob {
+    type Output = Result<String, String>;
+
+    fn step(&mut self) -> job::Step<Self::Output> {
+        let Some(stem) = &self.stem else {
+            return match self.write_table() {
+                Ok(()) => job::Step::Continue,
+                Err(cause) => job::Step::Done(Err(nothing_saved(&self.folder.0, cause))),
+            };
+        };
+        let Ok(window) = self.picture.try_recv() else {
+            return job::Step::Idle;
+        };
+        let name = format!("{stem}.png");
+        let path = self.folder.0.join(&name);
+        let and_table = if self.table.is_some() {
+            " and .csv"
+        } else {
+            ""
+        };
+        job::Step::Done(
+            match to_png(window, self.crop).and_then(|png| self.folder.write(&name, &png)) {
+                Ok(()) => Ok(format!("Saved {}{and_table}", path.display())),
+                Err(cause) => Err(format!("{} was not saved: {cause}", path.display())),
+            },
+        )
+    }
+}
+
+impl SaveJob {
+    fn write_table(&mut self) -> io::Result<()> {
+        let stem = self.stem.insert(self.fresh_stem());
+        match &self.table {
+            Some(table) => self.folder.write(&format!("{stem}.csv"), table.as_bytes()),
+            None => Ok(()),
+        }
+    }
+
+    /// A name that neither file has yet.
+    fn fresh_stem(&self) -> String {
+        let mut number = self.last_number.lock();
+        loop {
+            *number += 1;
+            let stem = format!("{}-{number:03}", self.view);
+            let is_taken = |end| self.folder.size_bytes(&format!("{stem}.{end}")).is_ok();
+            if !["png", "csv"].into_iter().any(is_taken) {
+                return stem;
+            }
+        }
+    }
+}
+
+fn to_png(window: Image, crop: UVec4) -> io::Result<Vec<u8>> {
     let window = window.try_into_dynamic().map_err(io::Error::other)?;
     let picture: RgbImage = window.crop_imm(crop.x, crop.y, crop.z, crop.w).into_rgb8();
     let mut bytes = io::Cursor::new(Vec::new());
     picture
         .write_to(&mut bytes, ImageFormat::Png)
         .map_err(io::Error::other)?;
-    write_whole(path, bytes.get_ref())
-}
-
-fn announce(saver: Res<PictureSaver>, mut notices: ResMut<Notices>) {
-    let mut outcomes = saver
-        .outcomes
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner);
-    for outcome in outcomes.drain(..) {
-        match outcome {
-            Ok(message) => notices.tell(message),
-            Err(cause) => notices.warn(cause),
-        }
-    }
+    Ok(bytes.into_inner())
 }

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Painter, Rect, Ui, pos2, vec2};
 
 use crate::{
-    engine_link::Metered,
+    engine_link::LatestReadings,
     model::settings::{Channels, SideLayout, ViewSettings},
     registry::AppState,
     widgets::{form, paint, text, theme},
@@ -22,7 +22,7 @@ pub fn rows(ui: &mut Ui, options: &mut ViewSettings) {
 pub fn names(app: &AppState) -> Option<[&'static str; 2]> {
     match app.settings().view.channels {
         Channels::Mixed => None,
-        _ if app.get::<Metered>().is_mono => Some(["Mono source", ""]),
+        _ if app.get::<LatestReadings>().is_mono => Some(["Mono source", ""]),
         Channels::LeftRight => Some(["Left", "Right"]),
         Channels::MidSide => Some(["Mid", "Side"]),
     }

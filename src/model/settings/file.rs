@@ -1,35 +1,37 @@
 //! The settings file. A save writes only what changed in this run, so comments, keys from newer
 //! versions and values that flags overrode all stay as they were.
 
-use std::{
-    io::{self, ErrorKind},
-    path::{Path, PathBuf},
-};
+use std::io::{self, ErrorKind};
 
 use bevy::prelude::Resource;
 use toml::Table;
 use toml_edit::{DocumentMut, Item};
+use tonescope_runtime::storage::{Storage, Writer};
 
 use super::{
     Settings,
     keys::{entries, from_table, to_table},
 };
-use crate::support::files::{read_text, write_whole};
+use crate::support::files::{parse_toml, to_text};
 
+pub const FILE_NAME: &str = "settings.toml";
 const VERSION: i64 = 1;
 const LIMIT_BYTES: u64 = 4 << 20;
 
 #[derive(Resource)]
 pub struct SettingsFile {
-    path: PathBuf,
-    /// What the file would hold already, had no flag overridden it.
+    writer: Writer,
+    /// What the file would hold once the writer has caught up, had no flag overridden it.
     baseline: Settings,
 }
 
-fn read(path: &Path) -> io::Result<String> {
-    let text = match read_text(path, LIMIT_BYTES) {
+/// A key of a section, and its new value. None takes it out.
+type Edit = (String, String, Option<toml::Value>);
+
+fn read(storage: &dyn Storage) -> io::Result<String> {
+    let text = match storage.read(FILE_NAME, LIMIT_BYTES) {
         Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
-        other => other?,
+        other => to_text(&other?),
     };
     // Text pasted from a web page or a word processor brings its fences, spaces and quotes along.
     let unfenced: Vec<&str> = text
@@ -43,48 +45,35 @@ fn read(path: &Path) -> io::Result<String> {
     if text.parse::<Table>().is_err() && mended.parse::<Table>().is_ok() {
         return Ok(mended);
     }
-    text.parse::<Table>().map_err(|error| {
-        let line = 1 + text
-            .bytes()
-            .take(error.span().unwrap_or_default().start)
-            .filter(|&byte| byte == b'\n')
-            .count();
-        io::Error::new(
-            ErrorKind::InvalidData,
-            format!("line {line}: {}", error.message()),
-        )
-    })?;
+    parse_toml::<Table>(&text)?;
     Ok(text)
 }
 
+/// The stored settings, with a line for each thing that could not be used.
+pub fn load(storage: &dyn Storage) -> (Settings, Vec<String>) {
+    let (settings, complaints) = match read(storage) {
+        Ok(text) => from_table(text.parse().unwrap_or_default()),
+        Err(error) => (
+            Settings::default(),
+            vec![format!(
+                "{error}; using the defaults, and keeping the file as a backup"
+            )],
+        ),
+    };
+    let named = |complaint| format!("{FILE_NAME}: {complaint}");
+    (settings, complaints.iter().map(named).collect())
+}
+
 impl SettingsFile {
-    /// Loads the settings in `folder`, with a line for each thing that could not be used.
-    pub fn open(folder: &Path) -> (Self, Settings, Vec<String>) {
-        let path = folder.join("settings.toml");
-        let (settings, complaints) = match read(&path) {
-            Ok(text) => from_table(text.parse().unwrap_or_default()),
-            Err(error) => (
-                Settings::default(),
-                vec![format!(
-                    "{error}; using the defaults, and keeping the file as a backup"
-                )],
-            ),
-        };
-        let complaints = complaints
-            .iter()
-            .map(|complaint| format!("settings.toml: {complaint}"))
-            .collect();
-        (
-            Self {
-                path,
-                baseline: settings.clone(),
-            },
-            settings,
-            complaints,
-        )
+    /// `settings` need no save: how they differ from the file is for this run only.
+    pub fn new(writer: Writer, settings: &Settings) -> Self {
+        Self {
+            writer,
+            baseline: settings.clone(),
+        }
     }
 
-    /// Marks `settings` as needing no save: how they differ from the file is for this run only.
+    /// The same, later on.
     pub fn start_from(&mut self, settings: &Settings) {
         self.baseline = settings.clone();
     }
@@ -93,53 +82,51 @@ impl SettingsFile {
         self.baseline == *settings
     }
 
-    pub fn save(&mut self, settings: &Settings) -> io::Result<()> {
-        // Moved on first, so that a full disk is reported once and not on every frame.
+    /// Hands what has changed to the writer, which keeps it until it has been stored.
+    pub fn save(&mut self, settings: &Settings) {
         let before = to_table(&std::mem::replace(&mut self.baseline, settings.clone()));
         let after = to_table(settings);
-        std::fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
-        let text = match read(&self.path) {
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    ErrorKind::InvalidData | ErrorKind::FileTooLarge
-                ) =>
-            {
-                self.set_aside()?;
-                String::new()
-            }
-            other => other?,
-        };
-        let mut document: DocumentMut = text.parse().map_err(io::Error::other)?;
-        document
-            .entry("version")
-            .or_insert(toml_edit::value(VERSION));
-        // Every key is written out, so that the file shows what can be set.
-        for (section, key, value) in entries(&to_table(&Settings::default())) {
-            if document
-                .get(section)
-                .and_then(|section| section.get(key))
-                .is_none()
-            {
-                put(&mut document, section, key, Some(value));
-            }
-        }
-        for (section, key, _) in entries(&before).chain(entries(&after)) {
-            if before[section].get(key) != after[section].get(key) {
-                put(&mut document, section, key, after[section].get(key));
-            }
-        }
-        write_whole(&self.path, document.to_string().as_bytes())
+        let edits: Vec<Edit> = entries(&before)
+            .chain(entries(&after))
+            .filter(|&(section, key, _)| before[section].get(key) != after[section].get(key))
+            .map(|(section, key, _)| (section.into(), key.into(), after[section].get(key).cloned()))
+            .collect();
+        self.writer
+            .edit(FILE_NAME, move |storage| store(storage, &edits));
     }
+}
 
-    fn set_aside(&self) -> io::Result<()> {
-        let mut names =
-            (1..).map(|number| self.path.with_extension(format!("toml.backup-{number}")));
-        std::fs::rename(
-            &self.path,
-            names.find(|name| !name.exists()).unwrap_or_default(),
-        )
+fn store(storage: &dyn Storage, edits: &[Edit]) -> io::Result<()> {
+    let text = match read(storage) {
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::InvalidData | ErrorKind::FileTooLarge
+            ) =>
+        {
+            storage.back_up(FILE_NAME)?;
+            String::new()
+        }
+        other => other?,
+    };
+    let mut document: DocumentMut = text.parse().map_err(io::Error::other)?;
+    document
+        .entry("version")
+        .or_insert(toml_edit::value(VERSION));
+    // Every key is written out, so that the file shows what can be set.
+    for (section, key, value) in entries(&to_table(&Settings::default())) {
+        if document
+            .get(section)
+            .and_then(|section| section.get(key))
+            .is_none()
+        {
+            put(&mut document, section, key, Some(value));
+        }
     }
+    for (section, key, value) in edits {
+        put(&mut document, section, key, value.as_ref());
+    }
+    storage.write(FILE_NAME, document.to_string().as_bytes())
 }
 
 fn put(document: &mut DocumentMut, section: &str, key: &str, value: Option<&toml::Value>) {
@@ -163,26 +150,64 @@ fn put(document: &mut DocumentMut, section: &str, key: &str, value: Option<&toml
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
+    use tonescope_runtime::{job::Executor, storage::Folder};
+
     use super::*;
+
+    fn stored(folder: &tempfile::TempDir) -> (Settings, Vec<String>) {
+        load(&Folder(folder.path().into()))
+    }
+
+    /// Gives whether it was written.
+    fn save_now(file: &mut SettingsFile, settings: &Settings) -> bool {
+        file.save(settings);
+        file.writer.flush(Duration::ZERO).is_empty()
+    }
 
     fn opened(text: &str) -> (tempfile::TempDir, SettingsFile, Settings, Vec<String>) {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("settings.toml"), text).unwrap();
-        let (store, settings, complaints) = SettingsFile::open(folder.path());
+        let (settings, complaints) = stored(&folder);
+        let writer = Writer::new(Folder(folder.path().into()), &Executor::stepped(), || {});
+        let store = SettingsFile::new(writer, &settings);
         (folder, store, settings, complaints)
     }
 
     #[test]
-    fn a_version_1_file_opens_whole() {
-        let text = include_str!("../../../tests/data/settings-v1.toml");
-        let (_folder, _, settings, complaints) = opened(text);
-        assert_eq!(complaints, [""; 0]);
-        let stored = text.parse().unwrap();
-        let loaded = to_table(&settings);
-        assert!(entries(&stored).count() > 50);
-        for (section, key, value) in entries(&stored) {
-            assert_eq!(loaded[section].get(key), Some(value), "{section}.{key}");
+    fn every_released_file_opens_whole() {
+        for text in [
+            include_str!("../../../tests/data/settings-v1.toml"),
+            include_str!("../../../tests/data/f0ebdf9/settings.toml"),
+        ] {
+            let (_folder, _, settings, complaints) = opened(text);
+            assert_eq!(complaints, [""; 0]);
+            let stored = text.parse().unwrap();
+            let loaded = to_table(&settings);
+            assert!(entries(&stored).count() > 50);
+            for (section, key, value) in entries(&stored) {
+                assert_eq!(loaded[section].get(key), Some(value), "{section}.{key}");
+            }
         }
+    }
+
+    #[test]
+    fn a_change_whose_save_failed_is_stored_with_a_later_one() {
+        let (folder, mut store, mut settings, _) = opened("");
+        let path = folder.path().join(FILE_NAME);
+        std::fs::remove_file(&path).unwrap();
+        // Not even root can write a file where a folder is.
+        std::fs::create_dir(&path).unwrap();
+        for bands in [32, 64] {
+            settings.view.bands = bands;
+            assert!(!save_now(&mut store, &settings));
+        }
+        assert_eq!(store.writer.take_faults().len(), 1);
+        std::fs::remove_dir(&path).unwrap();
+        settings.tuner.a4_hz = 432.0;
+        assert!(save_now(&mut store, &settings));
+        assert_eq!(stored(&folder).0, settings);
     }
 
     #[test]
@@ -233,8 +258,8 @@ mod tests {
         store.start_from(&settings);
         settings.view.bands = 64;
         settings.tunings = [("a \"new\" one = [x]".into(), "D2 A2".into())].into();
-        store.save(&settings).unwrap();
-        let text = std::fs::read_to_string(&store.path).unwrap();
+        assert!(save_now(&mut store, &settings));
+        let text = std::fs::read_to_string(folder.path().join(FILE_NAME)).unwrap();
         for kept in [
             "version = 7",
             "# mine\nbands = 64 # preset",
@@ -244,7 +269,7 @@ mod tests {
             assert!(text.contains(kept), "{text}");
         }
         settings.view.name = "curve".into();
-        assert_eq!(SettingsFile::open(folder.path()).1, settings);
+        assert_eq!(stored(&folder).0, settings);
     }
 
     #[test]
@@ -257,7 +282,7 @@ mod tests {
             );
             std::fs::write(folder.path().join("settings.toml.backup-1"), "earlier").unwrap();
             settings.view.bands = 16;
-            store.save(&settings).unwrap();
+            assert!(save_now(&mut store, &settings));
             let backup = |number| {
                 std::fs::read_to_string(
                     folder.path().join(format!("settings.toml.backup-{number}")),
@@ -265,7 +290,7 @@ mod tests {
                 .unwrap()
             };
             assert!(backup(1) == "earlier" && backup(2) == broken);
-            assert_eq!(SettingsFile::open(folder.path()).1, settings);
+            assert_eq!(stored(&folder).0, settings);
         }
     }
 }

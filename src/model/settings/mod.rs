@@ -10,7 +10,7 @@ mod show;
 use std::path::PathBuf;
 
 pub use choices::*;
-pub use file::SettingsFile;
+pub use file::{FILE_NAME, SettingsFile, load};
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;
 pub use show::{ControlSetting, Look};

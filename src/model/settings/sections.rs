@@ -6,10 +6,10 @@ use bevy::prelude::Resource;
 use serde::{Deserialize, Serialize};
 use tonescope_dsp::{
     Note,
-    meters::Split,
     notes::{
         A4_RANGE_HZ, KeyMap, NoteNames, ScalaScale, Scale, Temperament, Transposition, TunedNote,
     },
+    readings::sides::Split,
     spectrum::{
         BAND_COUNTS, BandConfig, Emphasis, FrequencyAxis, LevelConfig, LevelMode, MEL_COUNTS,
         Resolution, SpectrogramConfig, Tilt, Weighting,
@@ -17,14 +17,15 @@ use tonescope_dsp::{
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
 };
-
 use tonescope_engine::check_osc_address;
 
-use super::choices::{
-    AverageSpan, Channels, ColourMap, HistorySpan, Lift, MainFace, Palette, Persistence, Repeating,
-    ScopeMode, SideLayout, SmallFace, Smoothing, SongOrder, SourceKind,
+use super::{
+    choices::{
+        AverageSpan, Channels, ColourMap, HistorySpan, Lift, MainFace, Palette, Persistence,
+        Repeating, ScopeMode, SideLayout, SmallFace, Smoothing, SongOrder, SourceKind,
+    },
+    show::{ControlSetting, Look},
 };
-use super::show::{ControlSetting, Look};
 use crate::model::tunings::own_notes;
 
 pub const MAX_SIZE_PX: [u32; 2] = [7680, 4320];

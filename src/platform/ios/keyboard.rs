@@ -1,9 +1,8 @@
 //! Where the soft keyboard is.
 
-use std::sync::{Mutex, PoisonError};
-
 use objc2_foundation::{NSRect, NSValue};
 use objc2_ui_kit::{UIKeyboardFrameEndUserInfoKey, UIKeyboardWillChangeFrameNotification, UIView};
+use parking_lot::Mutex;
 
 use super::notifications::{detail, on};
 use crate::support::wake::wake;
@@ -18,8 +17,7 @@ pub fn observe() {
             Some(UIKeyboardWillChangeFrameNotification),
             |notification| {
                 let frame = detail::<NSValue>(notification, Some(UIKeyboardFrameEndUserInfoKey));
-                *FRAME.lock().unwrap_or_else(PoisonError::into_inner) =
-                    frame.and_then(|frame| frame.get_rect());
+                *FRAME.lock() = frame.and_then(|frame| frame.get_rect());
                 wake();
             },
         );
@@ -28,7 +26,7 @@ pub fn observe() {
 
 /// How far up `view` the keyboard reaches.
 pub fn covered_pt(view: &UIView) -> f32 {
-    let frame = *FRAME.lock().unwrap_or_else(PoisonError::into_inner);
+    let frame = *FRAME.lock();
     let Some(frame) = frame.filter(|frame| frame.size.height > 0.0) else {
         return 0.0;
     };

@@ -3,7 +3,6 @@
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
 };
 
 use block2::RcBlock;
@@ -11,7 +10,9 @@ use objc2::rc::autoreleasepool;
 use objc2_media_player::{
     MPMediaItem, MPMediaLibrary, MPMediaLibraryAuthorizationStatus, MPMediaQuery,
 };
+use parking_lot::Mutex;
 use tonescope_audio::decode::Tags;
+use tonescope_runtime::thread;
 
 use crate::{model::action::MusicAction, platform::library_items::LeftOut, support::wake::wake};
 
@@ -20,12 +21,12 @@ static FOUND: Mutex<Option<MusicAction>> = Mutex::new(None);
 static TAGS: Mutex<BTreeMap<PathBuf, Tags>> = Mutex::new(BTreeMap::new());
 
 pub fn take_songs() -> Option<MusicAction> {
-    FOUND.lock().unwrap_or_else(PoisonError::into_inner).take()
+    FOUND.lock().take()
 }
 
 pub fn tags_of(url: &Path) -> Tags {
     let known = || {
-        let tags = TAGS.lock().unwrap_or_else(PoisonError::into_inner);
+        let tags = TAGS.lock();
         tags.get(url).cloned()
     };
     // The last track is opened at launch, before anyone has looked at the library.
@@ -40,7 +41,7 @@ pub fn tags_of(url: &Path) -> Tags {
 /// Prompts the first time. The answer turns up in `take_songs`.
 pub fn ask_for_songs() {
     let answer = RcBlock::new(|status: MPMediaLibraryAuthorizationStatus| {
-        std::thread::spawn(move || {
+        thread::spawn("music library", move || {
             let (songs, left_out) = match status {
                 MPMediaLibraryAuthorizationStatus::Authorized => autoreleasepool(|_| query()),
                 _ => (
@@ -48,8 +49,7 @@ pub fn ask_for_songs() {
                     Some("Your music library is not allowed. You can allow it in Settings.".into()),
                 ),
             };
-            *FOUND.lock().unwrap_or_else(PoisonError::into_inner) =
-                Some(MusicAction::AddSongs { songs, left_out });
+            *FOUND.lock() = Some(MusicAction::AddSongs { songs, left_out });
             wake();
         });
     });
@@ -96,8 +96,6 @@ fn track(item: &MPMediaItem, left_out: &mut LeftOut) -> Option<(PathBuf, Tags)> 
         number,
         cover: None,
     };
-    TAGS.lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .insert(url.clone(), tags.clone());
+    TAGS.lock().insert(url.clone(), tags.clone());
     Some((url, tags))
 }

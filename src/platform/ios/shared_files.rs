@@ -1,12 +1,11 @@
 //! "Open in Tonescope", from Files and the share sheet.
 
-use std::{
-    path::PathBuf,
-    sync::{Mutex, PoisonError},
-};
+use std::path::PathBuf;
 
 use objc2::rc::Retained;
 use objc2_foundation::NSURL;
+use parking_lot::Mutex;
+use tonescope_runtime::thread;
 
 use crate::{platform::documents::import, support::wake::wake};
 
@@ -24,7 +23,7 @@ pub fn open(url: Retained<NSURL>) {
     };
     // SAFETY: any file URL may be asked. One that needs no permission answers false.
     let is_lent = unsafe { url.startAccessingSecurityScopedResource() };
-    std::thread::spawn(move || {
+    thread::spawn("file import", move || {
         let name = file.file_name().unwrap_or_default().display();
         let imported = import(&file, &documents())
             .map_err(|error| format!("{name} could not be copied: {error}"));
@@ -32,14 +31,11 @@ pub fn open(url: Retained<NSURL>) {
             // SAFETY: this ends the access that began above.
             unsafe { url.stopAccessingSecurityScopedResource() };
         }
-        IMPORTED
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(imported);
+        IMPORTED.lock().push(imported);
         wake();
     });
 }
 
 pub fn take_imported() -> Vec<Result<PathBuf, String>> {
-    std::mem::take(&mut IMPORTED.lock().unwrap_or_else(PoisonError::into_inner))
+    std::mem::take(&mut IMPORTED.lock())
 }

@@ -2,13 +2,18 @@
 
 use std::{
     sync::{
-        Arc, Mutex, OnceLock, PoisonError,
+        Arc, OnceLock,
         mpsc::{self, Sender},
     },
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use objc2::rc::autoreleasepool;
+use parking_lot::Mutex;
+use tonescope_runtime::{
+    clock::{self, Instant},
+    thread,
+};
 
 use crate::{
     platform::{
@@ -28,16 +33,16 @@ pub fn start(engine: Arc<dyn EngineControl>, system: impl PhoneSystem + Send + '
     let (sender, events) = mpsc::channel();
     _ = EVENTS.set(sender);
     let mut session = Session::new(engine, system);
-    let started = Instant::now();
-    std::thread::spawn(move || {
+    let started = clock::now();
+    thread::spawn("audio session", move || {
         loop {
             let event = events.recv_timeout(FOLLOW_ENGINE_EVERY).ok();
             autoreleasepool(|_| {
                 // First, so that a track which has only just started counts when the screen locks.
-                session.follow_engine(started.elapsed().as_secs_f64());
+                session.follow_engine(clock::since(started).as_secs_f64());
                 event.into_iter().for_each(|event| session.handle(event));
             });
-            let mut sound = SOUND.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut sound = SOUND.lock();
             if sound.replace(session.sound()) != Some(session.sound()) {
                 wake();
             }
@@ -53,8 +58,5 @@ pub fn post(event: Event) {
 }
 
 pub fn sound() -> SoundState {
-    SOUND
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .unwrap_or_default()
+    SOUND.lock().unwrap_or_default()
 }

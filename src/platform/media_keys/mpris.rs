@@ -8,6 +8,7 @@ use std::{
     },
 };
 
+use tonescope_runtime::thread;
 use zbus::{
     blocking::connection::Builder,
     interface,
@@ -34,7 +35,7 @@ impl MediaSession {
             engine,
             shown: NowPlayingInfo::default(),
         };
-        std::thread::spawn(move || serve(player, &inbox));
+        thread::spawn("MPRIS", move || serve(player, &inbox));
         Some(Self(changes))
     }
 

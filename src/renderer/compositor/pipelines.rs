@@ -1,8 +1,11 @@
-//! Compiles scenes for the GPU, on threads of their own. One that the driver refuses leaves its last
-//! good version in use.
+//! Compiles scenes for the GPU, as jobs. One that the driver refuses leaves its last good version in use.
 
-use std::{borrow::Cow, collections::HashMap, sync::Arc, thread::JoinHandle};
+use std::{borrow::Cow, collections::HashMap, sync::Arc};
 
+use tonescope_runtime::{
+    job::{self, Task},
+    thread,
+};
 use tonescope_scenes::{COMPILER_STACK_BYTES, Code, Depth};
 use wgpu::{
     ErrorFilter, Features, RenderPipeline, ShaderModuleDescriptor, ShaderSource, TextureFormat,
@@ -12,7 +15,10 @@ use super::{
     gpu::{Gpu, HALF},
     request::SceneRequest,
 };
-use crate::{renderer::catalogue::Scene, support::failure::report};
+use crate::{
+    renderer::catalogue::Scene,
+    support::{failure::report, jobs},
+};
 
 pub struct CompiledScene {
     pub scene: Arc<Scene>,
@@ -26,7 +32,7 @@ pub struct CompiledScene {
 struct Entry {
     /// The newest version that has been asked for.
     asked: Option<Arc<Scene>>,
-    building: Option<JoinHandle<Result<CompiledScene, String>>>,
+    building: Option<Task<Result<CompiledScene, String>>>,
     built: Option<Arc<CompiledScene>>,
 }
 
@@ -41,41 +47,40 @@ impl Pipelines {
         request: &SceneRequest,
         waits: bool,
     ) -> Option<Arc<CompiledScene>> {
-        let is_busy = |entry: &Entry| {
-            entry
-                .building
-                .as_ref()
-                .is_some_and(|thread| !thread.is_finished())
-        };
+        let is_busy = |entry: &Entry| entry.building.as_ref().is_some_and(Task::is_running);
         // Thumbnails are compiled one at a time, which leaves the show a core.
         let may_start = waits || !self.0.values().any(is_busy);
         let entry = self.0.entry(request.id.clone()).or_default();
-        if may_start
-            && entry
-                .asked
-                .as_ref()
-                .is_none_or(|asked| !Arc::ptr_eq(asked, &request.scene))
-        {
+        let mut outcome = Task::take_from(&mut entry.building);
+        let is_new = entry
+            .asked
+            .as_ref()
+            .is_none_or(|asked| !Arc::ptr_eq(asked, &request.scene));
+        let must_wait = waits && entry.built.is_none() && (is_new || entry.building.is_some());
+        if must_wait || (may_start && is_new) {
             let scene = entry.asked.insert(request.scene.clone()).clone();
             let gpu = gpu.clone();
-            let thread = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
-            entry.building = thread.spawn(move || build(&gpu, scene)).ok();
-        }
-        let must_wait = waits && entry.built.is_none();
-        if let Some(thread) = entry
-            .building
-            .take_if(|thread| must_wait || thread.is_finished())
-        {
-            match thread
-                .join()
-                .unwrap_or_else(|_| Err("its compiler failed".into()))
-            {
-                Ok(built) => entry.built = Some(Arc::new(built)),
-                Err(cause) => {
-                    let fault = format!("{}: this GPU cannot draw it: {cause}", request.id);
-                    report(request.scene.gpu_fault.get_or_init(|| fault));
-                }
+            let compile = move || {
+                let built = thread::with_stack("scene compiler", COMPILER_STACK_BYTES, || {
+                    build(&gpu, scene)
+                });
+                built.unwrap_or_else(|| Err("its compiler failed".into()))
+            };
+            entry.building = None;
+            outcome = None;
+            if must_wait {
+                outcome = Some(compile());
+            } else {
+                entry.building = Some(jobs::spawn(job::once(compile)));
             }
+        }
+        match outcome {
+            Some(Ok(built)) => entry.built = Some(Arc::new(built)),
+            Some(Err(cause)) => {
+                let fault = format!("{}: this GPU cannot draw it: {cause}", request.id);
+                report(request.scene.gpu_fault.get_or_init(|| fault));
+            }
+            None => {}
         }
         entry.built.clone()
     }

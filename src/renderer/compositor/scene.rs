@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 use bevy::render::render_resource::{ShaderType, encase};
 use image::RgbaImage;
 use tonescope_dsp::signals::Noise;
+use tonescope_runtime::clock::{self, UNIX_EPOCH};
 use tonescope_scenes::{Code, Image, MAX_CONTROLS};
 use wgpu::{BindGroup, BindingResource, TextureFormat, TextureView};
 
@@ -114,7 +115,13 @@ fn interface(gpu: &Gpu, frame: &Frame, request: &SceneRequest) -> BindGroup {
 
 /// The year, the month, the day, and the seconds since midnight.
 fn local_date() -> [f32; 4] {
-    let now = jiff::ZonedDateTime::now();
+    let since_1970 = clock::wall_time()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default();
+    let now = jiff::Timestamp::UNIX_EPOCH
+        .saturating_add(since_1970)
+        .unwrap_or_default()
+        .to_zoned_datetime(jiff::tz::TimeZone::system());
     let seconds = now
         .time()
         .duration_since(jiff::civil::Time::midnight())

@@ -112,6 +112,7 @@ impl Rig {
             "PIPEWIRE_RUNTIME_DIR",
             "PIPEWIRE_REMOTE",
             "SWAYSOCK",
+            "RUST_LOG",
         ] {
             command.env_remove(name);
         }

@@ -9,7 +9,7 @@ const HEAD_BYTES: usize = 12;
 const DESCRIPTION_BYTES: usize = 20;
 
 /// The usual places if `layout` is empty, unknown, or for another number of channels.
-pub(super) fn speakers(layout: &[u8], channels: usize) -> Vec<ChannelPosition> {
+pub(super) fn channel_layout(layout: &[u8], channels: usize) -> Vec<ChannelPosition> {
     let number = |at: usize, size: usize| layout.get(at..at + size).map_or(0, big_endian);
     // The upper half of the tag names the layout.
     let named = match number(0, 2) {
@@ -61,16 +61,16 @@ mod tests {
 
     #[test]
     fn a_tag_a_bitmap_and_descriptions_all_place_the_lfe() {
-        assert_eq!(speakers(&layout(&[123 << 16 | 6, 0, 0]), 6)[5], Lfe);
-        assert_eq!(speakers(&layout(&[1 << 16, 0xb, 0]), 3)[2], Lfe);
+        assert_eq!(channel_layout(&layout(&[123 << 16 | 6, 0, 0]), 6)[5], Lfe);
+        assert_eq!(channel_layout(&layout(&[1 << 16, 0xb, 0]), 3)[2], Lfe);
         let described = layout(&[0, 0, 2, 4, 0, 0, 0, 0, 3, 0, 0, 0, 0]);
-        assert_eq!(speakers(&described, 2), [Lfe, Centre]);
+        assert_eq!(channel_layout(&described, 2), [Lfe, Centre]);
     }
 
     #[test]
     fn a_layout_that_does_not_fit_is_ignored() {
         for bytes in [Vec::new(), layout(&[123 << 16 | 6, 0, 0]), vec![0xff; 7]] {
-            assert_eq!(speakers(&bytes, 2), [Left, Right]);
+            assert_eq!(channel_layout(&bytes, 2), [Left, Right]);
         }
     }
 }

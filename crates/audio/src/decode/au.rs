@@ -45,7 +45,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
         encoding,
         big_endian: true,
         rate_hz,
-        speakers: ChannelPosition::usual(channels),
+        channel_layout: ChannelPosition::usual(channels),
         start,
         stated_bytes: Some(field(2)).filter(|&bytes| bytes != 0 && bytes != UNKNOWN_SIZE),
     }))

@@ -58,7 +58,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
         encoding,
         big_endian: flags & LITTLE_ENDIAN == 0,
         rate_hz,
-        speakers: apple_layout::speakers(&channel_layout, channels),
+        channel_layout: apple_layout::channel_layout(&channel_layout, channels),
         start,
         stated_bytes,
     }))

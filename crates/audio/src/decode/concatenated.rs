@@ -28,7 +28,7 @@ pub(super) struct Concatenated {
     file: FileSlice,
     segments: Vec<Segment>,
     rate_hz: u32,
-    speakers: Vec<ChannelPosition>,
+    channel_layout: Vec<ChannelPosition>,
     run_in_s: f64,
     index: usize,
     current: Box<dyn Sound>,
@@ -41,7 +41,7 @@ impl Concatenated {
         let mut segments = Vec::new();
         let mut first = None;
         let mut rate_hz = 0;
-        let mut speakers = Vec::new();
+        let mut channel_layout = Vec::new();
         let mut omission = None;
         for (part, number) in parts.iter().zip(1..) {
             let sound = match open_part(file, part, tags) {
@@ -59,8 +59,8 @@ impl Concatenated {
                 omission.get_or_insert(Error::Incomplete(cause));
             }
             rate_hz = rate_hz.max(sound.rate_hz());
-            if sound.channels() > speakers.len() {
-                speakers = sound.speakers();
+            if sound.channels() > channel_layout.len() {
+                channel_layout = sound.channel_layout();
             }
             let duration_s = part.counted_s.or(sound.duration_s()).unwrap_or(0.0);
             segments.push(Segment {
@@ -72,11 +72,11 @@ impl Concatenated {
         let first = first.ok_or_else(|| Error::Damaged("no sound could be decoded".into()))?;
         Ok(Self {
             run_in_s: first.run_in_s(),
-            current: FormatConverter::to(rate_hz, speakers.len(), first),
+            current: FormatConverter::to(rate_hz, channel_layout.len(), first),
             file: file.clone(),
             segments,
             rate_hz,
-            speakers,
+            channel_layout,
             index: 0,
             omission,
         })
@@ -97,11 +97,11 @@ impl Sound for Concatenated {
     }
 
     fn channels(&self) -> usize {
-        self.speakers.len()
+        self.channel_layout.len()
     }
 
-    fn speakers(&self) -> Vec<ChannelPosition> {
-        self.speakers.clone()
+    fn channel_layout(&self) -> Vec<ChannelPosition> {
+        self.channel_layout.clone()
     }
 
     fn duration_s(&self) -> Option<f64> {

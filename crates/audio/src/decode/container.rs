@@ -295,7 +295,7 @@ impl Sound for Container {
         self.channels
     }
 
-    fn speakers(&self) -> Vec<ChannelPosition> {
+    fn channel_layout(&self) -> Vec<ChannelPosition> {
         ChannelPosition::from_mask(self.stream.channel_mask(), self.channels)
     }
 

@@ -25,17 +25,19 @@ mod wave;
 
 use std::{fs::File, io::Read, path::Path};
 
-pub use tags::Tags;
+use concatenated::Concatenated;
+use container::Container;
+use file_slice::FileSlice;
+use pcm::{Layout, Pcm};
 use tonescope_dsp::math::clean_sample;
+use tonescope_runtime::clock::{self, Instant};
 
 use crate::{
     Error, Sound,
     limits::{MAX_CHANNELS, RATE_LIMITS_HZ},
 };
-use concatenated::Concatenated;
-use container::Container;
-use file_slice::FileSlice;
-use pcm::{Layout, Pcm};
+
+pub use tags::Tags;
 
 const MATROSKA: &[u8] = b"\x1a\x45\xdf\xa3";
 /// Some taggers put a new tag before the old one.
@@ -104,7 +106,17 @@ impl AudioFile {
 
 /// Opens a file for reading and seeking, and reads its tags.
 pub fn open(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
-    open_slice(whole_file(path)?)
+    let opened = whole_file(path).and_then(open_slice);
+    match &opened {
+        Ok((sound, _)) => tracing::info!(
+            ?path,
+            rate_hz = sound.rate_hz(),
+            channels = sound.channels(),
+            "opened"
+        ),
+        Err(cause) => tracing::info!(?path, "not opened: {cause}"),
+    }
+    opened
 }
 
 /// The same for a reader such as standard input. One that goes on for over a second is decoded as it
@@ -112,7 +124,17 @@ pub fn open(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
 pub fn open_reader(
     reader: impl Read + Send + Sync + 'static,
 ) -> Result<(Box<dyn Sound>, Tags), Error> {
-    piped::open(reader)
+    open_reader_on_clock(reader, clock::now)
+}
+
+/// The same, with that second measured by `now`.
+#[doc(hidden)]
+pub fn open_reader_on_clock(
+    reader: impl Read + Send + Sync + 'static,
+    now: impl Fn() -> Instant,
+) -> Result<(Box<dyn Sound>, Tags), Error> {
+    tracing::info!("opened a pipe");
+    piped::open(reader, now)
 }
 
 /// A file's tags and the length that it claims, without reading through it as [`open`] may.

@@ -34,7 +34,7 @@ pub(super) struct Layout {
     pub encoding: Encoding,
     pub big_endian: bool,
     pub rate_hz: u32,
-    pub speakers: Vec<ChannelPosition>,
+    pub channel_layout: Vec<ChannelPosition>,
     /// Where the samples start.
     pub start: u64,
     /// None if they run to the end.
@@ -127,11 +127,11 @@ impl Sound for Pcm {
     }
 
     fn channels(&self) -> usize {
-        self.layout.speakers.len()
+        self.layout.channel_layout.len()
     }
 
-    fn speakers(&self) -> Vec<ChannelPosition> {
-        self.layout.speakers.clone()
+    fn channel_layout(&self) -> Vec<ChannelPosition> {
+        self.layout.channel_layout.clone()
     }
 
     fn duration_s(&self) -> Option<f64> {

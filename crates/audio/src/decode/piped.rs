@@ -2,8 +2,10 @@
 
 use std::{
     io::{self, Read, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
+
+use tonescope_runtime::clock::Instant;
 
 use super::{Tags, container::Container, file_slice::FileSlice, open_slice, pcm::Pcm, pcm_layout};
 use crate::{Error, Sound};
@@ -18,12 +20,13 @@ const MAX_BYTES: u64 = 4 << 30;
 
 pub(super) fn open(
     mut reader: impl Read + Send + Sync + 'static,
+    now: impl Fn() -> Instant,
 ) -> Result<(Box<dyn Sound>, Tags), Error> {
     let mut kept = tempfile::tempfile()?;
     let mut kept_bytes = io::copy(&mut (&mut reader).take(HEADER_BYTES), &mut kept)?;
-    let started = Instant::now();
+    let started = now();
     let mut piece = vec![0; 1 << 16];
-    while started.elapsed() < PATIENCE && kept_bytes < KEPT_BYTES {
+    while now() - started < PATIENCE && kept_bytes < KEPT_BYTES {
         match reader.read(&mut piece) {
             Ok(0) => return open_slice(FileSlice::whole(kept)?),
             Ok(count) => {

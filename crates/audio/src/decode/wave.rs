@@ -154,7 +154,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
         encoding,
         big_endian: false,
         rate_hz,
-        speakers: ChannelPosition::from_mask(channel_mask, channels),
+        channel_layout: ChannelPosition::from_mask(channel_mask, channels),
         start: header.start,
         stated_bytes: header.stated_bytes,
     }))

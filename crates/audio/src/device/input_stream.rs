@@ -1,16 +1,13 @@
 //! The chosen channels of a live input, always from the present.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
-use rtrb::Consumer;
 use tonescope_dsp::math::clean_sample;
+use tonescope_runtime::clock::Instant;
 
 use super::{
     Backend, DeviceInfo, Direction, InputCallback, ReconnectingStream, StreamState, backend::NAMED,
-    watchdog::Open,
+    input_callback::InputRing, watchdog::Open,
 };
 use crate::Error;
 
@@ -72,7 +69,7 @@ pub struct InputBlock<'a> {
 
 /// A live input that reconnects by itself.
 pub struct InputStream {
-    stream: ReconnectingStream<Consumer<f32>>,
+    stream: ReconnectingStream<InputRing>,
     channels: Vec<u16>,
     samples: Vec<f32>,
     channel_peaks: Vec<f32>,
@@ -80,6 +77,7 @@ pub struct InputStream {
     read_at: Option<Instant>,
     /// When sound was last handed on.
     heard_at: Option<Instant>,
+    captured_until: Option<Instant>,
 }
 
 impl InputStream {
@@ -106,6 +104,7 @@ impl InputStream {
             zeros_s: 0.0,
             read_at: None,
             heard_at: None,
+            captured_until: None,
         }
     }
 
@@ -117,6 +116,11 @@ impl InputStream {
     /// Whether the device has been giving nothing but zeros.
     pub fn seems_muted(&self) -> bool {
         self.zeros_s > MUTED_AFTER_S
+    }
+
+    /// When the end of the latest block that had any samples was captured.
+    pub fn captured_until(&self) -> Option<Instant> {
+        self.captured_until
     }
 
     /// Everything that has arrived since the last call; None while the device is away.
@@ -147,7 +151,8 @@ impl InputStream {
         self.samples.clear();
         self.channel_peaks.clear();
         self.channel_peaks.resize(count, 0.0);
-        let chunk = ring.read_chunk(ring.slots()).ok()?;
+        let chunk = ring.samples.read_chunk(ring.samples.slots()).ok()?;
+        ring.consumed += chunk.len() as u64;
         // The ring is a whole number of frames long, so it never splits one.
         let (first, second) = chunk.as_slices();
         for frame in first.chunks_exact(count).chain(second.chunks_exact(count)) {
@@ -164,12 +169,16 @@ impl InputStream {
             }
         }
         chunk.commit_all();
+        if !self.samples.is_empty() {
+            self.captured_until = Some(ring.read_until());
+        }
         let quiet = self
             .heard_at
             .map_or(Duration::ZERO, |heard_at| now - heard_at);
         if self.samples.is_empty() && device.skips_silence && quiet >= SKIPPED_SILENCE_AFTER {
             let frames = (quiet.min(MAX_ABSENCE).as_secs_f64() * rate_hz).round() as usize;
             self.samples.resize(frames * chosen_count, 0.0);
+            self.captured_until = Some(now);
         }
         if !self.samples.is_empty() {
             self.heard_at = Some(now);
@@ -186,7 +195,12 @@ impl InputStream {
     }
 }
 
-fn skip_to_present(ring: &mut Consumer<f32>, channels: usize, rate_hz: f64) {
+fn skip_to_present(ring: &mut InputRing, channels: usize, rate_hz: f64) {
+    let InputRing {
+        samples: ring,
+        consumed,
+        ..
+    } = ring;
     // A full ring has been dropping new sound, so even its newest part is stale.
     let full = ring.slots() + channels > ring.buffer().capacity();
     let kept = if full {
@@ -195,6 +209,7 @@ fn skip_to_present(ring: &mut Consumer<f32>, channels: usize, rate_hz: f64) {
         (KEPT_AFTER_SKIP_S * rate_hz) as usize
     };
     if let Ok(stale) = ring.read_chunk(ring.slots().saturating_sub(kept * channels)) {
+        *consumed += stale.len() as u64;
         stale.commit_all();
     }
 }

@@ -1,9 +1,9 @@
 //! Mock devices, for tests and for working with no sound system.
 
-use std::{
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
-    time::Instant,
-};
+use std::sync::{Arc, Weak};
+
+use parking_lot::{Mutex, MutexGuard};
+use tonescope_runtime::clock::Instant;
 
 use super::{Backend, DeviceInfo, Direction, InputCallback, OutputCallback, Stream};
 use crate::Error;
@@ -34,7 +34,7 @@ impl MockBackend {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.0.lock();
         state
             .recordings
             .retain(|opened| opened.alive.strong_count() > 0);
@@ -81,13 +81,21 @@ impl MockBackend {
 
     /// Delivers interleaved frames to whatever records from an input.
     pub fn feed(&self, id: &str, samples: &[f32]) {
-        for opened in self
-            .state()
-            .recordings
-            .iter_mut()
-            .filter(|opened| opened.device_id == id)
-        {
-            opened.end.accept(samples.iter().copied());
+        self.each_recording(id, |callback| callback.accept(samples.iter().copied()));
+    }
+
+    /// The same, for frames of which the first was captured at `captured_at`.
+    pub fn feed_at(&self, id: &str, samples: &[f32], captured_at: Instant) {
+        self.each_recording(id, |callback| {
+            callback.accept_at(samples.iter().copied(), captured_at)
+        });
+    }
+
+    fn each_recording(&self, id: &str, deliver: impl Fn(&mut InputCallback)) {
+        for opened in &mut self.state().recordings {
+            if opened.device_id == id {
+                deliver(&mut opened.end);
+            }
         }
     }
 

@@ -1,6 +1,8 @@
 //! The output callback's side.
 
-use std::{sync::Arc, time::Instant};
+use std::sync::Arc;
+
+use tonescope_runtime::clock::Instant;
 
 use super::health::StreamHealth;
 

@@ -1,13 +1,14 @@
 //! A stream that is kept open. A real one is watched from a thread of its own, so that a hung sound
 //! server never holds up analysis.
 
-use std::{
-    sync::{
-        Arc,
-        mpsc::{self, Receiver, RecvTimeoutError, Sender},
-    },
+use std::sync::{
+    Arc,
+    mpsc::{self, Receiver, RecvTimeoutError, Sender},
+};
+
+use tonescope_runtime::{
+    clock::{self, Instant},
     thread,
-    time::Instant,
 };
 
 use super::{
@@ -42,6 +43,7 @@ enum Supervision<End> {
 
 pub(crate) struct ReconnectingStream<End> {
     supervision: Supervision<End>,
+    direction: Direction,
     pub state: StreamState,
     pub end: Option<End>,
 }
@@ -66,6 +68,7 @@ impl<End: Send + 'static> ReconnectingStream<End> {
         };
         Self {
             supervision,
+            direction,
             state: StreamState::Opening,
             end: None,
         }
@@ -84,24 +87,43 @@ impl<End: Send + 'static> ReconnectingStream<End> {
         };
         let Some(change) = change else { return false };
         let had_stream = self.end.take().is_some();
-        self.state = match change {
+        let state = match change {
             Ok((device, end)) => {
                 self.end = Some(end);
                 StreamState::Live(device)
             }
             Err(error) => StreamState::Waiting(error),
         };
+        self.log(&state);
+        self.state = state;
         had_stream || self.end.is_some()
+    }
+
+    fn log(&self, next: &StreamState) {
+        let direction = self.direction.word();
+        match next {
+            StreamState::Live(device) => tracing::info!(
+                device = device.name,
+                channels = device.channels,
+                rate_hz = device.rate_hz,
+                "{direction} opened"
+            ),
+            // It is tried again twice a second, mostly with the same result.
+            StreamState::Waiting(cause) if *next != self.state => {
+                tracing::warn!("{direction} unavailable: {cause}")
+            }
+            _ => {}
+        }
     }
 }
 
 fn watch_on_thread<End: Send + 'static>(mut watchdog: StreamWatchdog<End>) -> Supervision<End> {
     let (report, changes) = mpsc::channel();
     let (alive, dropped) = mpsc::channel();
-    let owner = thread::current();
-    thread::spawn(move || {
+    let owner = std::thread::current();
+    thread::spawn("audio watchdog", move || {
         loop {
-            if let Some(change) = watchdog.step(Instant::now()) {
+            if let Some(change) = watchdog.step(clock::now()) {
                 _ = report.send(change);
                 owner.unpark();
             }

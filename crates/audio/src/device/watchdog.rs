@@ -1,9 +1,8 @@
 //! The watchdog that keeps a stream open: when it has failed, and when to try again.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
+
+use tonescope_runtime::clock::Instant;
 
 use super::{Backend, DeviceInfo, Direction, Stream, backend::resolve, health::StreamHealth};
 use crate::Error;

@@ -1,13 +1,18 @@
 //! Decoded sound that has yet to be heard. It runs on without a break round a loop, and into the next sound.
 
-use std::{collections::VecDeque, ops::Range};
+use std::{
+    collections::VecDeque,
+    ops::Range,
+    task::{Poll, ready},
+};
 
-use crate::{Error, Sound};
+use super::decoder::Decoder;
+use crate::Error;
 
 /// The end of a loop fades into its start over this long.
 const CROSSFADE_S: f64 = 0.004;
 
-/// What happens when listening gets to a place on the reel.
+/// What happens when playback gets to a place in the buffer.
 enum Splice {
     /// It is back at this frame of the sound.
     Loop(u64),
@@ -15,9 +20,11 @@ enum Splice {
 }
 
 pub(super) struct DecodeBuffer {
-    /// The one that is being heard.
-    pub sound: Box<dyn Sound>,
-    next: Option<Box<dyn Sound>>,
+    /// The sound that is being heard.
+    pub current: Decoder,
+    next: Option<Decoder>,
+    /// A next sound is being opened, so the end of this one is not yet the end.
+    pub awaits_next: bool,
     block: Vec<f32>,
     /// Interleaved frames. Those before `heard_samples` are spent.
     samples: Vec<f32>,
@@ -25,41 +32,62 @@ pub(super) struct DecodeBuffer {
     /// Each with the number of unheard frames before it.
     splices: VecDeque<(usize, Splice)>,
     /// How far the sound has been heard, and how far read.
-    pub position_frames: u64,
+    position_frames: u64,
     read_frames: u64,
+    /// Where a seek that is under way leads.
+    seek_frame: Option<u64>,
     looped: Option<Range<u64>>,
     /// What would have followed the loop's end.
     overhang: Vec<f32>,
+    /// The overhang is still being read, and reading then goes back to `read_frames`.
+    is_wrapping: bool,
     /// Some once reading has stopped, with the fault if one cut it short.
     ending: Option<Result<(), Error>>,
-    /// The sound that listening has just left for the next.
-    pub finished: Option<Box<dyn Sound>>,
+    /// The sound that playback has just left for the next.
+    pub finished: Option<Decoder>,
 }
 
 impl DecodeBuffer {
-    pub fn new(sound: Box<dyn Sound>) -> Self {
+    pub fn new(current: Decoder) -> Self {
         Self {
-            sound,
+            current,
             next: None,
+            awaits_next: false,
             block: Vec::new(),
             samples: Vec::new(),
             heard_samples: 0,
             splices: VecDeque::new(),
             position_frames: 0,
             read_frames: 0,
+            seek_frame: None,
             looped: None,
             overhang: Vec::new(),
+            is_wrapping: false,
             ending: None,
             finished: None,
         }
     }
 
     pub fn frames_in(&self, time_s: f64) -> u64 {
-        (time_s * f64::from(self.sound.rate_hz())).round() as u64
+        (time_s * f64::from(self.current.rate_hz)).round() as u64
+    }
+
+    pub fn time_s(&self, frame: u64) -> f64 {
+        frame as f64 / f64::from(self.current.rate_hz)
+    }
+
+    pub fn position_frames(&self) -> u64 {
+        self.seek_frame.unwrap_or(self.position_frames)
+    }
+
+    pub fn is_seeking(&self) -> bool {
+        self.seek_frame.is_some()
     }
 
     pub fn ending(&self) -> Option<Result<(), Error>> {
-        self.ending.clone().filter(|_| self.unheard().is_empty())
+        self.ending
+            .clone()
+            .filter(|_| self.unheard().is_empty() && !self.is_seeking())
     }
 
     pub fn unheard(&self) -> &[f32] {
@@ -67,7 +95,7 @@ impl DecodeBuffer {
     }
 
     fn unheard_frames(&self) -> usize {
-        self.unheard().len() / self.sound.channels()
+        self.unheard().len() / self.current.channels()
     }
 
     pub fn has_next(&self) -> bool {
@@ -79,11 +107,10 @@ impl DecodeBuffer {
     }
 
     /// False if it is too late to change what follows, or `next` has another format.
-    pub fn set_next(&mut self, next: Option<Box<dyn Sound>>) -> bool {
-        let format = |sound: &dyn Sound| (sound.rate_hz(), sound.speakers());
-        let fits = next
-            .as_deref()
-            .is_none_or(|next| format(next) == format(self.sound.as_ref()));
+    pub fn set_next(&mut self, next: Option<Decoder>) -> bool {
+        let fits = next.as_ref().is_none_or(|next| {
+            next.rate_hz == self.current.rate_hz && next.layout == self.current.layout
+        });
         let accepted = fits && self.ending.is_none() && !self.is_reading_next();
         if accepted {
             self.next = next;
@@ -94,8 +121,8 @@ impl DecodeBuffer {
     /// Gives the frame to seek to, if what has been read no longer fits.
     pub fn set_loop(&mut self, looped: Option<Range<u64>>) -> Option<u64> {
         self.looped = looped.filter(|looped| !looped.is_empty());
-        let position = self.position_frames;
-        let unspliced = self.splices.is_empty() && self.ending.is_none();
+        let position = self.position_frames();
+        let unspliced = self.splices.is_empty() && !self.is_wrapping && self.ending.is_none();
         match &self.looped {
             // It keeps the beat, as if the loop had been there in time.
             Some(looped) if position >= looped.end => {
@@ -106,8 +133,26 @@ impl DecodeBuffer {
         }
     }
 
-    pub fn seek(&mut self, time_s: f64) -> Result<(), Error> {
-        self.sound.seek(time_s)?;
+    /// Nothing may be read or heard until [`poll_seek`](Self::poll_seek) is ready.
+    pub fn start_seek(&mut self, time_s: f64) {
+        self.seek_frame = Some(self.frames_in(time_s));
+        self.current.start_seek(time_s);
+    }
+
+    /// After a seek that failed, the sound goes on from where it was.
+    pub fn poll_seek(&mut self) -> Poll<Result<(), Error>> {
+        if !self.is_seeking() {
+            return Poll::Ready(Ok(()));
+        }
+        let outcome = ready!(self.current.poll_seek());
+        self.seek_frame = None;
+        if let Some(time_s) = outcome.landed_s {
+            self.restart_at(self.frames_in(time_s));
+        }
+        Poll::Ready(outcome.error.map_or(Ok(()), Err))
+    }
+
+    fn restart_at(&mut self, frame: u64) {
         if self.is_reading_next() {
             self.next = None;
         }
@@ -115,10 +160,10 @@ impl DecodeBuffer {
         self.heard_samples = 0;
         self.splices.clear();
         self.overhang.clear();
+        self.is_wrapping = false;
         self.ending = None;
-        self.position_frames = self.frames_in(time_s);
-        self.read_frames = self.position_frames;
-        Ok(())
+        self.position_frames = frame;
+        self.read_frames = frame;
     }
 
     /// Up to `frames` more have been heard. It stops at a splice, so that they are all from one place.
@@ -132,7 +177,7 @@ impl DecodeBuffer {
         let before_splice = self.splices.front().map_or(usize::MAX, |splice| splice.0);
         let frames = frames.min(before_splice).min(self.unheard_frames());
         let start = self.heard_samples;
-        self.heard_samples += frames * self.sound.channels();
+        self.heard_samples += frames * self.current.channels();
         self.position_frames += frames as u64;
         self.splices
             .iter_mut()
@@ -141,7 +186,7 @@ impl DecodeBuffer {
             Some((_, Splice::Loop(start))) => self.position_frames = start,
             Some((_, Splice::NextSound)) => {
                 let next = self.next.take();
-                self.finished = next.map(|next| std::mem::replace(&mut self.sound, next));
+                self.finished = next.map(|next| std::mem::replace(&mut self.current, next));
                 self.position_frames = 0;
                 self.looped = None;
             }
@@ -150,23 +195,27 @@ impl DecodeBuffer {
         &self.samples[start..self.heard_samples]
     }
 
-    pub fn read_until(&mut self, frames: usize) {
+    /// Reads until `frames` are unheard, or the sound has ended. False if the decoder is behind.
+    pub fn read_until(&mut self, frames: usize) -> bool {
         while self.ending.is_none() && self.unheard_frames() < frames {
-            match self.read_block() {
-                Ok(true) => {}
-                end => self.ending = Some(end.map(drop)),
+            match self.poll_block() {
+                Poll::Pending => return false,
+                Poll::Ready(Ok(true)) => {}
+                Poll::Ready(end) => self.ending = Some(end.map(drop)),
             }
         }
+        true
     }
 
-    fn read_block(&mut self) -> Result<bool, Error> {
-        let channels = self.sound.channels();
+    fn poll_block(&mut self) -> Poll<Result<bool, Error>> {
+        ready!(self.poll_overhang())?;
+        let channels = self.current.channels();
         let is_reading_next = self.is_reading_next();
-        let sound = match &mut self.next {
+        let decoder = match &mut self.next {
             Some(next) if is_reading_next => next,
-            _ => &mut self.sound,
+            _ => &mut self.current,
         };
-        let more = sound.read(&mut self.block)?;
+        let more = ready!(decoder.poll_read(&mut self.block))?;
         if !more {
             self.block.clear();
         }
@@ -178,7 +227,7 @@ impl DecodeBuffer {
             Some(looped)
                 if self.read_frames >= looped.end || (!more && self.read_frames > looped.start) =>
             {
-                self.wrap_loop(looped)?;
+                self.wrap_loop(looped);
             }
             _ if more => {}
             _ if self.next.is_some() && !is_reading_next => {
@@ -186,36 +235,44 @@ impl DecodeBuffer {
                     .push_back((self.unheard_frames(), Splice::NextSound));
                 self.read_frames = 0;
             }
-            _ => return Ok(false),
+            _ if self.awaits_next => return Poll::Pending,
+            _ => return Poll::Ready(Ok(false)),
         }
-        Ok(true)
+        Poll::Ready(Ok(true))
     }
 
-    fn wrap_loop(&mut self, looped: Range<u64>) -> Result<(), Error> {
-        let channels = self.sound.channels();
+    fn wrap_loop(&mut self, looped: Range<u64>) {
         let past_frames = self.read_frames.saturating_sub(looped.end) as usize;
-        let past_samples = (past_frames * channels).min(self.block.len());
+        let past_samples = (past_frames * self.current.channels()).min(self.block.len());
         self.overhang = self.samples.split_off(self.samples.len() - past_samples);
-        let seam_samples = self.frames_in(CROSSFADE_S) as usize * channels;
-        while self.overhang.len() < seam_samples && self.sound.read(&mut self.block)? {
-            self.overhang.extend_from_slice(&self.block);
-        }
-        self.overhang.resize(seam_samples, 0.0);
-        self.sound
-            .seek(looped.start as f64 / f64::from(self.sound.rate_hz()))?;
+        self.is_wrapping = true;
         self.read_frames = looped.start;
         self.splices
             .push_back((self.unheard_frames(), Splice::Loop(looped.start)));
-        Ok(())
+    }
+
+    /// Reads on past a loop's end for the crossfade, and then goes back to its start.
+    fn poll_overhang(&mut self) -> Poll<Result<(), Error>> {
+        if self.is_wrapping {
+            let samples = self.frames_in(CROSSFADE_S) as usize * self.current.channels();
+            while self.overhang.len() < samples && ready!(self.current.poll_read(&mut self.block))?
+            {
+                self.overhang.extend_from_slice(&self.block);
+            }
+            self.overhang.resize(samples, 0.0);
+            self.is_wrapping = false;
+            self.current.start_seek(self.time_s(self.read_frames));
+        }
+        Poll::Ready(Ok(()))
     }
 
     fn fade_out_overhang(&mut self, channels: usize) {
-        let seam_frames = self.frames_in(CROSSFADE_S) as f32;
+        let fade_frames = self.frames_in(CROSSFADE_S) as f32;
         let left_frames = self.overhang.len() / channels;
         let count = self.overhang.len().min(self.block.len());
         let pairs = self.block.iter_mut().zip(self.overhang.drain(..count));
         for (index, (sample, old)) in pairs.enumerate() {
-            *sample += (old - *sample) * (left_frames - index / channels) as f32 / seam_frames;
+            *sample += (old - *sample) * (left_frames - index / channels) as f32 / fade_frames;
         }
     }
 }

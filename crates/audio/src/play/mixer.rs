@@ -1,22 +1,16 @@
 //! The output callback's side: it never allocates, frees, locks or waits.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicU8, Ordering},
-    },
-    time::Instant,
-};
-
 use rtrb::{Consumer, Producer, RingBuffer};
 use tonescope_dsp::{
     math::ease,
     synth::{ClickPattern, Metronome, Synth, SynthCommand},
 };
+use tonescope_runtime::clock::Instant;
 
 use super::playback_ring::PlaybackRing;
+use crate::sample_clock::shifted;
 
-/// Decks fade in and out over this long, so that no start, stop or seek clicks.
+/// Rings fade in and out over this long, so that no start, stop or seek clicks.
 const RING_FADE_S: f32 = 0.012;
 const VOLUME_S: f32 = 0.02;
 pub(super) const POWER_FADE_S: f32 = 0.3;
@@ -32,17 +26,32 @@ pub(super) enum MixerCommand {
     Power(bool),
 }
 
+/// One click of the metronome.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Click {
+    /// When its first sample leaves the speaker.
+    pub heard_at: Instant,
+    /// The beat of the bar that it belongs to, from 0.
+    pub beat: u8,
+}
+
 pub(super) struct MixerHandle {
     commands: Producer<MixerCommand>,
-    /// Decks come back to be freed here, off the audio thread.
+    /// Rings come back to be freed here, off the audio thread.
     spent: Consumer<PlaybackRing>,
     pub rate_hz: u32,
-    click_beat: Arc<AtomicU8>,
+    clicks: Consumer<Click>,
 }
 
 impl MixerHandle {
-    pub fn click_beat(&self) -> Option<u8> {
-        self.click_beat.load(Ordering::Relaxed).checked_sub(1)
+    /// The oldest click that has been heard by `now` and not yet taken.
+    pub fn take_click(&mut self, now: Instant) -> Option<Click> {
+        self.clicks
+            .peek()
+            .ok()
+            .filter(|click| click.heard_at <= now)?;
+        self.clicks.pop().ok()
     }
 
     pub fn send(&mut self, command: MixerCommand) {
@@ -58,8 +67,7 @@ pub(super) struct Mixer {
     rings: [Option<PlaybackRing>; RINGS],
     synth: Synth,
     metronome: Metronome,
-    /// Counted from 1, and 0 for none.
-    click_beat: Arc<AtomicU8>,
+    clicks: Producer<Click>,
     sample_s: f32,
     channels: usize,
     volume: f32,
@@ -71,14 +79,14 @@ pub(super) struct Mixer {
 pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
     let (command_writer, commands) = RingBuffer::new(QUEUE);
     let (spent, spent_reader) = RingBuffer::new(QUEUE + RINGS);
-    let click_beat = Arc::<AtomicU8>::default();
+    let (clicks, click_reader) = RingBuffer::new(QUEUE);
     let mixer = Mixer {
         commands,
         spent,
         rings: Default::default(),
         synth: Synth::new(rate_hz),
         metronome: Metronome::new(rate_hz),
-        click_beat: click_beat.clone(),
+        clicks,
         sample_s: 1.0 / rate_hz as f32,
         channels,
         volume: 0.0,
@@ -92,7 +100,7 @@ pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
             commands: command_writer,
             spent: spent_reader,
             rate_hz,
-            click_beat,
+            clicks: click_reader,
         },
     )
 }
@@ -104,12 +112,10 @@ impl Mixer {
         self.rings
             .iter()
             .flatten()
-            .for_each(|deck| deck.stamp(heard_at));
-        // Before this block is made, so that what it tells of has left for the speakers.
-        let beat = self.metronome.latest_beat().map_or(0, |beat| beat + 1);
-        self.click_beat.store(beat, Ordering::Relaxed);
+            .for_each(|ring| ring.stamp(heard_at));
         let volume_ease = ease(self.sample_s, VOLUME_S);
         let mut tones = [0.0; 64];
+        let mut filled_frames = 0;
         for block in output.chunks_mut(tones.len() * self.channels) {
             let tones = &mut tones[..block.len() / self.channels];
             self.synth.fill(tones);
@@ -117,6 +123,14 @@ impl Mixer {
                 self.volume += (self.wanted_volume + 1e-9 - self.volume) * volume_ease;
                 self.power = ramp(self.power, self.powered, self.sample_s / POWER_FADE_S);
                 *tone += self.metronome.sample();
+                if let Some(beat) = self.metronome.just_struck() {
+                    let heard_at = shifted(
+                        heard_at,
+                        f64::from(filled_frames) * f64::from(self.sample_s),
+                    );
+                    _ = self.clicks.push(Click { heard_at, beat });
+                }
+                filled_frames += 1;
                 let [left, right] = self
                     .music()
                     .map(|music| ((self.volume * music + *tone) * self.power).clamp(-1.0, 1.0));
@@ -131,26 +145,26 @@ impl Mixer {
 
     fn music(&mut self) -> [f32; 2] {
         let mut sum = [0.0; 2];
-        for deck in self.rings.iter_mut().flatten() {
-            deck.gain = ramp(deck.gain, !deck.is_dropped(), self.sample_s / RING_FADE_S);
-            let [left, right] = deck.next_frame();
-            sum = [sum[0] + deck.gain * left, sum[1] + deck.gain * right];
+        for ring in self.rings.iter_mut().flatten() {
+            ring.gain = ramp(ring.gain, !ring.is_dropped(), self.sample_s / RING_FADE_S);
+            let [left, right] = ring.next_frame();
+            sum = [sum[0] + ring.gain * left, sum[1] + ring.gain * right];
         }
         sum
     }
 
     fn take_commands(&mut self) {
         for slot in &mut self.rings {
-            if let Some(deck) = slot.take_if(|deck| deck.is_dropped() && deck.gain == 0.0) {
-                drop(self.spent.push(deck));
+            if let Some(ring) = slot.take_if(|ring| ring.is_dropped() && ring.gain == 0.0) {
+                drop(self.spent.push(ring));
             }
         }
-        // With every deck busy fading, orders wait for the next callback.
+        // With every ring busy fading, commands wait for the next callback.
         while let Some(free) = self.rings.iter().position(Option::is_none)
             && let Ok(command) = self.commands.pop()
         {
             match command {
-                MixerCommand::Play(deck) => self.rings[free] = Some(deck),
+                MixerCommand::Play(ring) => self.rings[free] = Some(ring),
                 MixerCommand::Synth(command) => self.synth.apply(command),
                 MixerCommand::Click(pattern) => self.metronome.set(pattern),
                 MixerCommand::Volume(volume) => self.wanted_volume = volume,
@@ -169,13 +183,13 @@ mod tests {
     use super::{super::playback_ring::playback_ring, *};
 
     #[test]
-    fn switching_decks_neither_clicks_nor_allocates() {
+    fn switching_rings_neither_clicks_nor_allocates() {
         let (mut mixer, mut handle) = mixer(48_000, 2);
         let mut heard = Vec::new();
         for level in [0.8, -0.8, 0.5, 0.0] {
-            let (deck, mut feed) = playback_ring(48_000, Instant::now());
-            while feed.ring.push([level; 2]).is_ok() {}
-            handle.send(MixerCommand::Play(deck));
+            let (ring, mut feed) = playback_ring(48_000, Instant::now());
+            while feed.frames.push([level; 2]).is_ok() {}
+            handle.send(MixerCommand::Play(ring));
             handle.send(MixerCommand::Synth(SynthCommand::Release { key: 1 }));
             let mut block = [0f32; 19_200];
             let allocations =

@@ -1,13 +1,11 @@
 //! The default output device, with the mixer in its callback.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use tonescope_dsp::synth::{ClickPattern, SynthCommand};
+use tonescope_runtime::clock::Instant;
 
-use super::mixer::{MixerCommand, MixerHandle, POWER_FADE_S, mixer};
+use super::mixer::{Click, MixerCommand, MixerHandle, POWER_FADE_S, mixer};
 use crate::{
     Error,
     device::{Backend, Direction, Fill, OutputCallback, ReconnectingStream, StreamState},
@@ -16,6 +14,8 @@ use crate::{
 /// The system's default output, which reconnects by itself.
 pub struct OutputStream {
     stream: ReconnectingStream<MixerHandle>,
+    is_clicking: bool,
+    latest_click: Option<Click>,
 }
 
 impl OutputStream {
@@ -39,12 +39,21 @@ impl OutputStream {
                 Ok((stream, end.ok_or(Error::NoDevice("output"))?))
             }),
         );
-        Self { stream }
+        Self {
+            stream,
+            is_clicking: false,
+            latest_click: None,
+        }
     }
 
     /// True when the stream has changed: a new one knows nothing, so tell it everything again.
     pub fn refresh(&mut self, now: Instant) -> bool {
-        self.stream.refresh(now)
+        let changed = self.stream.refresh(now);
+        while let Some(click) = self.mixer().and_then(|mixer| mixer.take_click(now)) {
+            self.latest_click = Some(click);
+        }
+        self.latest_click.take_if(|_| changed || !self.is_clicking);
+        changed
     }
 
     /// How the stream was doing at the last refresh.
@@ -59,12 +68,14 @@ impl OutputStream {
 
     /// Starts, changes or stops the metronome.
     pub fn set_click(&mut self, pattern: Option<ClickPattern>) {
+        self.is_clicking = pattern.is_some();
+        self.latest_click.take_if(|_| pattern.is_none());
         self.send(MixerCommand::Click(pattern));
     }
 
-    /// The beat of the bar that the metronome last sounded, from 0.
-    pub fn click_beat(&self) -> Option<u8> {
-        self.stream.end.as_ref()?.click_beat()
+    /// The metronome's latest click that had been heard at the last refresh.
+    pub fn latest_click(&self) -> Option<Click> {
+        self.latest_click
     }
 
     /// The music's gain, in 0..1.

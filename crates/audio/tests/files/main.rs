@@ -327,7 +327,7 @@ fn each_channel_of_surround_is_named_for_where_it_belongs() {
         let Ok((mut sound, _)) = decode::open(&path) else {
             panic!("{name} is refused")
         };
-        let speakers = sound.speakers();
+        let channel_layout = sound.channel_layout();
         let mut samples = Vec::new();
         let mut block = Vec::new();
         while sound.read(&mut block).unwrap() {
@@ -339,14 +339,14 @@ fn each_channel_of_surround_is_named_for_where_it_belongs() {
                     .iter()
                     .copied()
                     .skip(channel)
-                    .step_by(speakers.len()),
+                    .step_by(channel_layout.len()),
             ))
         };
-        let mut loudest_first: Vec<usize> = (0..speakers.len()).collect();
+        let mut loudest_first: Vec<usize> = (0..channel_layout.len()).collect();
         loudest_first.sort_by(|&a, &b| level(b).total_cmp(&level(a)));
         let found: Vec<_> = loudest_first
             .iter()
-            .map(|&channel| speakers[channel])
+            .map(|&channel| channel_layout[channel])
             .collect();
         assert_eq!(found, expected, "{name}");
     }

@@ -1,6 +1,11 @@
 //! Files that are joined, piped, partly unreadable, oddly tagged, or in formats that cannot be played.
 
-use std::{io::Cursor, process::Command, time::Duration};
+use std::{
+    io::Cursor,
+    process::Command,
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
+};
 
 use tonescope_audio::{AudioFile, Error, decode};
 
@@ -120,37 +125,42 @@ fn sound_that_is_lost_is_told_of_and_whole_files_are_not() {
 
 #[test]
 fn a_pipe_gives_what_its_file_does() {
-    /// Stalls once, as a live stream does.
-    struct Slow(Cursor<Vec<u8>>, bool);
+    /// Stalls once past its header, as a live stream does, by moving the test's clock on.
+    struct Slow {
+        bytes: Cursor<Vec<u8>>,
+        stall: Duration,
+        now: Arc<Mutex<Instant>>,
+    }
     impl std::io::Read for Slow {
         fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-            if self.0.position() >= 8192 && std::mem::take(&mut self.1) {
-                std::thread::sleep(Duration::from_millis(1100));
+            if self.bytes.position() >= 8192 {
+                *self.now.lock().unwrap() += std::mem::take(&mut self.stall);
             }
             let count = buffer.len().min(2048);
-            self.0.read(&mut buffer[..count])
+            self.bytes.read(&mut buffer[..count])
         }
     }
-    std::thread::scope(|scope| {
-        for ((name, ..), bytes) in FORMATS.iter().zip(FILES.iter()) {
-            scope.spawn(move || {
-                let whole = decoded(bytes).unwrap();
-                let piped = |stalls| {
-                    let opened = decode::open_reader(Slow(Cursor::new(bytes.clone()), stalls));
-                    opened
-                        .and_then(|(sound, _)| rest_of(sound))
-                        .unwrap_or_else(|error| panic!("{name}: {error}"))
-                };
-                assert!(piped(false) == whole, "{name}");
-                let slow = piped(true);
-                assert!(
-                    slow.len().abs_diff(whole.len()) < 2400,
-                    "{name}: {}",
-                    slow.len()
-                );
-            });
-        }
-    });
+    for ((name, ..), bytes) in FORMATS.iter().zip(FILES.iter()) {
+        let whole = decoded(bytes).unwrap();
+        let piped = |stall_ms| {
+            let now = Arc::new(Mutex::new(Instant::now()));
+            let reader = Slow {
+                bytes: Cursor::new(bytes.clone()),
+                stall: Duration::from_millis(stall_ms),
+                now: now.clone(),
+            };
+            decode::open_reader_on_clock(reader, || *now.lock().unwrap())
+                .and_then(|(sound, _)| rest_of(sound))
+                .unwrap_or_else(|error| panic!("{name}: {error}"))
+        };
+        assert!(piped(900) == whole, "{name}");
+        let slow = piped(1100);
+        assert!(
+            slow.len().abs_diff(whole.len()) < 2400,
+            "{name}: {}",
+            slow.len()
+        );
+    }
 }
 
 #[test]

@@ -94,7 +94,7 @@ impl ChannelPosition {
 
     /// How much of each channel goes to the left and to the right, as in ITU-R BS.775.
     /// With no left and right among them, the first two stand in; mono goes to both.
-    pub(super) fn stereo_gains(speakers: &[Self]) -> Vec<[f32; 2]> {
+    pub(crate) fn stereo_gains(speakers: &[Self]) -> Vec<[f32; 2]> {
         let is_placed = speakers.contains(&Left) && speakers.contains(&Right);
         let gains = |(index, speaker): (usize, &Self)| match (speaker, index) {
             _ if speakers.len() == 1 => [1.0, 1.0],

@@ -10,11 +10,11 @@ const STEPS: usize = 5000;
 /// BS.1770's offset, which makes a 1 kHz tone read its own level.
 const OFFSET_DB: f64 = -0.691;
 
-pub(super) fn to_lufs(energy: f64) -> f64 {
+pub(crate) fn to_lufs(energy: f64) -> f64 {
     OFFSET_DB + 10.0 * energy.log10()
 }
 
-pub(super) fn to_energy(lufs: f64) -> f64 {
+pub(crate) fn to_energy(lufs: f64) -> f64 {
     10f64.powf((lufs - OFFSET_DB) / 10.0)
 }
 
@@ -39,7 +39,7 @@ impl BlockSum {
 }
 
 /// Every block over the absolute gate, by loudness.
-pub(super) struct LoudnessHistogram {
+pub(crate) struct LoudnessHistogram {
     steps: Vec<BlockSum>,
     all: BlockSum,
     loudest_step: usize,

@@ -12,7 +12,7 @@ const TAPS: usize = 48;
 /// The most samples that one point between them is made from.
 const REACH: usize = TAPS / 2;
 
-pub(super) struct TruePeak {
+pub(crate) struct TruePeak {
     /// For each point between two samples, its weights, oldest sample first.
     phases: Vec<Vec<f32>>,
     /// For each channel, the end of the last hop and then this one.

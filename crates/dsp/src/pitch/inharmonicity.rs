@@ -89,7 +89,7 @@ fn reach_hz(hz: f64, sustain: &SustainSpectrum) -> f64 {
 }
 
 /// The inharmonicity of the one string that is ringing at `hz`, if enough of its partials show.
-pub(super) fn measure_stiffness(hz: f64, sustain: &SustainSpectrum) -> Option<f64> {
+pub(crate) fn measure_stiffness(hz: f64, sustain: &SustainSpectrum) -> Option<f64> {
     const PARTIALS: usize = 16;
     /// A concert grand's bass to a small upright's treble, in steps of 4%.
     const LEAST: f64 = 2e-5;

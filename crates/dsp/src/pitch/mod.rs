@@ -3,7 +3,6 @@
 //! Spectral peaks above the noise floor give each fundamental a salience, a note tracker with
 //! hysteresis turns that into one steady note, and the phase of its partials gives the fine reading.
 
-mod aids;
 mod candidate;
 mod hum;
 mod inharmonicity;
@@ -19,12 +18,12 @@ mod strum;
 mod sustain_spectrum;
 mod tuner;
 
-pub(crate) use aids::Aids;
-#[doc(hidden)]
-pub use aids::{Aid, Finding};
+pub(crate) use inharmonicity::measure_stiffness;
 pub use phase::PARTIALS;
+pub(crate) use strum::read as read_strum;
 #[doc(hidden)]
 pub use strum::{MAX_STRUMMED, Strum};
+pub(crate) use sustain_spectrum::SustainSpectrum;
 pub(crate) use tuner::Tuner;
 pub use tuner::{PitchReading, StrobeBand};
 

@@ -31,7 +31,7 @@ const EXPLAINED_SHARE: f64 = 0.5;
 pub type Strum = [Option<f32>; MAX_STRUMMED];
 
 /// None unless more than half of the strings sound, and at least three.
-pub(super) fn read(sustain: &SustainSpectrum, targets: &Targets) -> Option<Strum> {
+pub(crate) fn read(sustain: &SustainSpectrum, targets: &Targets) -> Option<Strum> {
     let count = targets.strings.len();
     if count > MAX_STRUMMED {
         return None;

@@ -26,7 +26,7 @@ const FAINTEST_SHARE: f64 = 0.001;
 pub(super) const MAX_PEAKS: usize = 512;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SpectralPeak {
+pub(crate) struct SpectralPeak {
     /// Its place among the peaks.
     pub index: usize,
     pub hz: f64,
@@ -35,7 +35,7 @@ pub(super) struct SpectralPeak {
     pub noise: f64,
 }
 
-pub(super) struct SustainSpectrum {
+pub(crate) struct SustainSpectrum {
     level: usize,
     rate_hz: f64,
     received: u64,

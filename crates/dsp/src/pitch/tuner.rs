@@ -128,10 +128,6 @@ impl Tuner {
             .filter(|reading| RANGE_HZ.contains(&reading.hz))
     }
 
-    pub fn targets(&self) -> &Targets {
-        &self.targets
-    }
-
     fn find_note(&mut self, pyramid: &Pyramid) -> NoteDecision {
         self.finder.find(pyramid);
         self.hum.strip(&mut self.finder.peaks);

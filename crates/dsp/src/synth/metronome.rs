@@ -108,6 +108,11 @@ impl Metronome {
         self.latest_beat
     }
 
+    /// The same, if the last sample was the first of a click.
+    pub fn just_struck(&self) -> Option<u8> {
+        self.latest_beat.filter(|_| self.playing.1 == 1)
+    }
+
     fn restart(&mut self, first_sample: f64) {
         self.samples = 0;
         self.clicks = 0;

@@ -1,6 +1,8 @@
 //! An engine on mock devices and a clock of the test's own.
 #![allow(dead_code, reason = "each test file uses its own part")]
 
+pub mod tones;
+
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -8,7 +10,7 @@ use std::{
 
 use tonescope_audio::device::{DeviceInfo, Direction, MockBackend};
 use tonescope_dsp::{Config, Frame};
-use tonescope_engine::{Command, Engine, Plan, Subscription};
+use tonescope_engine::{Command, Engine, Plan, Subscription, Transport};
 
 pub const RATE_HZ: u32 = 48_000;
 pub const TICK: Duration = Duration::from_millis(10);
@@ -52,6 +54,19 @@ impl Rig {
             now: Instant::now(),
         };
         rig.follow(plan);
+        rig
+    }
+
+    /// With these [`tones`] playing, for as long as the plan has the playlist play.
+    pub fn playing(devices: &[DeviceInfo], plan: Plan, names: &[&str]) -> Self {
+        let mut rig = Self::new(devices, Plan::default());
+        rig.engine = Engine::new(rig.devices.clone()).with_opener(tones::open);
+        rig.frames = rig.engine.subscribe();
+        rig.follow(plan);
+        let paths = names.iter().map(Into::into).collect();
+        for transport in [Transport::Open { paths, index: 0 }, Transport::Play] {
+            rig.apply(Command::Transport(transport));
+        }
         rig
     }
 

@@ -32,14 +32,30 @@ fn natural_order(a: &DirEntry, b: &DirEntry) -> Ordering {
 /// The audio in a folder, in order and without hidden files; what a list names; or else `root` itself.
 /// A folder that cannot be read goes to `complain`, and the scan goes on.
 pub fn audio_files(root: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
+    find_audio(root)
+        .filter_map(|found| found.map_err(&mut *complain).ok()?)
+        .collect()
+}
+
+/// An audio file, None for any other entry, or a complaint.
+pub type Found = Result<Option<PathBuf>, String>;
+
+/// The same an entry at a time, so that a job can pause between any two.
+pub fn find_audio(root: &Path) -> Box<dyn Iterator<Item = Found> + Send> {
     if !root.is_dir() {
-        return match playlist_files::is_list(root) {
-            true => playlist_files::entries(root, complain),
+        let mut found = Vec::new();
+        let files = match playlist_files::is_list(root) {
+            true => playlist_files::entries(root, &mut |complaint| found.push(Err(complaint))),
             false => vec![root.to_owned()],
         };
+        return Box::new(
+            found
+                .into_iter()
+                .chain(files.into_iter().map(|file| Ok(Some(file)))),
+        );
     }
     let mut seen = HashSet::new();
-    let wanted = |entry: &DirEntry| {
+    let wanted = move |entry: &DirEntry| {
         let hidden = entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
         // Links can lead to one folder by many ways.
         !hidden
@@ -47,23 +63,22 @@ pub fn audio_files(root: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBu
                 || seen.insert(entry.path().canonicalize().unwrap_or_default()))
     };
     let walk = WalkDir::new(root).follow_links(true).sort_by(natural_order);
-    let mut files = Vec::new();
-    for entry in walk.into_iter().filter_entry(wanted) {
-        match entry {
-            Ok(entry) if entry.file_type().is_file() && is_audio(entry.path()) => {
-                files.push(entry.into_path())
-            }
-            Err(error) if error.loop_ancestor().is_none() => {
-                let path = error.path().unwrap_or(root).display().to_string();
-                complain(format!(
-                    "{path}: {}",
-                    tonescope_audio::Error::from(std::io::Error::from(error))
-                ));
-            }
-            _ => {}
-        }
-    }
-    files
+    let root = root.to_owned();
+    Box::new(
+        walk.into_iter()
+            .filter_entry(wanted)
+            .map(move |entry| match entry {
+                Ok(entry) if entry.file_type().is_file() && is_audio(entry.path()) => {
+                    Ok(Some(entry.into_path()))
+                }
+                Err(error) if error.loop_ancestor().is_none() => {
+                    let path = error.path().unwrap_or(&root).display().to_string();
+                    let cause = tonescope_audio::Error::from(std::io::Error::from(error));
+                    Err(format!("{path}: {cause}"))
+                }
+                _ => Ok(None),
+            }),
+    )
 }
 
 #[cfg(all(test, unix))]

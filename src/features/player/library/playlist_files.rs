@@ -5,8 +5,9 @@ use std::path::{Component, Path, PathBuf};
 use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
+use tonescope_runtime::storage::read_file;
 
-use crate::support::files::{decode_text, read_bytes};
+use crate::support::files::decode_text;
 
 const LIMIT_BYTES: u64 = 16 << 20;
 /// A short list can mislead the guess, so these are tried too: the right one names files that exist.
@@ -33,7 +34,7 @@ pub fn is_list(path: &Path) -> bool {
 /// computer's, or another list, is left out and goes to `complain`.
 pub fn entries(list: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
     let mut complain = |cause: String| complain(format!("{}: {cause}", list.display()));
-    let bytes = match read_bytes(list, LIMIT_BYTES) {
+    let bytes = match read_file(list, LIMIT_BYTES) {
         Ok(bytes) => bytes,
         Err(error) => {
             complain(tonescope_audio::Error::from(error).to_string());

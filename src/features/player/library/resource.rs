@@ -2,27 +2,30 @@
 
 use std::{
     path::PathBuf,
-    sync::{
-        Mutex, PoisonError,
-        mpsc::{Receiver, Sender},
-    },
+    sync::mpsc::{self, Receiver, Sender},
 };
 
 use bevy::prelude::*;
+use parking_lot::Mutex;
+use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
     index::Listing,
-    scanner::{self, ScanEvent, ScanRequest},
+    scanner::{ScanEvent, ScanRequest, Scanner},
     song::{Song, TempoAndKey},
 };
-use crate::model::{
-    Notices,
-    action::{Act, MusicAction},
-    settings::{Settings, SongOrder},
+use crate::{
+    model::{
+        Notices,
+        action::{Act, MusicAction},
+        settings::{Settings, SongOrder},
+    },
+    support::jobs,
 };
 
 #[derive(Resource)]
 pub struct Library {
+    scanner: Task<()>,
     requests: Sender<ScanRequest>,
     events: Mutex<Receiver<ScanEvent>>,
     pending: usize,
@@ -37,8 +40,10 @@ pub struct Library {
 
 impl Default for Library {
     fn default() -> Self {
-        let (requests, events) = scanner::start();
+        let (requests, inbox) = mpsc::channel();
+        let (outbox, events) = mpsc::channel();
         Self {
+            scanner: jobs::spawn(Scanner::new(inbox, outbox)),
             requests,
             events: Mutex::new(events),
             pending: 0,
@@ -52,9 +57,9 @@ impl Default for Library {
 }
 
 impl Library {
-    /// Keeps tags, tempi and keys in `folder`, for the next run.
-    pub fn remember_in(&mut self, folder: PathBuf) {
-        self.request(ScanRequest::RememberIn(folder));
+    /// Keeps tags, tempi and keys for the next run.
+    pub fn cache_in(&mut self, writer: Writer) {
+        self.request(ScanRequest::CacheIn(writer));
     }
 
     /// Adds files, folders and lists for this run, and plays them if asked to.
@@ -81,7 +86,9 @@ impl Library {
     }
 
     fn request(&self, request: ScanRequest) -> bool {
-        self.requests.send(request).is_ok()
+        let is_sent = self.requests.send(request).is_ok();
+        self.scanner.resume();
+        is_sent
     }
 
     pub fn is_scanning(&self) -> bool {
@@ -99,12 +106,7 @@ pub fn update(
         library.order = settings.music.order;
         library.request(ScanRequest::Sort(library.order));
     }
-    while let Ok(events) = library
-        .events
-        .get_mut()
-        .unwrap_or_else(PoisonError::into_inner)
-        .try_recv()
-    {
+    while let Ok(events) = library.events.get_mut().try_recv() {
         match events {
             ScanEvent::Queue(paths) if paths.is_empty() => {
                 notices.warn("No audio files were found there")

@@ -1,30 +1,35 @@
-//! The thread that finds songs, reads their tags, and searches and sorts them.
+//! The job that finds songs, reads their tags, and searches and sorts them.
 
 use std::{
     collections::{HashMap, HashSet, VecDeque},
     path::{Path, PathBuf},
-    sync::mpsc::{self, Receiver, Sender},
-    time::{Duration, Instant},
+    sync::mpsc::{Receiver, Sender},
+    time::Duration,
 };
 
 use tonescope_audio::decode::{self, Tags};
+use tonescope_runtime::{
+    clock::{self, Instant},
+    job::{Job, Step},
+    storage::Writer,
+};
 
 use super::{
     cache::{LibraryCache, stamp_of},
-    find_files::audio_files,
+    find_files::{Found, find_audio},
     index::{LibraryIndex, Listing},
     playlist_files::is_list,
     song::{Metadata, Song, TempoAndKey},
 };
 use crate::{model::settings::SongOrder, support::wake::wake};
 
-/// Tags are read for this long between looks for a request, and shown this often.
-const READ_FOR: Duration = Duration::from_millis(20);
+const STEP: Duration = Duration::from_millis(5);
+/// While tags are being read, the list is renewed this often.
 const PUBLISH_EVERY: Duration = Duration::from_millis(700);
 
 pub enum ScanRequest {
-    /// Keeps what it learns in this folder.
-    RememberIn(PathBuf),
+    /// Keeps what it learns in this storage.
+    CacheIn(Writer),
     Scan {
         roots: Vec<PathBuf>,
         play: bool,
@@ -44,71 +49,101 @@ pub enum ScanEvent {
     Done(usize),
 }
 
-/// The thread ends when either of these is dropped.
-pub fn start() -> (Sender<ScanRequest>, Receiver<ScanEvent>) {
-    let (requests, inbox) = mpsc::channel();
-    let (outbox, events) = mpsc::channel();
-    let scanner = Scanner {
-        outbox,
-        index: LibraryIndex::default(),
-        cache: LibraryCache::default(),
-        unread: VecDeque::new(),
-        listed: HashMap::new(),
-        open_scans: 0,
-    };
-    std::thread::spawn(move || scanner.run(&inbox));
-    (requests, events)
+/// A request to scan that is under way. Later requests wait for it.
+struct Scan {
+    roots: VecDeque<PathBuf>,
+    /// The root that is being searched, and what is left of it.
+    current: Option<(PathBuf, Box<dyn Iterator<Item = Found> + Send>)>,
+    files: Vec<PathBuf>,
+    play: bool,
 }
 
-struct Scanner {
+pub struct Scanner {
+    inbox: Receiver<ScanRequest>,
     outbox: Sender<ScanEvent>,
     index: LibraryIndex,
     cache: LibraryCache,
+    scan: Option<Scan>,
     /// Songs that are listed by their names, or by what was remembered, until their tags are read.
     unread: VecDeque<PathBuf>,
     /// The songs that each playlist brought.
     listed: HashMap<PathBuf, HashSet<PathBuf>>,
     open_scans: usize,
+    /// When the list has to be renewed at the latest. None while it is up to date.
+    publish_by: Option<Instant>,
+}
+
+impl Job for Scanner {
+    type Output = ();
+
+    fn step(&mut self) -> Step<()> {
+        let started = clock::now();
+        let mut is_busy = true;
+        while is_busy && clock::since(started) < STEP {
+            is_busy = self.work(started);
+        }
+        let is_due = |by: &mut Instant| self.scan.is_none() && (!is_busy || *by <= started);
+        if self.publish_by.take_if(is_due).is_some() {
+            self.cache.flush();
+            let listing = self.index.listing();
+            self.tell(ScanEvent::Listing(listing));
+        }
+        if is_busy {
+            return Step::Continue;
+        }
+        if let done @ 1.. = std::mem::take(&mut self.open_scans) {
+            self.tell(ScanEvent::Done(done));
+        }
+        Step::Idle
+    }
 }
 
 impl Scanner {
-    fn run(mut self, inbox: &Receiver<ScanRequest>) {
-        let mut published = Instant::now();
-        loop {
-            let mut requests: Vec<ScanRequest> = inbox.try_iter().collect();
-            if requests.is_empty() && self.unread.is_empty() {
-                let Ok(request) = inbox.recv() else { return };
-                requests.push(request);
-            }
-            let was_asked = !requests.is_empty();
-            requests.into_iter().for_each(|request| self.take(request));
-            let started = Instant::now();
-            while started.elapsed() < READ_FOR
-                && let Some(path) = self.unread.pop_front()
-            {
-                self.read(path);
-            }
-            if was_asked || self.unread.is_empty() || published.elapsed() > PUBLISH_EVERY {
-                self.cache.flush();
-                let listing = self.index.listing();
-                if !self.tell(ScanEvent::Listing(listing)) {
-                    return;
-                }
-                published = Instant::now();
-            }
-            if self.unread.is_empty() {
-                let done = std::mem::take(&mut self.open_scans);
-                self.tell(ScanEvent::Done(done));
-            }
+    /// Resume it after each request.
+    pub fn new(inbox: Receiver<ScanRequest>, outbox: Sender<ScanEvent>) -> Self {
+        Self {
+            inbox,
+            outbox,
+            index: LibraryIndex::default(),
+            cache: LibraryCache::default(),
+            scan: None,
+            unread: VecDeque::new(),
+            listed: HashMap::new(),
+            open_scans: 0,
+            publish_by: None,
         }
+    }
+
+    /// Deals with one entry, request or file. False if there is none.
+    fn work(&mut self, now: Instant) -> bool {
+        if let Some(mut scan) = self.scan.take() {
+            match self.search(&mut scan) {
+                true => self.scan = Some(scan),
+                false => self.list(scan),
+            }
+        } else if let Ok(request) = self.inbox.try_recv() {
+            self.take(request);
+            self.publish_by = Some(now);
+        } else if let Some(path) = self.unread.pop_front() {
+            self.read(path);
+            self.publish_by.get_or_insert(now + PUBLISH_EVERY);
+        } else {
+            return false;
+        }
+        true
     }
 
     fn take(&mut self, request: ScanRequest) {
         match request {
-            ScanRequest::RememberIn(folder) => self.cache = LibraryCache::open(&folder),
+            ScanRequest::CacheIn(writer) => self.cache = LibraryCache::open(writer),
             ScanRequest::Scan { roots, play } => {
                 self.open_scans += 1;
-                self.scan(&roots, play);
+                self.scan = Some(Scan {
+                    roots: roots.into(),
+                    current: None,
+                    files: Vec::new(),
+                    play,
+                });
             }
             ScanRequest::Add(songs) => {
                 self.open_scans += 1;
@@ -140,25 +175,41 @@ impl Scanner {
         }
     }
 
-    fn scan(&mut self, roots: &[PathBuf], play: bool) {
-        let mut files = Vec::new();
-        for root in roots {
-            let root = std::path::absolute(root).unwrap_or_else(|_| root.clone());
-            // A list's faults are told when it is opened, and not again at every launch.
-            let is_told = play || !is_list(&root);
-            let mut complain =
-                |complaint| _ = is_told && self.tell(ScanEvent::Complaint(complaint));
-            let found = audio_files(&root, &mut complain);
-            if is_list(&root) {
-                let known = found.iter().filter(|path| self.index.get(path).is_none());
-                self.listed.entry(root).or_default().extend(known.cloned());
+    /// Takes the scan one entry further. False at its end.
+    fn search(&mut self, scan: &mut Scan) -> bool {
+        let Some((root, entries)) = &mut scan.current else {
+            scan.current = scan.roots.pop_front().map(|root| {
+                let root = std::path::absolute(&root).unwrap_or(root);
+                let entries = find_audio(&root);
+                (root, entries)
+            });
+            return scan.current.is_some();
+        };
+        match entries.next() {
+            Some(Ok(Some(path))) => {
+                if is_list(root) && self.index.get(&path).is_none() {
+                    self.listed
+                        .entry(root.clone())
+                        .or_default()
+                        .insert(path.clone());
+                }
+                scan.files.push(path);
             }
-            files.extend(found);
+            // A list's faults are told when it is opened, and not again at every launch.
+            Some(Err(complaint)) if scan.play || !is_list(root) => {
+                self.tell(ScanEvent::Complaint(complaint))
+            }
+            Some(_) => {}
+            None => scan.current = None,
         }
-        if play {
-            self.tell(ScanEvent::Queue(files.clone()));
+        true
+    }
+
+    fn list(&mut self, scan: Scan) {
+        if scan.play {
+            self.tell(ScanEvent::Queue(scan.files.clone()));
         }
-        for path in files {
+        for path in scan.files {
             if self.index.get(&path).is_none() {
                 let metadata = self.cache.recall(&path);
                 let metadata =
@@ -207,10 +258,8 @@ impl Scanner {
         }
     }
 
-    /// False once the library is gone.
-    fn tell(&self, events: ScanEvent) -> bool {
-        let sent = self.outbox.send(events).is_ok();
+    fn tell(&self, event: ScanEvent) {
+        _ = self.outbox.send(event);
         wake();
-        sent
     }
 }

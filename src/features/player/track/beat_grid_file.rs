@@ -2,15 +2,17 @@
 
 use std::{
     fs::File,
-    io::{self, Read, Seek, SeekFrom},
-    path::{Path, PathBuf},
+    io::{self, ErrorKind, Read, Seek, SeekFrom},
+    path::Path,
 };
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use tonescope_dsp::tempo::BeatMap;
+use tonescope_runtime::storage::Writer;
 
-use crate::support::files::{read_text, write_whole};
+use crate::support::files::{parse_toml, to_text};
 
+pub const TRACKS_FOLDER: &str = "tracks";
 const SAMPLE_BYTES: u64 = 16_384;
 /// The beats of a day of drifting music, both as found and as corrected, fit in this.
 const LIMIT_BYTES: u64 = 8 << 20;
@@ -24,9 +26,7 @@ pub struct BeatGridFile {
     /// How far into the file's stored samples the grids' time starts. Without the key, at the first.
     #[serde(skip_serializing_if = "is_zero")]
     run_in_s: f64,
-    #[serde(deserialize_with = "if_usable")]
     pub found: Option<BeatMap>,
-    #[serde(deserialize_with = "if_usable")]
     pub corrected: Option<BeatMap>,
     /// Keys from a newer version.
     #[serde(flatten)]
@@ -37,9 +37,15 @@ fn is_zero(number: &f64) -> bool {
     *number == 0.0
 }
 
-/// One damaged grid does not cost the rest of the file.
-fn if_usable<'de, D: Deserializer<'de>>(stored: D) -> Result<Option<BeatMap>, D::Error> {
-    Ok(toml::Value::deserialize(stored)?.try_into().ok())
+/// What became of reading a track's file.
+#[derive(Debug, PartialEq)]
+pub enum Condition {
+    /// It was read whole, or there is none yet.
+    Intact,
+    /// Some or all of it makes no sense, so it must be backed up before it is written.
+    Damaged(String),
+    /// The system could not read it, and it may well be whole.
+    Unreadable(String),
 }
 
 impl Default for BeatGridFile {
@@ -56,7 +62,7 @@ impl Default for BeatGridFile {
 }
 
 /// Names a track by the sound near its end, so that it may be moved, renamed or retagged at the front.
-pub fn file_for(folder: &Path, track: &Path) -> PathBuf {
+pub fn name_for(track: &Path) -> String {
     let sample = || -> io::Result<Vec<u8>> {
         let mut file = File::open(track)?;
         let mut bytes = Vec::new();
@@ -76,15 +82,40 @@ pub fn file_for(folder: &Path, track: &Path) -> PathBuf {
     let hash = bytes.iter().fold(0xcbf2_9ce4_8422_2325u64, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
-    folder.join("tracks").join(format!("{hash:016x}.toml"))
+    format!("{TRACKS_FOLDER}/{hash:016x}.toml")
 }
 
 impl BeatGridFile {
-    pub fn load(file: &Path) -> Self {
-        read_text(file, LIMIT_BYTES)
-            .ok()
-            .and_then(|text| toml::from_str(&text).ok())
-            .unwrap_or_default()
+    /// As much of it as can be used. It may block, so it is for jobs.
+    pub fn load(writer: &Writer, name: &str) -> (Self, Condition) {
+        let read = writer
+            .read(name, LIMIT_BYTES)
+            .and_then(|bytes| Self::parse(&to_text(&bytes)));
+        read.unwrap_or_else(|error| {
+            let condition = match error.kind() {
+                ErrorKind::NotFound => Condition::Intact,
+                ErrorKind::InvalidData | ErrorKind::FileTooLarge => {
+                    Condition::Damaged(error.to_string())
+                }
+                _ => Condition::Unreadable(error.to_string()),
+            };
+            (Self::default(), condition)
+        })
+    }
+
+    /// One damaged key does not cost the rest of the file.
+    fn parse(text: &str) -> io::Result<(Self, Condition)> {
+        let mut table: toml::Table = parse_toml(text)?;
+        let mut condition = Condition::Intact;
+        table.retain(|key, value| {
+            let alone = toml::Table::from_iter([(key.to_owned(), value.clone())]);
+            let fault = alone.try_into::<Self>().err();
+            if let Some(fault) = &fault {
+                condition = Condition::Damaged(format!("{key}: {}", fault.message()));
+            }
+            fault.is_none()
+        });
+        Ok((table.try_into().map_err(io::Error::other)?, condition))
     }
 
     /// Keeps the grids on the same sounds in a track that is played from `run_in_s` on.
@@ -100,12 +131,14 @@ impl BeatGridFile {
         }
     }
 
-    pub fn save(&self, file: &Path) -> io::Result<()> {
-        std::fs::create_dir_all(file.parent().unwrap_or(file))?;
-        write_whole(
-            file,
-            toml::to_string(self).map_err(io::Error::other)?.as_bytes(),
-        )
+    /// Hands it to the writer. What was there is backed up first, unless it was read whole.
+    pub fn save(&self, writer: &Writer, name: &str, condition: &mut Condition) {
+        if std::mem::replace(condition, Condition::Intact) != Condition::Intact {
+            let stored = name.to_owned();
+            writer.edit(name, move |storage| storage.back_up(&stored));
+        }
+        let text = toml::to_string(self).expect("grids are plain data");
+        writer.replace(name, text.into());
     }
 
     /// A correction wins. One that has no bars takes them from what was found.
@@ -119,25 +152,46 @@ impl BeatGridFile {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use tonescope_dsp::tempo::Grid;
+    use tonescope_runtime::{job::Executor, storage::Folder};
 
     use super::*;
 
+    fn writer_in(folder: &Path) -> Writer {
+        Writer::new(Folder(folder.into()), &Executor::stepped(), || {})
+    }
+
+    /// Loads it, and checks that it comes back the same after a save.
+    fn round_trip(folder: &Path, name: &str) -> BeatGridFile {
+        let writer = writer_in(folder);
+        let (file, mut condition) = BeatGridFile::load(&writer, name);
+        file.save(&writer, name, &mut condition);
+        assert_eq!(writer.flush(Duration::ZERO), [""; 0]);
+        assert_eq!(
+            BeatGridFile::load(&writer, name),
+            (file.clone(), Condition::Intact)
+        );
+        file
+    }
+
     #[test]
-    fn a_version_1_memory_is_found_after_its_track_is_renamed() {
+    fn a_version_1_file_is_found_after_its_track_is_renamed() {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path();
         let track = folder.path().join("renamed.mp3");
         std::fs::write(&track, "a").unwrap();
-        let file = file_for(root, &track);
-        assert!(file.ends_with("tracks/089c4307b54596b7.toml"), "{file:?}");
+        let name = name_for(&track);
+        assert_eq!(name, "tracks/089c4307b54596b7.toml");
+        let file = root.join(&name);
         std::fs::create_dir(root.join("tracks")).unwrap();
         std::fs::write(&file, include_str!("../../../../tests/data/track-v1.toml")).unwrap();
-        let memory = BeatGridFile::load(&file);
+        let grids = round_trip(root, &name);
         assert_eq!(
             (
-                memory.found.as_ref().unwrap().bpm_at(0.0),
-                memory.beats().unwrap().constant()
+                grids.found.as_ref().unwrap().bpm_at(0.0),
+                grids.beats().unwrap().constant()
             ),
             (
                 174.0,
@@ -147,18 +201,45 @@ mod tests {
                 })
             )
         );
-        memory.save(&file).unwrap();
-        assert_eq!(BeatGridFile::load(&file), memory);
     }
 
     fn loaded(text: &str) -> BeatGridFile {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("track.toml");
         std::fs::write(&file, text).unwrap();
-        let memory = BeatGridFile::load(&file);
-        memory.save(&file).unwrap();
-        assert_eq!(BeatGridFile::load(&file), memory);
-        memory
+        round_trip(folder.path(), "track.toml")
+    }
+
+    #[test]
+    fn a_file_of_release_f0ebdf9_opens_whole() {
+        let text = include_str!("../../../../tests/data/f0ebdf9/track.toml");
+        let file = loaded(text);
+        assert!(file.found.is_some() && file.corrected.is_some() && file.run_in_s > 0.0);
+        assert_eq!(toml::Table::try_from(file).unwrap(), text.parse().unwrap());
+    }
+
+    #[test]
+    fn whatever_cannot_be_used_is_named_and_kept_as_a_backup() {
+        let whole = "[corrected]\nbpm = 90.0\nfirst_beat_s = 0.3\n";
+        for (text, named, keeps_correction) in [
+            (whole.replace("bpm =", "bpm = ="), "line 2", false),
+            (whole.replace("bpm", "bmp"), "corrected", false),
+            (format!("title = 7\n{whole}"), "title", true),
+            ("#".repeat(9 << 20), "limit of 8 MB", false),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            std::fs::write(folder.path().join("t.toml"), &text).unwrap();
+            let (file, condition) = BeatGridFile::load(&writer_in(folder.path()), "t.toml");
+            assert!(
+                matches!(&condition, Condition::Damaged(why) if why.contains(named)),
+                "{condition:?}"
+            );
+            assert_eq!(file.corrected.is_some(), keeps_correction, "{named}");
+            round_trip(folder.path(), "t.toml");
+            assert!(
+                std::fs::read_to_string(folder.path().join("t.toml.backup-1")).unwrap() == text
+            );
+        }
     }
 
     const DRIFTING: &str = "[found]
@@ -209,11 +290,11 @@ bars = [{ from_beat = 0, downbeat = -2, beats_per_bar = 3 }]
             ("120.0", "0.0"),
         ] {
             let damaged = DRIFTING.replace(good, bad);
-            let memory = loaded(&format!(
+            let grids = loaded(&format!(
                 "{damaged}[corrected]\nbpm = 90.0\nfirst_beat_s = 0.3\n"
             ));
-            assert_eq!(memory.found, None, "{bad}");
-            assert_eq!(memory.beats().unwrap().bpm_at(0.0), 90.0);
+            assert_eq!(grids.found, None, "{bad}");
+            assert_eq!(grids.beats().unwrap().bpm_at(0.0), 90.0);
         }
     }
 }

@@ -4,11 +4,9 @@ use std::{io::Cursor, path::Path};
 
 use bevy_egui::egui::{ColorImage, Image, Rect, TextureHandle, Ui};
 use tonescope_audio::decode::Tags;
+use tonescope_runtime::storage::read_file;
 
-use crate::{
-    support::files::read_bytes,
-    widgets::{text::Text, theme},
-};
+use crate::widgets::{text::Text, theme};
 
 const MAX_COVER_PIXELS: u64 = 64_000_000;
 const MAX_COVER_BYTES: u64 = 16 << 20;
@@ -24,7 +22,7 @@ const RADIUS_PT: f32 = 8.0;
 
 /// The cover in a track's tags, or failing that the one in its folder.
 pub fn find_cover(track: &Path, tags: &Tags, side_px: u32) -> Option<ColorImage> {
-    let beside = |name| read_bytes(&track.with_file_name(name), MAX_COVER_BYTES).ok();
+    let beside = |name| read_file(&track.with_file_name(name), MAX_COVER_BYTES).ok();
     match &tags.cover {
         Some(bytes) => decode_cover(bytes, side_px),
         None => decode_cover(&FOLDER_COVERS.into_iter().find_map(beside)?, side_px),

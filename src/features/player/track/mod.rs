@@ -5,3 +5,4 @@ pub mod beat_grid_file;
 pub mod cover;
 pub mod looping;
 pub mod now_playing;
+pub mod stored_grid;

@@ -1,23 +1,23 @@
 //! What is known of the playing track: its overview, its cover and its grid.
 
-use std::{
-    ops::Range,
-    path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{ops::Range, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::ColorImage;
 use tonescope_dsp::{
     Key,
-    tempo::{BeatMap, Grid, TempoCommand, TempoRange},
+    tempo::{BeatMap, TempoRange},
 };
-use tonescope_engine::{Event, TrackAnalysis, TrackBeats};
+use tonescope_engine::{Event, TrackAnalysis, TrackAnalysisJob, TrackBeats};
+use tonescope_runtime::{
+    job::{self, Task},
+    storage::Writer,
+};
 
 use super::{
-    beat_grid_file::{BeatGridFile, file_for},
     cover::find_cover,
     looping,
+    stored_grid::{GridEdit, StoredGrid},
 };
 use crate::{
     engine_link::{CurrentPlan, EngineReport},
@@ -26,28 +26,17 @@ use crate::{
         song::{Song, TempoAndKey},
     },
     model::{
-        Notices, PIPED_NAME,
+        Notices, PIPED_NAME, StorageWriter,
         settings::{Settings, SourceKind},
     },
     platform::open_sound,
-    support::wake::wake,
+    support::jobs,
 };
 
 const COVER_SIDE_PX: u32 = 192;
 
-/// Where tracks' grids are remembered. Without it they are not.
-#[derive(Resource)]
-pub struct TrackFolder(pub PathBuf);
-
 #[derive(Resource, Default)]
 pub struct NowPlaying(pub Option<Track>);
-
-/// What the survey thread has found. It stops when nobody else holds this.
-#[derive(Default)]
-struct Findings {
-    cover: Option<Arc<ColorImage>>,
-    survey: Option<TrackAnalysis>,
-}
 
 pub struct Track {
     pub serial: u64,
@@ -55,73 +44,47 @@ pub struct Track {
     pub duration_s: Option<f64>,
     pub overview: Vec<f32>,
     pub cover: Option<Arc<ColorImage>>,
-    /// What the memory comes to.
+    /// What the stored grid comes to.
     pub beats: Option<Arc<BeatMap>>,
     /// Where a loop will start, until its end is marked.
     pub loop_start_s: Option<f64>,
     key: Option<Key>,
     /// The library has yet to hear of its tempo.
     has_news: bool,
-    memory: BeatGridFile,
-    memory_file: Option<PathBuf>,
-    surveyed_range: Option<TempoRange>,
-    findings: Arc<Mutex<Findings>>,
+    grid: StoredGrid,
+    analysed_range: Option<TempoRange>,
+    /// It gives the cover early, and the job that analyses the sound.
+    opening: Option<Task<Option<(Option<ColorImage>, TrackAnalysisJob)>>>,
+    analysis: Option<Task<TrackAnalysis>>,
 }
 
 impl Track {
-    fn new(opened: &tonescope_engine::Track, folder: Option<&TrackFolder>) -> Self {
-        let memory_file = folder.map(|folder| file_for(&folder.0, &opened.path));
-        let memory = memory_file
-            .as_deref()
-            .map(BeatGridFile::load)
-            .unwrap_or_default()
-            .after_run_in(opened.run_in_s);
+    fn new(opened: &tonescope_engine::Track, writer: Option<Writer>) -> Self {
         Self {
             serial: opened.serial,
             song: Song::new(&opened.path, &opened.tags),
             duration_s: opened.duration_s,
             overview: Vec::new(),
             cover: None,
-            beats: memory.beats().map(Arc::new),
+            beats: None,
             loop_start_s: None,
             key: None,
             has_news: false,
-            memory,
-            memory_file,
-            surveyed_range: None,
-            findings: Arc::default(),
+            grid: StoredGrid::load(writer, &opened.path, opened.run_in_s),
+            analysed_range: None,
+            opening: None,
+            analysis: None,
         }
     }
 
-    /// Whether the survey is still running, or its findings have yet to be taken in.
-    pub fn is_surveying(&self) -> bool {
-        Arc::strong_count(&self.findings) > 1
-            || self
-                .findings
-                .lock()
-                .is_ok_and(|found| found.survey.is_some())
+    /// Whether its beats are still being read or worked out.
+    pub fn is_analysing(&self) -> bool {
+        self.opening.is_some() || self.analysis.is_some() || !self.grid.is_settled()
     }
 
-    pub fn correct_grid(
-        &mut self,
-        correction: TempoCommand,
-        position_s: f64,
-        notices: &mut Notices,
-    ) {
-        self.memory.corrected = match (correction, &self.beats) {
-            (TempoCommand::Reset, _) => None,
-            (_, Some(beats)) => Some(beats.corrected(correction, position_s)),
-            (TempoCommand::Tap { bpm }, None) => Some(Grid::through(position_s, bpm).into()),
-            (_, None) => None,
-        };
-        self.remember(notices);
-    }
-
-    pub fn mark_downbeat(&mut self, position_s: f64, notices: &mut Notices) {
-        if let Some(beats) = self.memory.beats() {
-            self.memory.corrected = Some(beats.with_downbeat_at(position_s));
-            self.remember(notices);
-        }
+    pub fn edit_grid(&mut self, edit: GridEdit, notices: &mut Notices) {
+        self.grid.edit(edit);
+        self.follow_grid(notices);
     }
 
     /// Gives the loop once its end is marked.
@@ -138,48 +101,40 @@ impl Track {
         Some(looping::span_s(&lines_s, start_s, position_s, duration_s))
     }
 
-    fn start_survey(&mut self, range: TempoRange) {
-        self.surveyed_range = Some(range);
-        self.findings = Arc::default();
+    fn start_analysis(&mut self, range: TempoRange) {
+        self.analysed_range = Some(range);
+        self.analysis = None;
         let path = self.song.path.clone();
-        let findings = self.findings.clone();
-        std::thread::spawn(move || {
-            let Ok((sound, tags)) = open_sound(&path) else {
-                return;
-            };
-            let post = || findings.lock().unwrap_or_else(PoisonError::into_inner);
-            let cover = find_cover(&path, &tags, COVER_SIDE_PX).map(Arc::new);
-            post().cover = cover;
-            let survey = TrackAnalysis::of(sound, range, || Arc::strong_count(&findings) > 1);
-            post().survey = survey;
-            wake();
-        });
+        self.opening = Some(jobs::spawn(job::once(move || {
+            let (sound, tags) = open_sound(&path).ok()?;
+            Some((
+                find_cover(&path, &tags, COVER_SIDE_PX),
+                TrackAnalysisJob::new(sound, range),
+            ))
+        })));
     }
 
-    fn follow_survey(&mut self, range: TempoRange, notices: &mut Notices) {
-        if self.surveyed_range != Some(range) {
-            self.start_survey(range);
+    fn follow_analysis(&mut self, range: TempoRange) {
+        if self.analysed_range != Some(range) {
+            self.start_analysis(range);
         }
-        let found =
-            std::mem::take(&mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner));
-        self.cover = self.cover.take().or(found.cover);
-        let Some(survey) = found.survey else { return };
-        self.overview = survey.overview;
-        self.key = survey.key;
-        self.has_news = true;
-        self.duration_s = Some(survey.duration_s);
-        if self.memory.found != survey.beats {
-            self.memory.found = survey.beats;
-            self.remember(notices);
+        if let Some((cover, job)) = Task::take_from(&mut self.opening).flatten() {
+            self.cover = self.cover.take().or(cover.map(Arc::new));
+            self.analysis = Some(jobs::spawn(job));
+        }
+        if let Some(analysis) = Task::take_from(&mut self.analysis) {
+            self.overview = analysis.overview;
+            self.key = analysis.key;
+            self.has_news = true;
+            self.duration_s = Some(analysis.duration_s);
+            self.grid.edit(GridEdit::Found(analysis.beats));
         }
     }
 
-    fn remember(&mut self, notices: &mut Notices) {
-        self.beats = self.memory.beats().map(Arc::new);
-        self.has_news = !self.overview.is_empty();
-        self.memory.title.clone_from(&self.song.metadata.title);
-        if let Some(Err(error)) = self.memory_file.as_ref().map(|file| self.memory.save(file)) {
-            notices.warn(format!("The beat grid was not saved: {error}"));
+    fn follow_grid(&mut self, notices: &mut Notices) {
+        if self.grid.update(&self.song.metadata.title, notices) {
+            self.beats = self.grid.beats().map(Arc::new);
+            self.has_news = !self.overview.is_empty();
         }
     }
 }
@@ -190,7 +145,7 @@ pub fn update(
     mut notices: ResMut<Notices>,
     report: Res<EngineReport>,
     library: Res<Library>,
-    folder: Option<Res<TrackFolder>>,
+    writer: Option<Res<StorageWriter>>,
 ) {
     for event in &report.events {
         match event {
@@ -206,14 +161,16 @@ pub fn update(
     }
     let opened = report.playback.track.as_deref();
     if opened.map(|opened| opened.serial) != now_playing.0.as_ref().map(|track| track.serial) {
-        now_playing.0 = opened.map(|opened| Track::new(opened, folder.as_deref()));
+        now_playing.0 =
+            opened.map(|opened| Track::new(opened, writer.map(|writer| writer.0.clone())));
         let lasting = opened.filter(|opened| !opened.path.ends_with(PIPED_NAME));
         if let Some(path) = lasting.and_then(|opened| opened.path.to_str()) {
             path.clone_into(&mut settings.music.last_track);
         }
     }
     if let Some(track) = &mut now_playing.0 {
-        track.follow_survey(settings.tempo.range, &mut notices);
+        track.follow_analysis(settings.tempo.range);
+        track.follow_grid(&mut notices);
         if let Some(duration_s) = track
             .duration_s
             .filter(|_| std::mem::take(&mut track.has_news))

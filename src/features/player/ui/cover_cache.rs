@@ -1,83 +1,60 @@
 //! The covers of the songs in sight, read in the background and kept for the last few screenfuls.
 
 use std::{
-    collections::{HashMap, VecDeque},
+    num::NonZeroUsize,
     path::{Path, PathBuf},
-    sync::{
-        Arc, Mutex, PoisonError,
-        mpsc::{self, Receiver, Sender},
-    },
+    sync::Arc,
 };
 
-use bevy_egui::egui::{Context, TextureHandle, TextureOptions};
+use bevy_egui::egui::{ColorImage, Context, TextureHandle, TextureOptions};
+use lru::LruCache;
+use parking_lot::Mutex;
+use tonescope_audio::decode;
+use tonescope_runtime::job::{self, Task};
 
-use crate::{features::player::track::cover::find_cover, support::wake::wake};
+use crate::{features::player::track::cover::find_cover, support::jobs};
 
 const SIDE_PX: u32 = 96;
-const KEPT: usize = 160;
-/// In a fast scroll, only this many of the latest are read.
-const WAITING: usize = 40;
+const KEPT: NonZeroUsize = NonZeroUsize::new(160).unwrap();
+/// A row asks again on every frame, so in a fast scroll those that have passed are never read.
+const READ_AT_ONCE: usize = 2;
 
-#[derive(Default)]
-struct Covers {
-    /// None while it is awaited, and for a song that has none.
-    textures: HashMap<PathBuf, Option<TextureHandle>>,
-    oldest_first: VecDeque<PathBuf>,
-    wanted: VecDeque<PathBuf>,
-    reader: Option<Sender<()>>,
+struct CoverCache {
+    /// None for a song that has no cover.
+    textures: LruCache<PathBuf, Option<TextureHandle>>,
+    reading: Vec<(PathBuf, Task<Option<ColorImage>>)>,
 }
-
-type Shared = Arc<Mutex<Covers>>;
 
 /// The song's cover, once it has been read.
 pub fn cover_of(context: &Context, path: &Path) -> Option<TextureHandle> {
+    let empty = || {
+        Arc::new(Mutex::new(CoverCache {
+            textures: LruCache::new(KEPT),
+            reading: Vec::new(),
+        }))
+    };
     let shared = context.data_mut(|data| {
-        data.get_temp_mut_or_default::<Shared>("covers".into())
+        data.get_temp_mut_or_insert_with("covers".into(), empty)
             .clone()
     });
-    let covers = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(texture) = covers.textures.get(path) {
+    let CoverCache { textures, reading } = &mut *shared.lock();
+    for (path, mut task) in reading.extract_if(.., |(_, task)| !task.is_running()) {
+        let load = |image| context.load_texture("cover", image, TextureOptions::LINEAR);
+        textures.put(path, task.take().flatten().map(load));
+    }
+    if let Some(texture) = textures.get(path) {
         return texture.clone();
     }
-    covers.textures.insert(path.into(), None);
-    covers.wanted.push_back(path.into());
-    if covers.wanted.len() > WAITING {
-        let passed = covers.wanted.pop_front()?;
-        covers.textures.remove(&passed);
-    }
-    let reader = covers.reader.get_or_insert_with(|| {
-        let (reader, calls) = mpsc::channel();
-        let context = context.clone();
-        let shared = shared.clone();
-        std::thread::spawn(move || read(&context, &shared, &calls));
-        reader
-    });
-    _ = reader.send(());
-    None
-}
-
-fn read(context: &Context, shared: &Shared, calls: &Receiver<()>) {
-    let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
-    for () in calls {
-        let Some(path) = lock().wanted.pop_front() else {
-            continue;
+    if reading.len() < READ_AT_ONCE && reading.iter().all(|(other, _)| other != path) {
+        let track = path.to_owned();
+        let read = move || {
+            find_cover(
+                &track,
+                &decode::describe(&track).unwrap_or_default().0,
+                SIDE_PX,
+            )
         };
-        let tags = tonescope_audio::decode::describe(&path)
-            .unwrap_or_default()
-            .0;
-        let image = find_cover(&path, &tags, SIDE_PX);
-        let texture =
-            image.map(|image| context.load_texture("cover", image, TextureOptions::LINEAR));
-        let mut covers = lock();
-        covers.textures.insert(path.clone(), texture);
-        covers.oldest_first.push_back(path);
-        let oldest = (covers.oldest_first.len() > KEPT).then(|| covers.oldest_first.pop_front());
-        let forgotten = oldest
-            .flatten()
-            .and_then(|oldest| covers.textures.remove(&oldest));
-        // A texture takes egui's lock when it goes, which drawing holds while it waits for this one.
-        drop(covers);
-        drop(forgotten);
-        wake();
+        reading.push((path.into(), jobs::spawn(job::once(read))));
     }
+    None
 }

@@ -13,7 +13,7 @@ use crate::{
         action::{MusicAction, ShellAction, SystemAction},
         settings::{Settings, SourceKind},
     },
-    platform::Conditions,
+    platform::capabilities,
     registry::{AppState, Register, ScreenEntry, Section, Tab, TopBarStyle},
     widgets::{
         controls::{icon_button, message, pill},
@@ -33,13 +33,15 @@ const LEFT_OUT_PT: f32 = 34.0;
 const TAKE_OUT_PT: f32 = 96.0;
 
 /// The header's buttons, from the right, as (icon, name, whether it asks for a folder).
-const PICKERS: &[(&str, &str, bool)] = match cfg!(target_os = "ios") {
-    true => &[(icon::ARROW_CLOCKWISE, "Look for music", true)],
-    false => &[
-        (icon::FOLDER_PLUS, "Add a folder", true),
-        (icon::FILE_PLUS, "Open files", false),
-    ],
-};
+fn pickers() -> &'static [(&'static str, &'static str, bool)] {
+    match capabilities().has_file_picker {
+        true => &[
+            (icon::FOLDER_PLUS, "Add a folder", true),
+            (icon::FILE_PLUS, "Open files", false),
+        ],
+        false => &[(icon::ARROW_CLOCKWISE, "Look for music", true)],
+    }
+}
 
 pub fn plugin(app: &mut App) {
     let tab = Tab {
@@ -117,7 +119,7 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
 fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
     let library = app.get::<Library>();
     let mut row = cut_top(page, theme::TARGET, theme::GAP);
-    for &(glyph, name, folder) in PICKERS {
+    for &(glyph, name, folder) in pickers() {
         if icon_button(
             ui,
             cut_right(&mut row, theme::TARGET, theme::HALF_GAP),
@@ -173,19 +175,19 @@ fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
 }
 
 fn empty(ui: &mut Ui, area: Rect, app: &AppState) {
-    let detail = match cfg!(target_os = "ios") {
-        true => {
+    let detail = match capabilities().has_file_picker {
+        false => {
             "Play songs from your music library, or files that you put in Tonescope's folder in the Files app."
         }
-        false if app.get::<Conditions>().takes_drops => {
+        true if capabilities().takes_drops => {
             "Add a folder, open some files, or drop them on this window."
         }
-        false => "Add a folder, or open some files.",
+        true => "Add a folder, or open some files.",
     };
-    let action = if cfg!(target_os = "ios") {
-        "Look for music"
-    } else {
+    let action = if capabilities().has_file_picker {
         "Choose a folder"
+    } else {
+        "Look for music"
     };
     if !app.get::<Library>().is_scanning() && message(ui, area, "No music yet", detail, action) {
         app.send(SystemAction::PickMusic { folder: true });

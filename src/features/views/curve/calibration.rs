@@ -6,7 +6,7 @@ use tonescope_dsp::spectrum::Weighting;
 
 use super::form_state::FormState;
 use crate::{
-    engine_link::{EngineReport, Metered},
+    engine_link::{EngineReport, LatestReadings},
     model::{
         Notices,
         settings::{FULL_SCALE_DB_SPL, Settings, SourceKind},
@@ -48,13 +48,15 @@ pub fn calibrate(
     mut settings: ResMut<Settings>,
     mut notices: ResMut<Notices>,
     report: Res<EngineReport>,
-    metered: Res<Metered>,
+    latest_readings: Res<LatestReadings>,
     form_state: Res<FormState>,
 ) {
     let Some(key) = input_key(&settings, &report) else {
         return notices.warn("Only a live input can be calibrated.");
     };
-    let heard_dbfs = metered.sound_level.and_then(|level| level.slow_dbfs);
+    let heard_dbfs = latest_readings
+        .sound_level
+        .and_then(|level| level.slow_dbfs);
     let full_scale_db = heard_dbfs.map(|dbfs| form_state.known_db_spl - f64::from(dbfs));
     match full_scale_db.filter(|db| FULL_SCALE_DB_SPL.contains(db)) {
         Some(db) => {

@@ -5,13 +5,14 @@ use bevy::prelude::*;
 use tonescope_dsp::{
     Frame,
     math::FLOOR_DBFS,
-    meters::{Average, SoundLevel, rebanded, smoothed},
+    meters::{Average, rebanded, smoothed},
+    readings::sound_level::SoundLevel,
     spectrum::{Ballistics, Emphasis, LevelMode, Weighting, band_centre_hz},
 };
 
 use super::{ID, is_measuring};
 use crate::{
-    engine_link::{Hops, Metered, Spectrum},
+    engine_link::{Hops, LatestReadings, Spectrum},
     model::{
         Screen,
         settings::{AverageSpan, Settings, Smoothing},
@@ -173,7 +174,7 @@ pub fn feed(
     mut uploads: ResMut<Uploads>,
     hops: Res<Hops>,
     spectrum: Res<Spectrum>,
-    metered: Res<Metered>,
+    latest_readings: Res<LatestReadings>,
     catalogue: Res<Catalogue>,
     showing: Res<Showing>,
     screen: Res<State<Screen>>,
@@ -191,7 +192,7 @@ pub fn feed(
         measurement.add(hop, &settings);
     }
     // Leq stays, to be read after the sound has stopped.
-    measurement.sound_level = metered.sound_level.unwrap_or(SoundLevel {
+    measurement.sound_level = latest_readings.sound_level.unwrap_or(SoundLevel {
         slow_dbfs: None,
         ..measurement.sound_level
     });
@@ -205,7 +206,7 @@ pub fn feed(
     let curves = measurement.curves(spectrum.bands_dbfs(), &settings);
     let (top_dbfs, range_db) = window(&settings);
     for (index, motion) in measurement.motions.iter_mut().enumerate() {
-        let mut heights = match &metered.sides {
+        let mut heights = match &latest_readings.sides {
             Some(sides) => smooth(&sides[index].bands_dbfs, &settings),
             None => curves.live.clone(),
         };

@@ -39,9 +39,9 @@ pub const VIEW: View = View {
     shape: Shape::Lines(6),
     has_sides: true,
     zooms: true,
-    meters: |settings, meters| {
+    readings: |settings, requests| {
         let weighting = settings.curve.sound_level;
-        meters.sound_level = (weighting != Weighting::None).then_some(weighting);
+        requests.sound_level = (weighting != Weighting::None).then_some(weighting);
     },
     plugin,
     overlay,

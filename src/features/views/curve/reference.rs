@@ -1,27 +1,33 @@
 //! Making, naming and deleting reference curves.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::{Arc, OnceLock},
-};
+use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
+use tonescope_runtime::job::Task;
 
-use super::{Measurement, form_state::FormState, reference_file};
+use super::{
+    Measurement,
+    form_state::FormState,
+    reference_file::{self, Curve, ReadJob},
+};
 use crate::{
     model::{Notices, settings::Settings},
-    support::{failure::one_line, wake::wake},
+    support::{failure::one_line, jobs},
 };
 
 const MAX_NAME_CHARS: usize = 60;
 
-/// The file that is being read, and where its thread leaves the curve.
+/// The file that is being read.
 #[derive(Resource, Default)]
-pub struct ReferenceLoad(Option<(PathBuf, Arc<OnceLock<Result<Vec<f32>, String>>>)>);
+pub struct ReferenceLoad(Option<(PathBuf, Task<Curve>)>);
 
 impl ReferenceLoad {
     pub fn is_busy(&self) -> bool {
         self.0.is_some()
+    }
+
+    pub fn progress(&self) -> Option<f32> {
+        self.0.as_ref()?.1.progress()
     }
 }
 
@@ -89,12 +95,7 @@ pub fn freeze(
 }
 
 pub fn load(In(path): In<PathBuf>, mut loading: ResMut<ReferenceLoad>) {
-    let outcome = Arc::new(OnceLock::new());
-    loading.0 = Some((path.clone(), outcome.clone()));
-    std::thread::spawn(move || {
-        outcome.get_or_init(|| reference_file::read(&path));
-        wake();
-    });
+    loading.0 = Some((path.clone(), jobs::spawn(ReadJob::Unopened(path))));
 }
 
 pub fn receive(
@@ -103,10 +104,13 @@ pub fn receive(
     mut form_state: ResMut<FormState>,
     mut notices: ResMut<Notices>,
 ) {
-    let Some((path, outcome)) = loading.0.take_if(|(_, outcome)| outcome.get().is_some()) else {
+    let Some((path, mut task)) = loading.0.take_if(|(_, task)| !task.is_running()) else {
         return;
     };
-    match outcome.wait() {
+    match &task
+        .take()
+        .unwrap_or_else(|| Err("its decoder failed".into()))
+    {
         Ok(bands_dbfs) => {
             let name =
                 Some(std::mem::take(&mut form_state.name)).filter(|name| !name.trim().is_empty());

@@ -82,8 +82,15 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
     if let Some(action) = form::buttons(ui, sources) {
         app.send(action);
     }
-    if app.get::<ReferenceLoad>().is_busy() {
-        form::note(ui, "Reading the file…");
+    let load = app.get::<ReferenceLoad>();
+    if load.is_busy() {
+        let percent = load
+            .progress()
+            .map(|share| format!(" {:.0}%", 100.0 * share));
+        form::note(
+            ui,
+            &format!("Reading the file…{}", percent.unwrap_or_default()),
+        );
     }
 }
 

@@ -35,7 +35,7 @@ fn start_enumerator_thread() {
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
         let (ready, waiting) = std::sync::mpsc::channel::<()>();
-        std::thread::spawn(move || {
+        tonescope_runtime::thread::spawn("COM apartment", move || {
             drop(cpal::default_host().devices());
             drop(ready);
             loop {

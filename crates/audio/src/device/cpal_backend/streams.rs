@@ -1,15 +1,13 @@
 //! cpal's streams, in whatever sample format the device has.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use cpal::{
-    BufferSize, ErrorKind, FromSample, OutputCallbackInfo, Sample, SampleFormat, SizedSample,
-    StreamConfig, SupportedBufferSize,
+    BufferSize, ErrorKind, FromSample, InputCallbackInfo, OutputCallbackInfo, Sample, SampleFormat,
+    SizedSample, StreamConfig, SupportedBufferSize,
     traits::{DeviceTrait, StreamTrait},
 };
+use tonescope_runtime::clock;
 
 use super::find::CpalDevice;
 use crate::{
@@ -18,6 +16,7 @@ use crate::{
         InputCallback, OutputCallback, Stream, health::StreamHealth, input_callback,
         output_callback,
     },
+    sample_clock::shifted,
 };
 
 /// Output is mixed as floats, this many frames at a time.
@@ -115,8 +114,13 @@ where
     f32: FromSample<T>,
 {
     let on_error = on_error(input_callback.health.clone());
-    let callback = move |samples: &[T], _: &_| {
-        input_callback.accept(samples.iter().map(|&sample| f32::from_sample(sample)))
+    let callback = move |samples: &[T], info: &InputCallbackInfo| {
+        let stamps = info.timestamp();
+        let age = stamps.callback.saturating_duration_since(stamps.capture);
+        input_callback.accept_at(
+            samples.iter().map(|&sample| f32::from_sample(sample)),
+            shifted(clock::now(), -age.as_secs_f64()),
+        )
     };
     Ok(found
         .device
@@ -136,7 +140,7 @@ fn output_stream<T: SizedSample + FromSample<f32>>(
             .timestamp()
             .playback
             .saturating_duration_since(info.timestamp().callback);
-        let mut heard_at = Instant::now() + latency;
+        let mut heard_at = clock::now() + latency;
         for piece in output.chunks_mut(mixed.len()) {
             output_callback.fill(&mut mixed[..piece.len()], heard_at);
             piece

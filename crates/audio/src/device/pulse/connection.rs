@@ -10,6 +10,7 @@ use std::{
 
 use pulseaudio::protocol::{self, Command, CommandReply, ProtocolError, PulseError};
 use socket2::{Domain, SockAddr, SockRef, Socket, Type};
+use tonescope_runtime::thread;
 
 use crate::{
     Error,
@@ -134,10 +135,10 @@ impl Connection {
         run: impl FnOnce(&mut Self) -> Result<(), ProtocolError> + Send + 'static,
     ) -> Result<Stream, Error> {
         let guard = ShutdownGuard(self.socket.get_ref().try_clone()?);
-        std::thread::spawn(move || {
+        thread::try_spawn("audio stream", move || {
             _ = run(&mut self);
             health.note_failure();
-        });
+        })?;
         Ok(Box::new(guard))
     }
 }

@@ -8,12 +8,10 @@ mod connection;
 mod playback;
 mod recording;
 
-use std::{
-    ffi::{CStr, CString},
-    sync::{Mutex, PoisonError},
-};
+use std::ffi::{CStr, CString};
 
 use connection::Connection;
+use parking_lot::Mutex;
 use pulseaudio::protocol::{self, Command, CommandReply, SampleSpec};
 
 use super::{Backend, DeviceInfo, Direction, InputCallback, OutputCallback, Stream};
@@ -46,7 +44,7 @@ impl PulseAudioBackend {
     }
 
     fn ask<Reply: CommandReply>(&self, command: Command) -> Result<Reply, Error> {
-        let mut control = self.control.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut control = self.control.lock();
         let mut connection = match control.take().filter(Connection::is_open) {
             Some(connection) => connection,
             None => Connection::open(LISTING_VERSION)?,

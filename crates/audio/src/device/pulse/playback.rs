@@ -1,11 +1,9 @@
 //! Plays on the default sink, and keeps track of when each frame will be heard.
 
-use std::{
-    io::Write,
-    time::{Duration, Instant, SystemTime},
-};
+use std::{io::Write, time::Duration};
 
 use pulseaudio::protocol::{self, Command, CommandTag, ProtocolError, TagStructReader};
+use tonescope_runtime::clock::{self, Instant};
 
 use super::connection::Connection;
 use crate::{
@@ -57,7 +55,7 @@ pub fn start(rate_hz: u32, output_callback: OutputCallback) -> Result<Stream, Er
         bytes_per_s: f64::from(rate_hz) * FRAME_BYTES as f64,
         written_bytes: 0,
         anchor_byte: 0,
-        anchor_heard_at: Instant::now() + Duration::from_micros(reply.stream_latency),
+        anchor_heard_at: clock::now() + Duration::from_micros(reply.stream_latency),
         samples: vec![0.0; MAX_WRITE_FRAMES * CHANNELS],
         message: Vec::with_capacity(protocol::DESCRIPTOR_SIZE + MAX_WRITE_FRAMES * FRAME_BYTES),
     };
@@ -75,7 +73,7 @@ impl Playback {
         let mut question = Vec::new();
         let latency = protocol::LatencyParams {
             channel: self.channel,
-            now: SystemTime::now(),
+            now: clock::wall_time(),
         };
         protocol::write_command_message(
             &mut question,
@@ -84,16 +82,16 @@ impl Playback {
             connection.version,
         )?;
         let mut notice = Vec::with_capacity(1024);
-        let mut ask_at = Instant::now();
+        let mut ask_at = clock::now();
         let mut owed_bytes = first_request_bytes as usize;
         loop {
             while owed_bytes >= FRAME_BYTES {
                 owed_bytes -=
                     self.write(connection, (owed_bytes / FRAME_BYTES).min(MAX_WRITE_FRAMES))?;
             }
-            if Instant::now() >= ask_at {
+            if clock::now() >= ask_at {
                 connection.socket.get_mut().write_all(&question)?;
-                ask_at = Instant::now() + ASK_LATENCY_EVERY;
+                ask_at = clock::now() + ASK_LATENCY_EVERY;
             }
             notice.clear();
             let length = protocol::read_descriptor(&mut connection.socket)?.length;
@@ -109,8 +107,7 @@ impl Playback {
                 Ok(CommandTag::Reply) => {
                     let latency: protocol::PlaybackLatency = fields.read()?;
                     self.anchor_byte = latency.read_offset;
-                    self.anchor_heard_at =
-                        Instant::now() + Duration::from_micros(latency.sink_usec);
+                    self.anchor_heard_at = clock::now() + Duration::from_micros(latency.sink_usec);
                 }
                 Ok(CommandTag::PlaybackStreamKilled) => return Ok(()),
                 _ => {}
@@ -129,7 +126,7 @@ impl Playback {
             self.anchor_heard_at + Duration::from_secs_f64(ahead_bytes as f64 / self.bytes_per_s);
         let samples = &mut self.samples[..frames * CHANNELS];
         self.output_callback
-            .fill(samples, heard_at.max(Instant::now()));
+            .fill(samples, heard_at.max(clock::now()));
         let length = frames * FRAME_BYTES;
         let descriptor = protocol::Descriptor {
             length: length as u32,

@@ -4,8 +4,14 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::audible_db;
-use crate::spectrum::{A_POLES_HZ, HIGH_POLE_HZ, LOW_POLE_HZ, Weighting};
+use super::{
+    column::Column,
+    extractor::{Extractor, Hop, Setup},
+};
+use crate::{
+    meters::audible_db,
+    spectrum::{A_POLES_HZ, HIGH_POLE_HZ, LOW_POLE_HZ, Weighting},
+};
 
 const SLOW_S: f64 = 1.0;
 /// Every weighting is 0 dB here.
@@ -69,7 +75,8 @@ impl FirstOrderSection {
     }
 }
 
-pub(super) struct SoundLevelMeter {
+/// A sound level meter with one weighting. It reads the sound before the input's gain.
+pub struct SoundLevelMeter {
     /// A chain for each channel.
     chains: Vec<Vec<FirstOrderSection>>,
     /// Makes a full-scale sine at the reference frequency a power of 1.
@@ -80,9 +87,18 @@ pub(super) struct SoundLevelMeter {
     hops: f64,
 }
 
-impl SoundLevelMeter {
-    pub fn new(rate_hz: u32, hop_s: f64, channels: usize, weighting: Weighting) -> Self {
-        let rate_hz = f64::from(rate_hz);
+impl Extractor for SoundLevelMeter {
+    type Settings = Weighting;
+    type Value = SoundLevel;
+
+    const DEFAULT: Weighting = Weighting::A;
+    const COLUMNS: &[Column<SoundLevel>] = &[
+        Column::<SoundLevel>::new("slow_dbfs", 2, |level| level.slow_dbfs).csv_only(),
+        Column::<SoundLevel>::new("leq_dbfs", 2, |level| level.leq_dbfs).csv_only(),
+    ];
+
+    fn new(weighting: Weighting, setup: &Setup) -> Option<Self> {
+        let rate_hz = f64::from(setup.rate_hz);
         let mut chain = Vec::new();
         if weighting != Weighting::None {
             chain.extend([FirstOrderSection::high_pass(LOW_POLE_HZ, rate_hz); 2]);
@@ -94,23 +110,23 @@ impl SoundLevelMeter {
         let gains = chain
             .iter()
             .map(|section| section.power_gain(REFERENCE_HZ, rate_hz));
-        Self {
+        Some(Self {
             power_gain: 2.0 / gains.product::<f64>(),
-            chains: vec![chain; channels],
-            hop_s,
+            chains: vec![chain; setup.layout.len()],
+            hop_s: setup.hop_s,
             slow_power: 0.0,
             summed_power: 0.0,
             hops: 0.0,
-        }
+        })
     }
 
-    pub fn reset(&mut self) {
+    fn reset(&mut self) {
         self.summed_power = 0.0;
         self.hops = 0.0;
     }
 
-    /// Takes one interleaved hop.
-    pub fn measure(&mut self, hop: &[f32]) -> SoundLevel {
+    fn measure(&mut self, hop: &Hop, value: &mut Option<SoundLevel>) {
+        let hop = hop.samples;
         let mut sum = 0.0;
         for frame in hop.chunks_exact(self.chains.len()) {
             for (chain, &sample) in self.chains.iter_mut().zip(frame) {
@@ -124,10 +140,10 @@ impl SoundLevelMeter {
         self.slow_power += (power - self.slow_power) * (1.0 - (-self.hop_s / SLOW_S).exp());
         self.summed_power += power;
         self.hops += 1.0;
-        SoundLevel {
+        *value = Some(SoundLevel {
             slow_dbfs: audible_db(self.slow_power),
             leq_dbfs: audible_db(self.summed_power / self.hops),
             measured_s: self.hops * self.hop_s,
-        }
+        });
     }
 }

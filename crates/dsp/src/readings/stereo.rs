@@ -1,4 +1,4 @@
-//! How alike left and right are, overall and in the lows, mids and highs.
+//! Phase correlation and balance of left and right, overall and in the lows, mids and highs.
 
 use std::{
     array::from_fn,
@@ -7,6 +7,10 @@ use std::{
 
 use multiversion::multiversion;
 
+use super::{
+    column::Column,
+    extractor::{Extractor, Hop, Inputs, Setup},
+};
 use crate::{
     math::{LANES, clean_sample},
     spectrum::ZONE_SPLITS_HZ,
@@ -120,7 +124,8 @@ fn products(stages: &mut [Filters; 2], pairs: &[[f32; 2]]) -> Products {
     sums
 }
 
-pub(super) struct StereoMeter {
+/// A correlation meter.
+pub struct StereoMeter {
     stages: [Filters; 2],
     /// Newest last.
     window: Vec<Products>,
@@ -129,24 +134,35 @@ pub(super) struct StereoMeter {
     inverted_s: f32,
 }
 
-impl StereoMeter {
-    pub fn new(rate_hz: u32, hop_s: f64) -> Self {
+impl Extractor for StereoMeter {
+    type Settings = ();
+    type Value = Stereo;
+
+    const DEFAULT: () = ();
+    const COLUMNS: &[Column<Stereo>] = &[
+        Column::<Stereo>::new("correlation", 3, |stereo| stereo.correlation).csv_only(),
+        Column::<Stereo>::new("balance", 3, |stereo| stereo.balance).csv_only(),
+    ];
+    const INPUTS: Inputs = Inputs::STEREO;
+
+    fn new((): (), &Setup { rate_hz, hop_s, .. }: &Setup) -> Option<Self> {
         use Pass::*;
         let [low_hz, high_hz] = ZONE_SPLITS_HZ;
         let stages = [
             [All, Low(low_hz), High(low_hz), High(high_hz)],
             [All, Low(low_hz), Low(high_hz), High(high_hz)],
         ];
-        Self {
+        Some(Self {
             stages: stages.map(|passes| Filters::new(passes, rate_hz as f32)),
             window: vec![Products::default(); WINDOW_HOPS],
             hops: 0,
             hop_s: hop_s as f32,
             inverted_s: 0.0,
-        }
+        })
     }
 
-    pub fn measure(&mut self, pairs: &[[f32; 2]]) -> Stereo {
+    fn measure(&mut self, hop: &Hop, value: &mut Option<Stereo>) {
+        let pairs = hop.stereo;
         self.window.rotate_left(1);
         self.window[WINDOW_HOPS - 1] = products(&mut self.stages, pairs);
         for stage in &mut self.stages {
@@ -171,14 +187,16 @@ impl StereoMeter {
             Some(..INVERTED_UNDER) => self.inverted_s + self.hop_s,
             _ => 0.0,
         };
-        Stereo {
+        *value = Some(Stereo {
             correlation,
             band_correlations,
             balance: is_heard.then(|| (means.squares[BANDS] - means.squares[0]) / power(0)),
             seems_inverted: self.inverted_s >= INVERTED_AFTER_S,
-        }
+        });
     }
+}
 
+impl StereoMeter {
     fn means(&self, hop_frames: usize) -> Products {
         let total_weight = (hop_frames * WINDOW_HOPS * (WINDOW_HOPS + 1) / 2) as f32;
         let mut means = Products::default();

@@ -1,10 +1,10 @@
 //! The spectrum and the waveform of left and right, or of mid and side.
 
+use super::extractor::{Extractor, Hop, Inputs, Setup};
 use crate::{
-    Config,
     math::FLOOR_DBFS,
     pyramid::Pyramid,
-    spectrum::{BandAnalyser, LevelMapper},
+    spectrum::{BandAnalyser, BandConfig, LevelConfig, LevelMapper},
 };
 
 /// The two signals that a stereo sound is taken apart into.
@@ -27,9 +27,13 @@ pub struct Side {
     pub wave: Vec<f32>,
 }
 
-pub(super) struct SideAnalyser {
+/// Analyses each side for the bands, heights and wave that the whole is analysed for.
+pub struct SideAnalyser {
     split: Split,
+    hop_frames: usize,
     pyramids: [Pyramid; 2],
+    band_config: Option<BandConfig>,
+    level_config: Option<LevelConfig>,
     bands: Option<BandAnalyser>,
     levels: Option<LevelMapper>,
     has_wave: bool,
@@ -37,45 +41,63 @@ pub(super) struct SideAnalyser {
     louder_dbfs: Vec<f32>,
 }
 
-impl SideAnalyser {
-    /// Also gives the sides that it will fill.
-    pub fn new(
-        rate_hz: u32,
-        hop_frames: usize,
-        split: Split,
-        config: &Config,
-    ) -> (Self, [Side; 2]) {
+impl Extractor for SideAnalyser {
+    type Settings = Split;
+    type Value = [Side; 2];
+
+    const DEFAULT: Split = Split::LeftRight;
+    const INPUTS: Inputs = Inputs::STEREO;
+
+    fn new(split: Split, setup: &Setup) -> Option<Self> {
+        let &Setup {
+            rate_hz,
+            hop_frames,
+            ..
+        } = setup;
         let pyramids = [(); 2].map(|()| Pyramid::for_analysis(rate_hz, hop_frames));
-        let count = config.bands.map_or(0, |bands| bands.count);
+        let count = setup.bands.map_or(0, |bands| bands.count);
         let hop_s = hop_frames as f32 / rate_hz as f32;
-        let sides = [(); 2].map(|()| Side {
-            bands_dbfs: vec![FLOOR_DBFS; count],
-            heights: vec![0.0; config.levels.map_or(0, |_| count)],
-            wave: Vec::with_capacity(hop_frames),
-        });
-        let analyser = Self {
+        Some(Self {
             split,
-            bands: config
+            hop_frames,
+            band_config: setup.bands,
+            level_config: setup.levels,
+            bands: setup
                 .bands
                 .map(|bands| BandAnalyser::new(&pyramids[0], bands)),
-            levels: config
+            levels: setup
                 .levels
                 .map(|levels| LevelMapper::new(count, levels, hop_s)),
-            has_wave: config.wave,
+            has_wave: setup.wave,
             pyramids,
             samples: vec![0.0; hop_frames],
             louder_dbfs: vec![FLOOR_DBFS; count],
-        };
-        (analyser, sides)
+        })
     }
 
-    pub fn analyse(&mut self, pairs: &[[f32; 2]], sides: &mut [Side; 2]) {
+    fn fits(&self, setup: &Setup) -> bool {
+        setup.bands == self.band_config
+            && setup.levels == self.level_config
+            && setup.wave == self.has_wave
+    }
+
+    fn empty_value(&self) -> Option<[Side; 2]> {
+        let count = self.louder_dbfs.len();
+        Some([(); 2].map(|()| Side {
+            bands_dbfs: vec![FLOOR_DBFS; count],
+            heights: vec![0.0; self.levels.as_ref().map_or(0, |_| count)],
+            wave: Vec::with_capacity(self.hop_frames),
+        }))
+    }
+
+    fn measure(&mut self, hop: &Hop, value: &mut Option<[Side; 2]>) {
+        let Some(sides) = value else { return };
         let gains = match self.split {
             Split::LeftRight => [[1.0, 0.0], [0.0, 1.0]],
             Split::MidSide => [[0.5, 0.5], [0.5, -0.5]],
         };
         for ((pyramid, side), gains) in self.pyramids.iter_mut().zip(&mut *sides).zip(gains) {
-            for (sample, [left, right]) in self.samples.iter_mut().zip(pairs) {
+            for (sample, [left, right]) in self.samples.iter_mut().zip(hop.stereo) {
                 *sample = gains[0] * left + gains[1] * right;
             }
             let wave_level = pyramid.wave_level();

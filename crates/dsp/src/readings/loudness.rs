@@ -3,11 +3,17 @@
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::{
-    ChannelPosition, SILENT_DB, audible_db,
-    gating::{LoudnessHistogram, to_energy, to_lufs},
-    true_peak::TruePeak,
+    column::Column,
+    extractor::{Extractor, Hop, Setup},
 };
-use crate::math::mean_square_and_peak;
+use crate::{
+    math::{FLOOR_DBFS, mean_square_and_peak},
+    meters::{
+        ChannelPosition, SILENT_DB, audible_db,
+        gating::{LoudnessHistogram, to_energy, to_lufs},
+        true_peak::TruePeak,
+    },
+};
 
 const HOP_MS: u32 = 10;
 const MOMENTARY_HOPS: usize = 40;
@@ -46,13 +52,23 @@ pub struct ChannelLevel {
     pub true_peak_dbtp: Option<f32>,
 }
 
+/// The whole programme's figures, and each channel's.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct LoudnessReading {
+    /// Of all the channels together.
+    pub programme: Loudness,
+    /// In the source's order.
+    pub channels: Vec<ChannelLevel>,
+}
+
 struct ChannelState {
     speaker: ChannelPosition,
     mean_squares: [f32; RMS_HOPS],
     true_peak: f64,
 }
 
-pub(super) struct LoudnessMeter {
+/// A loudness and true peak meter. It reads the sound before the input's gain.
+pub struct LoudnessMeter {
     weighted: EbuR128,
     true_peak: TruePeak,
     hop_s: f64,
@@ -74,13 +90,36 @@ fn weighted_as(speaker: ChannelPosition) -> Channel {
     }
 }
 
-impl LoudnessMeter {
+impl Extractor for LoudnessMeter {
+    type Settings = ();
+    type Value = LoudnessReading;
+
+    const DEFAULT: () = ();
+    const COLUMNS: &[Column<LoudnessReading>] = &[
+        Column::<Self::Value>::new("momentary_lufs", 2, |it| it.programme.momentary_lufs)
+            .or_in_osc(FLOOR_DBFS),
+        Column::<Self::Value>::new("short_term_lufs", 2, |it| it.programme.short_term_lufs)
+            .or_in_osc(FLOOR_DBFS),
+        Column::<Self::Value>::new("integrated_lufs", 2, |it| it.programme.integrated_lufs)
+            .csv_only(),
+        Column::<Self::Value>::new("range_lu", 2, |it| it.programme.range_lu).csv_only(),
+        Column::<Self::Value>::new("true_peak_dbtp", 2, |it| it.programme.true_peak_dbtp)
+            .csv_only(),
+    ];
+    const PAUSES: bool = true;
+
     /// None for a rate or a number of channels that the crate refuses.
-    pub fn new(rate_hz: u32, hop_s: f64, speakers: &[ChannelPosition]) -> Option<Self> {
-        let count = speakers.len() as u32;
+    fn new((): (), setup: &Setup) -> Option<Self> {
+        let &Setup {
+            rate_hz,
+            hop_frames,
+            hop_s,
+            layout,
+            ..
+        } = setup;
+        let count = layout.len() as u32;
         let mut weighted = EbuR128::new(count, rate_hz, Mode::M).ok()?;
-        let hop_frames = (hop_s * f64::from(rate_hz)).round() as usize;
-        let weights: Vec<Channel> = speakers.iter().copied().map(weighted_as).collect();
+        let weights: Vec<Channel> = layout.iter().copied().map(weighted_as).collect();
         weighted.set_channel_map(&weights).ok()?;
         let channel = |&speaker| ChannelState {
             speaker,
@@ -89,19 +128,19 @@ impl LoudnessMeter {
         };
         Some(Self {
             weighted,
-            true_peak: TruePeak::new(rate_hz, speakers.len(), hop_frames),
+            true_peak: TruePeak::new(rate_hz, layout.len(), hop_frames),
             hop_s,
             energies: [0.0; SHORT_TERM_HOPS],
             hops: 0,
             momentary_blocks: LoudnessHistogram::new(),
             short_term_blocks: LoudnessHistogram::new(),
-            channels: speakers.iter().map(channel).collect(),
+            channels: layout.iter().map(channel).collect(),
             reading: Loudness::default(),
         })
     }
 
     /// The filters keep running, so that a reset in mid-wave makes no click.
-    pub fn reset(&mut self) {
+    fn reset(&mut self) {
         self.hops = 0;
         self.momentary_blocks.clear();
         self.short_term_blocks.clear();
@@ -111,8 +150,20 @@ impl LoudnessMeter {
         }
     }
 
-    /// Takes one interleaved hop, and adds a level for each channel to `levels`.
-    pub fn measure(&mut self, hop: &[f32], levels: &mut Vec<ChannelLevel>) -> Loudness {
+    fn empty_value(&self) -> Option<LoudnessReading> {
+        Some(LoudnessReading {
+            channels: Vec::with_capacity(self.channels.len()),
+            ..LoudnessReading::default()
+        })
+    }
+
+    fn measure(&mut self, hop: &Hop, value: &mut Option<LoudnessReading>) {
+        let LoudnessReading {
+            programme,
+            channels: levels,
+        } = value.get_or_insert_default();
+        levels.clear();
+        let hop = hop.samples;
         let added = self.weighted.add_frames_f32(hop);
         debug_assert!(added.is_ok(), "a hop is whole frames");
         for (channel, (samples, between)) in
@@ -135,9 +186,11 @@ impl LoudnessMeter {
             .filter_map(|level| level.true_peak_dbtp)
             .reduce(f32::max);
         self.follow_loudness();
-        self.reading
+        *programme = self.reading;
     }
+}
 
+impl LoudnessMeter {
     fn follow_loudness(&mut self) {
         self.hops += 1;
         self.energies.rotate_left(1);

@@ -1,0 +1,8 @@
+//! What differs between operating systems, outside the device back ends.
+
+/// What to do about an input to which access is denied.
+pub const ALLOW_MICROPHONE: &str = if cfg!(target_os = "linux") {
+    "allow this program the microphone, or join the audio group"
+} else {
+    "allow the microphone in the system's privacy settings"
+};

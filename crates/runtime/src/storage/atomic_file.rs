@@ -1,0 +1,84 @@
+//! Writing a file all or nothing, by a rename.
+
+use std::{
+    fs::File,
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use tempfile::NamedTempFile;
+
+/// A file that takes the place of `target` only once it is complete, and vanishes otherwise.
+pub struct AtomicFile {
+    /// Where to write.
+    pub file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl AtomicFile {
+    /// An empty one, beside `target` and with its permissions.
+    pub fn new(target: &Path) -> io::Result<Self> {
+        // Through a link, it is the file that is replaced and not the link.
+        let target = target
+            .canonicalize()
+            .or_else(|_| std::path::absolute(target))?;
+        let existing = std::fs::metadata(&target).ok();
+        if existing
+            .as_ref()
+            .is_some_and(|existing| !existing.is_file())
+        {
+            return Err(io::Error::other("it is not an ordinary file"));
+        }
+        let folder = target.parent().filter(|folder| folder.is_dir());
+        let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
+        let create = |path: &Path| {
+            File::options()
+                .read(true)
+                .write(true)
+                .create_new(true)
+                .open(path)
+        };
+        let file = tempfile::Builder::new()
+            .prefix(".tonescope-")
+            .make_in(folder, create)?;
+        if let Some(existing) = existing {
+            file.as_file().set_permissions(existing.permissions())?;
+        }
+        Ok(Self { file, target })
+    }
+
+    /// Puts it on the disk, and then in its place.
+    pub fn finish(self) -> io::Result<()> {
+        self.file.as_file().sync_all()?;
+        self.file
+            .persist(&self.target)
+            .map(drop)
+            .map_err(|failure| failure.error)
+    }
+}
+
+/// Replaces a file, all or nothing.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut atomic = AtomicFile::new(path)?;
+    atomic.file.write_all(bytes)?;
+    atomic.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unfinished_file_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        write_atomically(&path, b"old").unwrap();
+        AtomicFile::new(&path)
+            .unwrap()
+            .file
+            .write_all(b"half")
+            .unwrap();
+        assert_eq!(std::fs::read(&path).unwrap(), b"old");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,57 @@
+//! Setting the process up for the system that it runs on.
+
+use std::env::consts::{ARCH, OS};
+
+/// Like `Tonescope 0.1.0 on linux x86_64`.
+pub fn describe() -> String {
+    format!("Tonescope {} on {OS} {ARCH}", env!("CARGO_PKG_VERSION"))
+}
+
+/// Prints to the terminal that started the program, where that does not go without saying.
+pub fn attach_terminal() {
+    #[cfg(windows)]
+    super::windows_console::attach();
+}
+
+/// Shows why the program is ending, if it has no terminal to say so on.
+pub fn show_if_unseen(_cause: &str) {
+    #[cfg(windows)]
+    super::windows_console::show_if_unseen(_cause);
+}
+
+/// With no desktop to ask, Mesa's device chooser only prints errors that are not ours.
+///
+/// # Safety
+///
+/// No other thread may have been started.
+pub unsafe fn quieten_gpu_drivers() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: the caller has promised that no other thread reads the environment.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
+/// Left to itself, glibc keeps the megabyte buffers of every past sound connection, one lot for each
+/// thread's arena. With a fixed threshold they go back to the system, so a night of faults costs nothing.
+pub fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a parameter of the allocator, before any other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
+    }
+}
+
+/// Has the system start the app with `$start`, where it does not run `main`.
+macro_rules! entry_point {
+    ($start:path) => {
+        /// Called by the `main` that cargo-mobile2 generates.
+        // SAFETY: nothing else in the program has this name.
+        #[cfg_attr(target_os = "ios", unsafe(no_mangle))]
+        #[cfg_attr(not(target_os = "ios"), allow(dead_code, reason = "only iOS calls it"))]
+        extern "C" fn start_app() {
+            $start()
+        }
+    };
+}
+
+pub(crate) use entry_point;

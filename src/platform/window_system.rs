@@ -1,0 +1,68 @@
+//! What X11, Wayland and Windows each need beyond what Bevy does.
+
+use bevy::{prelude::*, window::Monitor, winit::WinitMonitors};
+
+use super::capabilities::{is_wayland, is_x11};
+
+pub fn plugin(app: &mut App) {
+    #[cfg(target_os = "linux")]
+    app.add_observer(hear_x11_changes);
+    #[cfg(windows)]
+    app.add_systems(Update, show_icon);
+    if is_wayland() {
+        app.add_systems(PreUpdate, complete_monitors);
+    }
+}
+
+/// Its name, on a system that has more than one.
+pub fn name() -> Option<&'static str> {
+    is_wayland()
+        .then_some("Wayland")
+        .or(is_x11().then_some("X11"))
+}
+
+/// winit asks X11 for news of monitors, but reads events through Xlib, which drops those of an
+/// extension that it has not been told about. Any call into libXrandr tells it.
+#[cfg(target_os = "linux")]
+fn hear_x11_changes(
+    added: On<Add, bevy::window::RawHandleWrapper>,
+    handles: Query<&bevy::window::RawHandleWrapper>,
+) {
+    let handle = handles
+        .get(added.entity)
+        .map(|handle| handle.get_display_handle());
+    if let Ok(wgpu::rwh::RawDisplayHandle::Xlib(handle)) = handle
+        && let Some(display) = handle.display
+        && let Ok(randr) = x11_dl::xrandr::Xrandr::open()
+    {
+        // SAFETY: the display is winit's and open, and x11-dl never unloads a library.
+        unsafe { (randr.XRRQueryExtension)(display.as_ptr().cast(), &mut 0, &mut 0) };
+    }
+}
+
+/// Bevy describes a monitor when it first appears, which on Wayland can be before it has a name or a place.
+fn complete_monitors(mut monitors: Query<(Entity, &mut Monitor)>, handles: Res<WinitMonitors>) {
+    for (entity, mut monitor) in &mut monitors {
+        if let Some(handle) = handles.find_entity(entity) {
+            monitor.name = handle.name();
+            monitor.physical_position = IVec2::new(handle.position().x, handle.position().y);
+        }
+    }
+}
+
+/// winit leaves the title bar without the icon that `build.rs` puts in the program.
+#[cfg(windows)]
+fn show_icon(
+    mut created: MessageReader<bevy::window::WindowCreated>,
+    _: bevy::ecs::system::NonSendMarker,
+) {
+    use winit::{platform::windows::IconExtWindows, window::Icon};
+    const FIRST_ICON: u16 = 1;
+    for created in created.read() {
+        bevy::winit::WINIT_WINDOWS.with_borrow(|windows| {
+            if let Some(window) = windows.get_window(created.window) {
+                window.set_window_icon(Icon::from_resource(FIRST_ICON, None).ok());
+            }
+        });
+    }
+}
