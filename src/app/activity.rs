@@ -30,7 +30,7 @@ pub enum Animation {
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Animation>()
-        .add_systems(Last, (judge_movement, tell_platform).chain());
+        .add_systems(Last, (choose_animation, tell_platform).chain());
 }
 
 fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
@@ -46,8 +46,8 @@ fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
     }
 }
 
-pub fn judge_movement(
-    mut movement: ResMut<Animation>,
+pub fn choose_animation(
+    mut animation: ResMut<Animation>,
     plan: Res<CurrentPlan>,
     report: Res<EngineReport>,
     conditions: Res<Conditions>,
@@ -60,7 +60,7 @@ pub fn judge_movement(
         *sounded_s = time.elapsed_secs_f64();
     }
     let quiet_s = time.elapsed_secs_f64() - *sounded_s;
-    *movement = match **screen {
+    *animation = match **screen {
         _ if !conditions.is_in_sight() => Animation::Nothing,
         Screen::Stage => Animation::Picture,
         Screen::Visualise | Screen::Meters if quiet_s < PICTURE_SETTLE_S => Animation::Picture,
@@ -79,14 +79,14 @@ fn tell_platform(
     report: Res<EngineReport>,
     screen: Res<State<Screen>>,
     settings: Res<Settings>,
-    movement: Res<Animation>,
+    animation: Res<Animation>,
     conditions: Res<Conditions>,
     interface: Res<Interface>,
 ) {
     host.follow(&Activity {
         on_stage: *screen == Screen::Stage,
         sounding: is_sounding(&plan, &report),
-        animating: *movement == Animation::Picture && !conditions.low_power,
+        animating: *animation == Animation::Picture && !conditions.low_power,
         browsing_music: *screen == Screen::Music,
         typing: interface.is_typing(),
         wants: Wants {

@@ -1,6 +1,7 @@
 //! Puts the plugins together, for a window or for a render.
 
 mod activity;
+mod autosave;
 mod bench;
 mod entry_point;
 mod first_frame;
@@ -11,7 +12,6 @@ mod monitors;
 mod pacing;
 mod recovery;
 pub mod render;
-mod saving;
 #[cfg(test)]
 mod tests;
 mod window;

@@ -11,7 +11,7 @@ use bevy::{
 };
 use tonescope_runtime::clock::{self, Instant};
 
-use super::activity::{Animation, judge_movement};
+use super::activity::{Animation, choose_animation};
 use crate::{
     platform::{Conditions, capabilities},
     support::wake,
@@ -28,9 +28,9 @@ pub fn plugin(app: &mut App) {
     wake::connect((**app.world().resource::<EventLoopProxyWrapper>()).clone());
     app.add_systems(PreUpdate, notice_hiding)
         .add_systems(Update, rest_cameras)
-        .add_systems(Last, set_pace.after(judge_movement));
+        .add_systems(Last, set_pace.after(choose_animation));
     if capabilities().requests_frames {
-        app.add_systems(Last, follow_compositor.after(judge_movement));
+        app.add_systems(Last, follow_compositor.after(choose_animation));
     }
 }
 
@@ -46,7 +46,7 @@ pub fn prepare(window: &mut Window) {
 
 fn follow_compositor(
     window: Single<Entity, With<PrimaryWindow>>,
-    movement: Res<Animation>,
+    animation: Res<Animation>,
     conditions: Res<Conditions>,
     mut redraws: MessageWriter<RequestRedraw>,
     mut previous: Local<Option<Instant>>,
@@ -61,7 +61,7 @@ fn follow_compositor(
             window.pre_present_notify();
         }
     });
-    if *movement == Animation::Picture {
+    if *animation == Animation::Picture {
         redraws.write(RequestRedraw);
     }
 }
@@ -95,8 +95,8 @@ fn rest_cameras(conditions: Res<Conditions>, mut cameras: Query<&mut Camera>) {
         .for_each(|mut camera| camera.is_active = drawn);
 }
 
-fn update_mode(movement: Animation, conditions: &Conditions) -> UpdateMode {
-    match movement {
+fn update_mode(animation: Animation, conditions: &Conditions) -> UpdateMode {
+    match animation {
         Animation::Nothing => UpdateMode::reactive_low_power(ASLEEP),
         Animation::Little => UpdateMode::reactive_low_power(SLOW),
         // A redraw is a window event too, so reacting to those would draw more often than this.
@@ -115,16 +115,16 @@ fn update_mode(movement: Animation, conditions: &Conditions) -> UpdateMode {
 
 fn set_pace(
     mut pace: ResMut<WinitSettings>,
-    movement: Res<Animation>,
+    animation: Res<Animation>,
     conditions: Res<Conditions>,
     screen_reader: Res<AccessibilityRequested>,
 ) {
     // A screen reader's presses do not wake the window, so they have to be looked for.
-    let movement = match *movement {
+    let animation = match *animation {
         Animation::Nothing if screen_reader.get() && conditions.is_in_sight() => Animation::Little,
-        movement => movement,
+        animation => animation,
     };
-    pace.focused_mode = update_mode(movement, &conditions);
+    pace.focused_mode = update_mode(animation, &conditions);
     pace.unfocused_mode = pace.focused_mode;
 }
 

@@ -11,7 +11,7 @@ use tonescope_audio::{
 };
 use tonescope_engine::Command;
 
-use super::{Launch, activity, first_frame, graphics, monitors, pacing, saving};
+use super::{Launch, activity, autosave, first_frame, graphics, monitors, pacing};
 use crate::{
     engine_link::{EngineLink, EngineReport},
     features::stage,
@@ -76,7 +76,7 @@ pub fn run(mut launch: Launch) -> Outcome {
         first_frame::plugin,
         monitors::plugin,
         pacing::plugin,
-        saving::plugin,
+        autosave::plugin,
         window_system::plugin,
     ));
     launch.install(&mut app, system(), EngineLink::on_thread)?;

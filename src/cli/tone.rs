@@ -77,11 +77,11 @@ fn write(path: &Path, samples: impl Iterator<Item = f32>) -> Result<(), hound::E
         bits_per_sample: 24,
         sample_format: hound::SampleFormat::Int,
     };
-    let mut draft = AtomicFile::new(path)?;
-    let mut writer = hound::WavWriter::new(BufWriter::new(&mut draft.file), spec)?;
+    let mut unfinished = AtomicFile::new(path)?;
+    let mut writer = hound::WavWriter::new(BufWriter::new(&mut unfinished.file), spec)?;
     for sample in samples {
         writer.write_sample((sample * 8_388_607.0).round() as i32)?;
     }
     writer.finalize()?;
-    Ok(draft.finish()?)
+    Ok(unfinished.finish()?)
 }

@@ -41,7 +41,7 @@ pub struct Hops(pub Vec<Frame>);
 #[derive(Resource)]
 pub struct Spectrum {
     pub(crate) bands_dbfs: Vec<f32>,
-    pub(crate) motion: Ballistics,
+    pub(crate) ballistics: Ballistics,
     targets: Vec<f32>,
     pub(crate) level_dbfs: f32,
     pub(crate) since_clip_s: f32,
@@ -52,7 +52,7 @@ impl Default for Spectrum {
     fn default() -> Self {
         Self {
             bands_dbfs: Vec::new(),
-            motion: Ballistics::default(),
+            ballistics: Ballistics::default(),
             targets: Vec::new(),
             level_dbfs: FLOOR_DBFS,
             since_clip_s: f32::INFINITY,
@@ -64,7 +64,7 @@ impl Default for Spectrum {
 impl Spectrum {
     /// Each band's height in 0..1, bass first, eased and ready to draw. Empty until sound arrives.
     pub fn heights(&self) -> &[f32] {
-        &self.motion.heights
+        &self.ballistics.heights
     }
 
     /// Each band's level as last measured, bass first; a full-scale sine is 0.
@@ -135,7 +135,7 @@ pub fn update(
     }
     beat.0.on_beat = hops.0.iter().any(|hop| hop.beat.on_beat);
     spectrum
-        .motion
+        .ballistics
         .advance(&spectrum.targets, step_s, style.snappy);
 }
 

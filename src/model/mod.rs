@@ -50,8 +50,8 @@ pub fn plugin(app: &mut App) {
         .handle(change_setting);
 }
 
-fn clear_source_fault(mut trouble: ResMut<SourceFault>) {
-    trouble.0 = None;
+fn clear_source_fault(mut source_fault: ResMut<SourceFault>) {
+    source_fault.0 = None;
 }
 
 fn change_setting(

@@ -55,9 +55,9 @@ pub fn import(file: &Path, documents: &Path) -> io::Result<PathBuf> {
         target.set_file_name(format!("{stem} {number}"));
         target.add_extension(file.extension().unwrap_or_default());
     }
-    let draft = tempfile::NamedTempFile::new_in(documents)?;
-    io::copy(&mut File::open(file)?, &mut draft.as_file())?;
-    draft.persist_noclobber(&target)?;
+    let unfinished = tempfile::NamedTempFile::new_in(documents)?;
+    io::copy(&mut File::open(file)?, &mut unfinished.as_file())?;
+    unfinished.persist_noclobber(&target)?;
     Ok(target)
 }
 

@@ -1,8 +1,8 @@
 //! The operating system, behind one trait: iOS, a desktop, or a phone previewed on a desktop.
 
+mod app_container;
 mod capabilities;
 mod conditions;
-mod container;
 #[cfg(not(target_os = "ios"))]
 mod desktop;
 #[cfg(any(target_os = "ios", test))]
@@ -24,7 +24,7 @@ mod phones;
 mod preview;
 pub mod process;
 #[cfg(any(target_os = "ios", test))]
-mod resuming;
+mod resuming_sound;
 mod session;
 pub mod window_system;
 #[cfg(windows)]
@@ -32,10 +32,10 @@ mod windows_console;
 
 use std::sync::Arc;
 
+pub use app_container::follow_container;
 use bevy::{prelude::*, window::AppLifecycle};
 pub use capabilities::capabilities;
 pub use conditions::{Conditions, InSight};
-pub use container::follow_container;
 #[cfg(not(target_os = "ios"))]
 use desktop::Desktop as Native;
 #[cfg(not(target_os = "ios"))]

@@ -128,7 +128,7 @@ impl<'w> AppState<'w> {
     }
 
     /// Says why there is no sound, if there is none, and offers the next step.
-    pub fn show_trouble(&self, ui: &mut Ui, area: Rect) {
+    pub fn show_source_fault(&self, ui: &mut Ui, area: Rect) {
         if let Some(card) = &self.get::<SourceFault>().0
             && controls::message(ui, area, &card.headline, &card.detail, card.button)
         {

@@ -3,7 +3,7 @@
 use bevy::math::Vec4;
 use tonescope_dsp::{BeatState, PitchReading, math::ease, spectrum::zone_levels};
 
-use super::{flash::FlashGuard, material::SoundUniform};
+use super::{flash_guard::FlashGuard, material::SoundUniform};
 
 /// Clocks wrap here, where single precision still resolves a quarter of a millisecond.
 const WRAP: f64 = 3600.0;

@@ -43,17 +43,17 @@ pub fn fade(mut showing: ResMut<Showing>, time: Res<Time<Real>>) {
 /// What is the same for every picture.
 pub(super) fn plain_drawing(
     canvas: &Canvas,
-    feed: &ShaderInputs,
+    inputs: &ShaderInputs,
     settings: &Settings,
 ) -> DrawingUniform {
     let weight = canvas.placement.map_or(1.0, |placement| placement.weight);
     DrawingUniform {
         palette: palette_stops(settings.view.palette),
         pixels_per_point: canvas.pixels_per_point * canvas.render_scale * weight,
-        bands: feed.heights.len().max(1) as f32,
+        bands: inputs.heights.len().max(1) as f32,
         glow: canvas.glow,
         opacity: 1.0,
-        brightness: feed.envelopes.brightness(),
+        brightness: inputs.envelopes.brightness(),
         sides: match (settings.view.channels, settings.view.sides) {
             (Channels::Mixed, _) => DrawingUniform::MIXED,
             (_, SideLayout::Mirrored) => DrawingUniform::MIRRORED,
@@ -70,7 +70,7 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
     let catalogue = world.resource::<Catalogue>();
     let showing = world.resource::<Showing>();
     let canvas = world.resource::<Canvas>();
-    let feed = world.resource::<ShaderInputs>();
+    let inputs = world.resource::<ShaderInputs>();
     let settings = world.resource::<Settings>();
     let Some(placement) = canvas.placement else {
         return Vec::new();
@@ -79,7 +79,7 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
         let mut drawing = DrawingUniform {
             area: canvas.in_pixels(area),
             opacity,
-            ..plain_drawing(canvas, feed, settings)
+            ..plain_drawing(canvas, inputs, settings)
         };
         picture
             .view
@@ -124,7 +124,7 @@ pub fn update(
     mut shaders: ResMut<Assets<Shader>>,
     catalogue: Res<Catalogue>,
     canvas: Res<Canvas>,
-    feed: Res<ShaderInputs>,
+    inputs: Res<ShaderInputs>,
     textures: Res<Textures>,
     mut cameras: Query<(&mut Msaa, Option<&RenderLayers>), With<PictureCamera>>,
     mut layers: Local<HashMap<String, Layer>>,
@@ -137,7 +137,7 @@ pub fn update(
     let render_layer = usize::from(canvas.render_scale < 1.0);
     let sound = SoundUniform {
         resolution: canvas.resolution(),
-        ..feed.envelopes.uniform()
+        ..inputs.envelopes.uniform()
     };
     let mut any_solid = false;
     for (id, drawing) in wanted {

@@ -5,8 +5,8 @@ use bevy::prelude::*;
 use super::{
     catalogue::{Catalogue, Showing},
     envelopes::AudioEnvelopes,
-    flash::FlashGuard,
-    scope::Scope,
+    flash_guard::FlashGuard,
+    oscilloscope::Oscilloscope,
     textures::{DataTexture, LIVE_WIDTH, Uploads},
 };
 use crate::{
@@ -19,7 +19,7 @@ use crate::{
 pub struct ShaderInputs {
     pub heights: Vec<f32>,
     guard: FlashGuard,
-    pub scope: Scope,
+    pub scope: Oscilloscope,
     pub live: Vec<[f32; 4]>,
     pub envelopes: AudioEnvelopes,
 }
@@ -30,7 +30,7 @@ pub fn is_live(showing: Res<Showing>) -> bool {
 }
 
 pub fn update(
-    mut feed: ResMut<ShaderInputs>,
+    mut inputs: ResMut<ShaderInputs>,
     mut uploads: ResMut<Uploads>,
     mut showing: ResMut<Showing>,
     hops: Res<Hops>,
@@ -48,9 +48,9 @@ pub fn update(
         scope,
         live,
         envelopes,
-    } = &mut *feed;
+    } = &mut *inputs;
     showing.bands_dbfs.clone_from(&spectrum.bands_dbfs);
-    heights.clone_from(&spectrum.motion.heights);
+    heights.clone_from(&spectrum.ballistics.heights);
     heights.resize(settings.view.bands, 0.0);
     guard.limit(heights, time.delta_secs());
     envelopes.advance(
@@ -68,7 +68,11 @@ pub fn update(
         .for_each(|hop| scope.push(&hop.wave, hop.wave_rate_hz));
 
     live.resize(LIVE_WIDTH, [0.0; 4]);
-    for ((texel, &height), &peak) in live.iter_mut().zip(&*heights).zip(&spectrum.motion.peaks) {
+    for ((texel, &height), &peak) in live
+        .iter_mut()
+        .zip(&*heights)
+        .zip(&spectrum.ballistics.peaks)
+    {
         texel[0] = height;
         texel[1] = peak.max(height);
     }

@@ -4,8 +4,8 @@ use bevy::prelude::*;
 use tonescope_dsp::spectrum::Ballistics;
 
 use super::{
-    flash::FlashGuard,
-    scope::Scope,
+    flash_guard::FlashGuard,
+    oscilloscope::Oscilloscope,
     shader_inputs::ShaderInputs,
     textures::{DataTexture, SIDE_BANDS_ROW, SIDE_WAVES_ROW, Uploads},
 };
@@ -15,10 +15,10 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct Side {
-    motion: Ballistics,
+pub struct SideRows {
+    ballistics: Ballistics,
     guard: FlashGuard,
-    scope: Scope,
+    scope: Oscilloscope,
     heights: Vec<f32>,
 }
 
@@ -35,9 +35,9 @@ pub fn band_row(heights: [&[f32]; 2], peaks: [&[f32]; 2]) -> Vec<f32> {
 }
 
 pub fn update(
-    mut sides: Local<[Side; 2]>,
+    mut sides: Local<[SideRows; 2]>,
     mut uploads: ResMut<Uploads>,
-    feed: Res<ShaderInputs>,
+    inputs: Res<ShaderInputs>,
     hops: Res<Hops>,
     latest_readings: Res<LatestReadings>,
     pitch: Res<Pitch>,
@@ -55,9 +55,9 @@ pub fn update(
             None => side.scope.clear(),
         }
         side.heights.resize(settings.view.bands, 0.0);
-        side.motion
+        side.ballistics
             .advance(&side.heights, step_s, settings.view.snappy);
-        side.heights.clone_from(&side.motion.heights);
+        side.heights.clone_from(&side.ballistics.heights);
         side.guard.limit(&mut side.heights, step_s);
         for hop in &hops.0 {
             if let Some(readings) = &hop.readings.sides {
@@ -68,11 +68,11 @@ pub fn update(
     let [first, second] = &*sides;
     let bands = band_row(
         [&first.heights, &second.heights],
-        [&first.motion.peaks, &second.motion.peaks],
+        [&first.ballistics.peaks, &second.ballistics.peaks],
     );
     uploads.push(DataTexture::Detail, SIDE_BANDS_ROW, &bands);
     let pitch_hz = pitch.map(|pitch| pitch.hz as f32);
-    let waves: Vec<f32> = feed
+    let waves: Vec<f32> = inputs
         .scope
         .sweep_sides([&first.scope, &second.scope], pitch_hz)
         .flat_map(|[first, second]| [first, second, 0.0, 0.0])

@@ -30,7 +30,7 @@ impl Default for AutoHide {
 }
 
 impl AutoHide {
-    pub fn follow(&mut self, context: &Context, may_rest: bool) {
+    pub fn follow(&mut self, context: &Context, may_hide: bool) {
         let (now_s, step_s) = context.input(|input| (input.time, input.stable_dt.min(0.1)));
         context.input(|input| {
             let uses_mouse = |event: &Event| match event {
@@ -50,7 +50,7 @@ impl AutoHide {
                 self.moved_s = Some(now_s);
             }
         });
-        let is_busy = !may_rest || context.memory(|memory| memory.focused().is_some());
+        let is_busy = !may_hide || context.memory(|memory| memory.focused().is_some());
         if let Some(moved_s) = self.moved_s.as_mut().filter(|_| is_busy) {
             *moved_s = now_s;
         }
@@ -68,7 +68,7 @@ impl AutoHide {
 }
 
 /// Whether the picture is all that is asked for. A frozen one is being read.
-pub fn may_rest(app: &AppState) -> bool {
+pub fn may_hide(app: &AppState) -> bool {
     app.screen() == Screen::Visualise
         && !app.get::<Showing>().frozen
         && app.get::<OpenSheet>().0.is_none()

@@ -42,7 +42,7 @@ pub struct Interface {
     typing: bool,
     /// How far everything is raised, to keep a field above the soft keyboard.
     lift_pt: f32,
-    resting: AutoHide,
+    auto_hide: AutoHide,
 }
 
 impl Interface {
@@ -76,13 +76,13 @@ fn draw(world: &mut World) {
     let window = context.viewport_rect().translate(vec2(0.0, -lift_pt));
     let zoom = context.zoom_factor();
     let safe = world.resource::<Conditions>().safe_area(window * zoom) / zoom;
-    let may_rest = auto_hide::may_rest(&AppState::new(world, false));
+    let may_hide = auto_hide::may_hide(&AppState::new(world, false));
     world
         .resource_mut::<Interface>()
-        .resting
-        .follow(&context, may_rest);
+        .auto_hide
+        .follow(&context, may_hide);
     let mut app = AppState::new(world, navigation::is_wide(safe));
-    app.presence = smoothstep(0.0, 1.0, world.resource::<Interface>().resting.presence);
+    app.presence = smoothstep(0.0, 1.0, world.resource::<Interface>().auto_hide.presence);
     app.resting_area = safe.shrink2(vec2(theme::MARGIN, theme::GAP));
     context.set_zoom_factor(wanted_zoom(safe.size() * zoom, &app));
     let dropped: Vec<_> = context.input(|input| {

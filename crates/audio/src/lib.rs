@@ -16,13 +16,13 @@
 //! To analyse a live input, give [`device::system()`] to the `tonescope-engine` crate.
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
+mod code_pages;
 mod error;
 mod limits;
 mod platform;
 mod resample;
 mod sample_clock;
 mod sound;
-mod text;
 
 pub mod decode;
 pub mod device;
@@ -30,10 +30,10 @@ pub mod device;
 #[doc(hidden)]
 pub mod play;
 
+#[doc(hidden)]
+pub use code_pages::legacy_text;
 pub use decode::AudioFile;
 pub use error::Error;
 #[doc(hidden)]
 pub use sample_clock::shifted;
 pub use sound::{DemoSound, Sound};
-#[doc(hidden)]
-pub use text::legacy_text;

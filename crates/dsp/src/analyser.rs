@@ -9,7 +9,7 @@ use crate::{
     key::{Key, KeyFinder},
     math::{FLOOR_DBFS, mean_square_and_peak, power_to_db},
     meters::ChannelPosition,
-    pitch::{PitchReading, Tuner},
+    pitch::{PitchEstimator, PitchReading},
     pyramid::{LOWEST_TOP_HZ, Pyramid},
     readings::{Hop, MeterBank, Readings, Requests, Setup},
     spectrum::{BandAnalyser, LevelMapper, SpectrogramAnalyser, SpectrogramConfig},
@@ -61,7 +61,7 @@ pub struct Analyser {
     bands: Option<BandAnalyser>,
     levels: Option<LevelMapper>,
     columns: Option<SpectrogramAnalyser>,
-    tuner: Option<Tuner>,
+    tuner: Option<PitchEstimator>,
     tracker: Option<LiveTracker>,
     key_finder: Option<KeyFinder>,
     layout: Vec<ChannelPosition>,
@@ -169,7 +169,7 @@ impl Analyser {
             let mut tuner = self
                 .tuner
                 .take()
-                .unwrap_or_else(|| Tuner::new(pyramid, hop_s));
+                .unwrap_or_else(|| PitchEstimator::new(pyramid, hop_s));
             tuner.set_targets(targets);
             tuner
         });

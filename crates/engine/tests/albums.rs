@@ -104,12 +104,12 @@ fn one_song_has_the_same_grid_in_every_format() {
     let first_beats_s = ["wav", "mp3", "m4a", "aac", "opus"].map(|format| {
         let path = folder.path().join("song").with_extension(format);
         write(&path, &song, 44_100);
-        let survey = TrackAnalysis::of(
+        let analysis = TrackAnalysis::of(
             decode::open(&path).unwrap().0,
             TempoRange::default(),
             || true,
         );
-        survey.unwrap().grid.unwrap().first_beat_s
+        analysis.unwrap().grid.unwrap().first_beat_s
     });
     let is_near = |time_s: &f64| (time_s - first_beats_s[0]).abs() < 0.0015;
     assert!(first_beats_s.iter().all(is_near), "{first_beats_s:?}");

@@ -12,7 +12,7 @@ pub use video::video;
 use crate::support::failure::{Failure, Outcome};
 
 pub fn still(request: RenderRequest, at_s: f64) -> Outcome {
-    let mut draft = request.start_output()?;
+    let mut unfinished = request.start_output()?;
     let output = request.output.clone();
     let mut renderer = OfflineRenderer::at(request, at_s, false)?;
     renderer.request_picture(at_s)?;
@@ -22,11 +22,11 @@ pub fn still(request: RenderRequest, at_s: f64) -> Outcome {
         image::RgbaImage::from_raw(width, height, rgba).unwrap_or_default(),
     )
     .into_rgb8();
-    let encoder = PngEncoder::new(std::io::BufWriter::new(&mut draft.file));
+    let encoder = PngEncoder::new(std::io::BufWriter::new(&mut unfinished.file));
     encoder
         .write_image(&rgb, rgb.width(), rgb.height(), ExtendedColorType::Rgb8)
         .map_err(|error| Failure::in_file(&output, error))?;
-    draft
+    unfinished
         .finish()
         .map_err(|error| Failure::in_file(&output, error))
 }

@@ -34,7 +34,7 @@ pub fn video(
 ) -> Outcome {
     let encoder = best_encoder()?;
     encoder.caveat().into_iter().for_each(report);
-    let draft = request.start_output()?;
+    let unfinished = request.start_output()?;
     let output = request.output.clone();
     let (mut sound, _) = request.open_sound()?;
     let mut renderer = OfflineRenderer::at(request, start_s, true)?;
@@ -62,7 +62,7 @@ pub fn video(
         .args("-colorspace bt709 -color_primaries bt709 -color_trc bt709".split(' '))
         .args(encoder.flags(pixels_per_s).split(' '))
         .args("-c:a aac -b:a 256k -ar 48000 -movflags +faststart -f mp4".split(' '))
-        .arg(as_file_url(draft.file.path())?)
+        .arg(as_file_url(unfinished.file.path())?)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .stderr(log.try_clone()?)
@@ -98,7 +98,7 @@ pub fn video(
         )));
     }
     filmed?;
-    draft
+    unfinished
         .finish()
         .map_err(|error| Failure::in_file(&output, error))
 }

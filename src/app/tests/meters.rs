@@ -9,7 +9,7 @@ use crate::{
     features::{
         meters::MeterDisplay,
         views::{
-            curve::{Measurement, table},
+            curve::{CurveMeasurement, table},
             zoom::{Zoom, Zooms},
         },
     },
@@ -205,11 +205,11 @@ fn a_saved_table_comes_back_as_a_reference_with_no_difference() {
     std::fs::write(&path, saved).unwrap();
     rig.perform(CurveAction::LoadReference(path));
     rig.wait_until(|rig| rig.settings().curve.reference == "tone");
-    let curves = rig.get::<Measurement>().shown.as_ref().unwrap();
+    let curves = rig.get::<CurveMeasurement>().shown.as_ref().unwrap();
     let differences_db: Vec<f32> = curves.difference_db.iter().flatten().copied().collect();
     assert!(differences_db.len() > 10 && differences_db.iter().all(|db| db.abs() < 0.06));
     rig.perform(MeterAction::Reset);
-    assert!(rig.get::<Measurement>().average_dbfs().is_empty());
+    assert!(rig.get::<CurveMeasurement>().average_dbfs().is_empty());
 }
 
 #[test]

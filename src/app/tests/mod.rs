@@ -25,7 +25,7 @@ use egui_kittest::{
 use tonescope_audio::{decode::Tags, device::MockBackend};
 use tonescope_runtime::storage::Folder;
 
-use super::{Launch, activity, saving};
+use super::{Launch, activity, autosave};
 use crate::{
     engine_link::{CurrentPlan, EngineLink},
     features::{
@@ -62,7 +62,7 @@ impl Rig {
         launch.preview = Some(preview);
         change(&mut launch);
         let mut app = App::new();
-        app.add_plugins((TimePlugin, StatesPlugin, activity::plugin, saving::plugin))
+        app.add_plugins((TimePlugin, StatesPlugin, activity::plugin, autosave::plugin))
             .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f32(
                 FRAME_S,
             )));

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Align2, Color32, Painter, Rect, Stroke, lerp, pos2};
 use tonescope_dsp::readings::loudness::ChannelLevel;
 
-use super::{display_state::State, figures::peak_colour};
+use super::{display_state::State, loudness_readout::peak_colour};
 use crate::widgets::{
     layout::{columns, cut_bottom, cut_left, cut_right, cut_top, narrowed},
     paint, text, theme,
@@ -104,7 +104,7 @@ pub fn show(painter: &Painter, area: &mut Rect, state: &State, scale: f32) {
             level,
             scale,
         );
-        let name = match level.speaker.label() {
+        let name = match level.position.label() {
             _ if state.is_mono => "Mono".into(),
             Some(label) => label.into(),
             None => (index + 1).to_string(),

@@ -3,9 +3,8 @@
 use bevy_egui::egui::{Rect, Response, Ui};
 
 use super::{
-    MeterDisplay, channel_bars,
-    figures::{self, Arrangement, scale_for},
-    history,
+    MeterDisplay, channel_bars, loudness_history,
+    loudness_readout::{self, Arrangement, scale_for},
 };
 use crate::{
     model::settings::{Settings, TARGET_LUFS},
@@ -48,7 +47,7 @@ fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
     let options = &app.settings().meters;
     let target_lufs = options.target_lufs as f32;
     let mut rest = area;
-    figures::show(
+    loudness_readout::show(
         painter,
         &mut rest,
         arrangement,
@@ -57,7 +56,7 @@ fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
         scale,
     );
     channel_bars::show(painter, &mut rest, state, scale);
-    history::show(painter, rest, state, options, scale);
+    loudness_history::show(painter, rest, state, options, scale);
     area
 }
 

@@ -3,13 +3,13 @@
 mod channel_bars;
 mod correlation;
 mod display_state;
-mod figures;
-mod history;
 mod loudness;
+mod loudness_history;
+mod loudness_readout;
 mod multi_view;
 mod screen;
-mod trace;
 mod vectorscope;
+mod vectorscope_trace;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;

@@ -46,7 +46,7 @@ fn show(ui: &mut Ui, mut area: Rect, app: &AppState) {
         area: (view.overlay)(ui, area, &response, app),
         ..Placement::in_window(area)
     });
-    app.show_trouble(ui, area);
+    app.show_source_fault(ui, area);
 }
 
 fn controls(ui: &mut Ui, area: &mut Rect, app: &AppState) {

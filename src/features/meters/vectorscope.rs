@@ -5,8 +5,8 @@ use bevy_egui::egui::{Align2, Painter, Rect, Response, StrokeKind, Ui, Vec2, vec
 
 use super::{
     MeterDisplay, correlation,
-    figures::scale_for,
-    trace::{self, Trace},
+    loudness_readout::scale_for,
+    vectorscope_trace::{self, Trace},
 };
 use crate::{
     model::{
@@ -59,8 +59,10 @@ pub const VIEW: View = View {
 };
 
 fn plugin(app: &mut App) {
-    app.init_resource::<Trace>()
-        .add_systems(Advance, trace::feed.run_if(is_live).in_set(Phase::Feed));
+    app.init_resource::<Trace>().add_systems(
+        Advance,
+        vectorscope_trace::feed.run_if(is_live).in_set(Phase::Feed),
+    );
 }
 
 fn prepare(world: &World, drawing: &mut DrawingUniform) {

@@ -14,7 +14,7 @@ use crate::{
 };
 
 pub fn report(
-    mut trouble: ResMut<SourceFault>,
+    mut source_fault: ResMut<SourceFault>,
     settings: Res<Settings>,
     power: Res<Power>,
     conditions: Res<Conditions>,
@@ -22,14 +22,14 @@ pub fn report(
 ) {
     if !power.on {
         let detail = "Nothing is listening or playing.";
-        trouble.0 = Some(FaultCard::new(
+        source_fault.0 = Some(FaultCard::new(
             "The power is off",
             detail,
             "Switch on",
             SourceAction::PowerOn,
         ));
     } else if settings.source.kind == SourceKind::Input {
-        trouble.0 = of_system(&conditions).or_else(|| of_input(&settings.source, &engine));
+        source_fault.0 = of_system(&conditions).or_else(|| of_input(&settings.source, &engine));
     }
 }
 

@@ -2,15 +2,15 @@
 
 mod actions;
 mod cues;
-mod display;
 mod dynamic_resolution;
+mod full_screen;
 mod logo;
 mod looks;
 mod midi;
 mod operator;
 mod osc;
 mod panels;
-mod scale;
+mod render_scale;
 mod scene_watch;
 mod scenes;
 mod screen;
@@ -19,7 +19,7 @@ mod sound_check;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-pub use display::monitor_labels;
+pub use full_screen::monitor_labels;
 #[cfg(test)]
 pub use midi::MidiLink;
 pub use scenes::{BUILT_IN_SCENES, Scenes};
@@ -45,8 +45,8 @@ pub fn plugin(app: &mut App) {
         scenes::plugin,
     ))
     .init_resource::<Stage>()
-    .init_resource::<display::Monitors>()
-    .init_resource::<scale::ScaledPicture>()
+    .init_resource::<full_screen::Monitors>()
+    .init_resource::<render_scale::ScaledPicture>()
     .add_systems(OnEnter(Screen::Stage), show::open)
     .add_systems(OnExit(Screen::Stage), show::close)
     .add_systems(
@@ -94,10 +94,12 @@ pub fn plugin(app: &mut App) {
 
 /// The parts that need a real window.
 pub fn window_plugin(app: &mut App) {
-    app.add_plugins((display::plugin, scene_watch::plugin))
+    app.add_plugins((full_screen::plugin, scene_watch::plugin))
         .add_systems(
             Update,
-            scale::update.after(Step::Interface).before(Step::Draw),
+            render_scale::update
+                .after(Step::Interface)
+                .before(Step::Draw),
         )
         // Before egui begins its passes, which a new window must not miss.
         .add_systems(First, operator::follow);

@@ -6,7 +6,7 @@ use bevy::{
     window::{PresentMode, WindowMode, WindowRef, WindowResolution},
 };
 
-use super::{display::Monitors, show::Stage};
+use super::{full_screen::Monitors, show::Stage};
 use crate::{
     model::{Screen, settings::Settings},
     platform::{Conditions, capabilities},
@@ -17,7 +17,7 @@ const SIZE_PT: Vec2 = Vec2::new(1240.0, 700.0);
 /// A larger window could reach over onto the projector.
 const SHARE_OF_MONITOR: f32 = 0.9;
 
-pub struct Open {
+pub struct OperatorWindow {
     window: Entity,
     camera: Entity,
 }
@@ -32,7 +32,7 @@ pub fn follow(
     conditions: Res<Conditions>,
     monitors: Res<Monitors>,
     windows: Query<(), With<Window>>,
-    mut open: Local<Option<Open>>,
+    mut open: Local<Option<OperatorWindow>>,
     mut spare: Local<Option<Entity>>,
 ) {
     let was_closed = open
@@ -72,7 +72,7 @@ pub fn follow(
         let window = commands.spawn(window).id();
         let target = RenderTarget::Window(WindowRef::Entity(window));
         let camera = (Camera2d, target, Msaa::Off, RenderLayers::none());
-        *open = Some(Open {
+        *open = Some(OperatorWindow {
             window,
             camera: commands
                 .spawn((camera, OperatorCamera, bevy_egui::EguiContext::default()))

@@ -6,7 +6,7 @@ use bevy_egui::egui::{
     vec2,
 };
 
-use super::{scale::ScaledPicture, show::Stage};
+use super::{render_scale::ScaledPicture, show::Stage};
 use crate::{
     engine_link::EngineReport,
     model::{Screen, action::StageAction, settings::SourceKind, title_of},

@@ -4,7 +4,7 @@ use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Ui};
 use tonescope_dsp::Choice;
 
-use super::{display::Monitors, panels, scenes::Scenes};
+use super::{full_screen::Monitors, panels, scenes::Scenes};
 use crate::{
     model::{
         Sheet,

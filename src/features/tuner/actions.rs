@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use tonescope_dsp::Choice;
 
-use super::{own_tuning::OwnTuning, saved, state::Tuner};
+use super::{custom_tunings, own_tuning::OwnTuning, state::Tuner};
 use crate::model::{
     Notices, Sheet,
     action::{Act, ShellAction, SystemAction, TunerAction},
@@ -61,11 +61,11 @@ pub fn handle(
         TunerAction::Touch(touch) => tuner.ribbon.touch(touch),
         TunerAction::ToggleLatch(key) => tuner.ribbon.toggle_latch(key),
         TunerAction::ScrollTo(key) => tuner.first_key = key,
-        TunerAction::LoadScale(path) => match saved::load_scale(&path, &mut settings) {
+        TunerAction::LoadScale(path) => match custom_tunings::load_scale(&path, &mut settings) {
             Ok(id) => commands.act(TunerAction::ChooseTuning(id)),
             Err(fault) => notices.warn(fault),
         },
-        TunerAction::Forget(id) => saved::forget(&id, &mut settings),
+        TunerAction::Forget(id) => custom_tunings::forget(&id, &mut settings),
         TunerAction::ToggleMeasuring => {
             tuner.is_measuring ^= true;
             if tuner.is_measuring {

@@ -9,7 +9,7 @@ use tonescope_dsp::{Note, math::smoothstep, pitch::StrobeBand};
 
 use super::{
     crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_OFF, WHITE_HOT},
-    display::Display,
+    displayed_reading::DisplayedReading,
     state::TRACE_HOPS,
     strum_face,
 };
@@ -24,7 +24,7 @@ const LEDS_FULL_CENTS: f64 = 50.0;
 /// Faster flicker than this can cause seizures, so the stripes are gone by then.
 const MAX_STROBE_HZ: f32 = 3.0;
 
-pub fn paint(face: MainFace, crt: Crt, display: &Display) {
+pub fn paint(face: MainFace, crt: Crt, display: &DisplayedReading) {
     match face {
         MainFace::Leds => leds(crt, display),
         MainFace::Wheel => wheel(crt, display),
@@ -41,7 +41,7 @@ fn lit_leds(cents: f64, tolerance_cents: u32) -> i32 {
     ((over.powf(0.8) * f64::from(LEDS)).ceil() as i32).min(LEDS) * cents.signum() as i32
 }
 
-fn leds(crt: Crt, display: &Display) {
+fn leds(crt: Crt, display: &DisplayedReading) {
     const PITCH: f32 = 0.087;
     const TOP: f32 = 0.07;
     const BOTTOM: f32 = 0.17;
@@ -89,7 +89,7 @@ fn leds(crt: Crt, display: &Display) {
     display.figures(crt, FIGURES_Y, FIGURES_SIZE);
 }
 
-fn wheel(crt: Crt, display: &Display) {
+fn wheel(crt: Crt, display: &DisplayedReading) {
     const RAILS: [f32; 2] = [0.062, 0.074];
     const TICKS_PER_NOTE: i32 = 5;
     const TICKS_EACH_SIDE: i32 = 18;
@@ -137,7 +137,7 @@ fn wheel(crt: Crt, display: &Display) {
     display.figures(crt, FIGURES_Y, FIGURES_SIZE);
 }
 
-fn wheel_name(crt: Crt, display: &Display, note: Note, across: f32, fade: f32) {
+fn wheel_name(crt: Crt, display: &DisplayedReading, note: Note, across: f32, fade: f32) {
     const DEPTH: f32 = 0.15;
     const SIZE: f32 = 0.056;
     const TARGET_SIZE: f32 = 0.078;
@@ -182,7 +182,7 @@ fn stripe(band: StrobeBand, partial: usize, across: f32) -> f32 {
     )
 }
 
-fn strobe(crt: Crt, display: &Display) {
+fn strobe(crt: Crt, display: &DisplayedReading) {
     const STEPS: u32 = 360;
     const FIRST_BAND: f32 = 0.06;
     const BAND_PITCH: f32 = 0.092;
@@ -235,7 +235,7 @@ fn strobe(crt: Crt, display: &Display) {
     );
 }
 
-fn trace(crt: Crt, display: &Display) {
+fn trace(crt: Crt, display: &DisplayedReading) {
     const RANGE_CENTS: f32 = 50.0;
     const PLOT_FROM: Vec2 = vec2(-0.29, 0.25);
     const PLOT_TO: Vec2 = vec2(0.34, 0.69);

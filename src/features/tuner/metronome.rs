@@ -30,14 +30,14 @@ const BEATS_IN_A_ROW: u8 = 6;
 const BEAT_RING_PT: f32 = 2.0;
 
 #[derive(Resource, Default)]
-pub struct Metronome {
+pub struct MetronomeState {
     running: bool,
     taps: TapTempo,
 }
 
 pub fn plugin(app: &mut App) {
     let here = Scope::On(Screen::Tune);
-    app.init_resource::<Metronome>()
+    app.init_resource::<MetronomeState>()
         .add_systems(MakePlan, plan)
         .handle(handle)
         .add_sheet(Sheet::Metronome, SheetStyle::SeeThrough, rows)
@@ -53,7 +53,7 @@ pub fn plugin(app: &mut App) {
 
 fn handle(
     In(action): In<ClickAction>,
-    mut metronome: ResMut<Metronome>,
+    mut metronome: ResMut<MetronomeState>,
     mut settings: ResMut<Settings>,
     time: Res<Time<Real>>,
     mut commands: Commands,
@@ -74,7 +74,7 @@ fn handle(
 /// Like the ribbon, it stops when the tuner is left, so that it never sounds with no button in sight.
 fn plan(
     mut plan: ResMut<CurrentPlan>,
-    mut metronome: ResMut<Metronome>,
+    mut metronome: ResMut<MetronomeState>,
     settings: Res<Settings>,
     screen: Res<State<Screen>>,
     power: Res<Power>,
@@ -92,7 +92,7 @@ fn plan(
 
 /// Opens the sheet. While the metronome runs, a mark goes round it once a bar.
 pub fn button(ui: &mut Ui, rect: egui::Rect, app: &AppState) {
-    let running = app.get::<Metronome>().running;
+    let running = app.get::<MetronomeState>().running;
     if icon_button(ui, rect, icon::METRONOME, "Metronome", running).clicked() {
         app.send(ShellAction::Open(Sheet::Metronome));
     }
@@ -111,7 +111,7 @@ pub fn button(ui: &mut Ui, rect: egui::Rect, app: &AppState) {
 }
 
 fn rows(ui: &mut Ui, app: &AppState) {
-    let running = app.get::<Metronome>().running;
+    let running = app.get::<MetronomeState>().running;
     let mut cells = columns(form::row(ui, theme::TARGET), 2, theme::GAP);
     let start = cells.next().unwrap_or(egui::Rect::ZERO);
     if form::primary_button_in(ui, start, if running { "Stop" } else { "Start" }).clicked() {

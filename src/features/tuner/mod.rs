@@ -2,14 +2,14 @@
 
 mod actions;
 mod crt;
-mod display;
+mod custom_tunings;
+mod displayed_reading;
 mod faces;
 mod layout;
 mod metronome;
 mod own_tuning;
 mod pickers;
 mod ribbon;
-mod saved;
 mod screen;
 mod small_faces;
 mod state;
@@ -35,7 +35,7 @@ pub fn plugin(app: &mut App) {
             (
                 state::listen_on_arrival,
                 state::update,
-                saved::measure_piano,
+                custom_tunings::measure_piano,
             )
                 .in_set(Phase::Decide),
         )

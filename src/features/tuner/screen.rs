@@ -6,7 +6,7 @@ use tonescope_audio::device::StreamState;
 
 use super::{
     crt::{self, BEZEL, Crt},
-    display::Display,
+    displayed_reading::DisplayedReading,
     faces,
     layout::Layout,
     metronome, ribbon, small_faces,
@@ -75,7 +75,7 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
     }
     ribbon::show(ui, layout.ribbon, layout.scale, app);
     if app.get::<Power>().on {
-        app.show_trouble(ui, layout.face.expand2(Vec2::X * theme::GAP));
+        app.show_source_fault(ui, layout.face.expand2(Vec2::X * theme::GAP));
     }
 }
 
@@ -160,7 +160,7 @@ fn meters(ui: &mut Ui, layout: &Layout, app: &AppState) {
     small_faces::paint_window(ui.painter(), layout.small_face, tuner.light);
     let mut painter = ui.painter().clone();
     painter.set_opacity(tuner.light);
-    let display = Display {
+    let display = DisplayedReading {
         painter: &painter,
         // Among several strings, the one note that is picked out means nothing.
         reading: app.get::<Pitch>().filter(|_| tuner.strum.is_none()),

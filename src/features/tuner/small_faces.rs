@@ -9,7 +9,7 @@ use tonescope_dsp::Note;
 
 use super::{
     crt::{PHOSPHOR, PHOSPHOR_OFF, WHITE_HOT, paint_glass},
-    display::Display,
+    displayed_reading::DisplayedReading,
 };
 use crate::{
     model::settings::SmallFace,
@@ -46,7 +46,7 @@ pub fn paint_window(painter: &Painter, rect: Rect, light: f32) {
 }
 
 /// `scale` sizes the text.
-pub fn paint(face: SmallFace, rect: Rect, scale: f32, display: &Display) {
+pub fn paint(face: SmallFace, rect: Rect, scale: f32, display: &DisplayedReading) {
     let rect = rect.shrink2(PADDING_PT);
     match face {
         SmallFace::Strip => strip(rect, scale, display),
@@ -55,7 +55,7 @@ pub fn paint(face: SmallFace, rect: Rect, scale: f32, display: &Display) {
     }
 }
 
-fn strip(rect: Rect, scale: f32, display: &Display) {
+fn strip(rect: Rect, scale: f32, display: &DisplayedReading) {
     let target = display
         .reading
         .map_or(Note(display.tuner.dial.round() as i32), |reading| {
@@ -96,7 +96,7 @@ fn strip(rect: Rect, scale: f32, display: &Display) {
     display.pointer(pos2(x, rect.bottom() - size - INSET_PT), -size);
 }
 
-fn ruler(rect: Rect, scale: f32, display: &Display) {
+fn ruler(rect: Rect, scale: f32, display: &DisplayedReading) {
     let painter = display.painter;
     let rect = rect.shrink2(vec2(RULER_MARGIN_PT * scale, INSET_PT));
     let x_at =
@@ -155,7 +155,7 @@ fn ruler(rect: Rect, scale: f32, display: &Display) {
     }
 }
 
-fn info(rect: Rect, scale: f32, display: &Display) {
+fn info(rect: Rect, scale: f32, display: &DisplayedReading) {
     let scale = scale.min(rect.width() / INFO_WIDTH_PT);
     display.hz(rect.left_center(), Align2::LEFT_CENTER, INFO_HZ_PT * scale);
     display.cents(

@@ -5,7 +5,7 @@ use bevy_egui::egui::{Align2, Color32, Rect, Vec2, vec2};
 
 use super::{
     crt::{Crt, PHOSPHOR, PHOSPHOR_IDLE, PHOSPHOR_OFF, WHITE_HOT},
-    display::Display,
+    displayed_reading::DisplayedReading,
 };
 use crate::widgets::{
     paint,
@@ -35,7 +35,7 @@ fn lit_lights(cents: f32, tolerance_cents: u32) -> i32 {
     steps as i32 * cents.signum() as i32
 }
 
-pub fn paint(crt: Crt, display: &Display) {
+pub fn paint(crt: Crt, display: &DisplayedReading) {
     let strings = &display.tuner.targets.strings;
     let pitch = (SPAN / strings.len() as f32).min(WIDEST_COLUMN);
     let width = crt.width();
@@ -86,7 +86,7 @@ pub fn paint(crt: Crt, display: &Display) {
     }
 }
 
-fn ladder(crt: Crt, display: &Display, x: f32, pitch: f32, cents: Option<f32>) {
+fn ladder(crt: Crt, display: &DisplayedReading, x: f32, pitch: f32, cents: Option<f32>) {
     let tolerance_cents = display.settings.tolerance_cents;
     let lit = cents.map(|cents| lit_lights(cents, tolerance_cents));
     for light in -LIGHTS..=LIGHTS {

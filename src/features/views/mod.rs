@@ -13,7 +13,7 @@ pub mod save;
 mod screen;
 mod sides;
 mod spectrogram;
-mod switch;
+mod view_switcher;
 mod waveform;
 pub mod zoom;
 
@@ -54,7 +54,7 @@ pub fn plugin(app: &mut App) {
     app.add_plugins((
         screen::plugin,
         options::plugin,
-        switch::plugin,
+        view_switcher::plugin,
         zoom::plugin,
         save::plugin,
     ))

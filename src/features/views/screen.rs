@@ -4,7 +4,7 @@ use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Sense, Ui, vec2};
 use egui_phosphor::regular as icon;
 
-use super::{hud, switch};
+use super::{hud, view_switcher};
 use crate::{
     model::{
         Screen, Sheet,
@@ -66,7 +66,7 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
     };
     picture(ui, area.with_min_y(top), area.top(), app);
     hud::show(ui, hud_row, app);
-    app.show_trouble(ui, area);
+    app.show_source_fault(ui, area);
 }
 
 /// Gives what is left for the HUD and for the picture.
@@ -88,12 +88,12 @@ fn controls(ui: &mut Ui, mut area: Rect, app: &AppState) -> (Rect, Rect) {
 
 /// What a wide window has in its top bar. Gives the HUD's place.
 fn compact_controls(ui: &mut Ui, area: &mut Rect, app: &AppState) -> Rect {
-    let least_pt = switch::least_width(app);
+    let least_pt = view_switcher::least_width(app);
     let is_short =
         (least_pt..SHORT_PT).contains(&area.height()) && area.width() > SHORT_ROW_FROM_PT;
     if is_short {
         let side = cut_right(area, theme::TARGET, theme::GAP);
-        switch::show_upright(
+        view_switcher::show_upright(
             ui,
             side.shrink2(vec2(0.0, (side.height() - least_pt) / 2.0)),
             app,
@@ -109,7 +109,7 @@ fn compact_controls(ui: &mut Ui, area: &mut Rect, app: &AppState) -> Rect {
             .with_min_x(source.left() + theme::GAP)
             .with_max_x(top.right() - theme::GAP);
     }
-    let full_pt = switch::full_width(ui, app);
+    let full_pt = view_switcher::full_width(ui, app);
     let switch = match area.width() > SHARED_ROW_FROM_PT && area.width() > area.height() {
         true => {
             let switch_pt = full_pt.min(top.width() - SOURCE_PT).max(least_pt);
@@ -118,7 +118,7 @@ fn compact_controls(ui: &mut Ui, area: &mut Rect, app: &AppState) -> Rect {
         false => narrowed(cut_bottom(area, theme::TARGET, 0.0), full_pt),
     };
     Slot::SourcePill.show(ui, &mut top, app);
-    switch::show(ui, switch, app);
+    view_switcher::show(ui, switch, app);
     cut_top(area, hud::HEIGHT_PT, 0.0)
 }
 

@@ -276,7 +276,7 @@ impl ViewSettings {
 
 impl CurveSettings {
     /// Whether anything is on that needs a scale of levels to be read by.
-    pub fn has_aids(&self) -> bool {
+    pub fn has_measurements(&self) -> bool {
         self.average != AverageSpan::Off
             || self.hold
             || self.smoothing != Smoothing::Off

@@ -15,7 +15,7 @@ use objc2_core_media::{CMTime, CMTimeRange, kCMTimePositiveInfinity};
 use objc2_foundation::{NSError, NSMutableDictionary, NSNumber, NSString, NSURL};
 use tonescope_audio::{Error, Sound, decode::Tags};
 
-use crate::platform::{library_items::URL_SCHEME, resuming::ResumingSound};
+use crate::platform::{library_items::URL_SCHEME, resuming_sound::ResumingSound};
 
 /// The reader converts every song to this.
 const RATE_HZ: u32 = 48_000;
@@ -31,19 +31,19 @@ pub fn open_sound(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     // SAFETY: there are no options to be of a wrong type.
     let asset = unsafe { AVURLAsset::URLAssetWithURL_options(&url, None) };
     Ok((
-        Box::new(ResumingSound::new(Song::starting_at(asset, 0.0)?)),
+        Box::new(ResumingSound::new(LibrarySong::starting_at(asset, 0.0)?)),
         super::media::tags_of(path),
     ))
 }
 
-struct Song {
+struct LibrarySong {
     asset: Retained<AVURLAsset>,
     reader: Retained<AVAssetReader>,
     output: Retained<AVAssetReaderTrackOutput>,
 }
 
 // SAFETY: AVFoundation's readers may move between threads while only one uses them, as `&mut self` ensures.
-unsafe impl Send for Song {}
+unsafe impl Send for LibrarySong {}
 
 fn unreadable(error: Option<Retained<NSError>>) -> Error {
     Error::Unreadable(error.map_or("the song could not be read".into(), |error| {
@@ -51,7 +51,7 @@ fn unreadable(error: Option<Retained<NSError>>) -> Error {
     }))
 }
 
-impl Song {
+impl LibrarySong {
     /// A reader cannot seek, so each start is a new one.
     fn starting_at(asset: Retained<AVURLAsset>, time_s: f64) -> Result<Self, Error> {
         // SAFETY: the keys are AVFoundation's own, each with a number as it expects, and the output is
@@ -101,7 +101,7 @@ impl Song {
     }
 }
 
-impl Sound for Song {
+impl Sound for LibrarySong {
     fn rate_hz(&self) -> u32 {
         RATE_HZ
     }

@@ -9,7 +9,7 @@ const CELLS: [u32; 2] = [32, 18];
 
 /// Mirrors `Limit` in `flash.wgsl`.
 #[derive(Clone, Copy)]
-pub struct Limit {
+pub struct LimitUniform {
     pub area: Vec4,
     pub step_s: f32,
     pub brightness: f32,
@@ -36,7 +36,7 @@ impl FlashLimiter {
         gpu: &mut Gpu,
         encoder: &mut CommandEncoder,
         screen: &TextureView,
-        limit: Limit,
+        limit: LimitUniform,
     ) {
         let uniforms = [
             limit.area.to_array(),
@@ -44,7 +44,7 @@ impl FlashLimiter {
         ];
         let [extremes, next_extremes] = &self.extremes;
         let [verdict, next_verdict] = &self.verdicts;
-        for (stock, images, onto) in [
+        for (builtin, images, onto) in [
             (BuiltinShader::Measure, vec![screen], &self.cells),
             (
                 BuiltinShader::Judge,
@@ -62,9 +62,9 @@ impl FlashLimiter {
                 screen,
             ),
         ] {
-            gpu.draw_stock(
+            gpu.draw_builtin(
                 encoder,
-                stock,
+                builtin,
                 Draw::new(bytemuck::cast_slice(&uniforms), images, onto),
             );
         }

@@ -75,7 +75,7 @@ pub struct Gpu {
     flash: ShaderModule,
     /// As `interface.wgsl` has it.
     pub interface_layout: BindGroupLayout,
-    stock: HashMap<(BuiltinShader, TextureFormat), RenderPipeline>,
+    builtin: HashMap<(BuiltinShader, TextureFormat), RenderPipeline>,
 }
 
 fn layout(device: &Device, types: impl Iterator<Item = BindingType>) -> BindGroupLayout {
@@ -104,7 +104,7 @@ impl Gpu {
             compose: device.create_shader_module(include_wgsl!("../../../shaders/compose.wgsl")),
             flash: device.create_shader_module(include_wgsl!("../../../shaders/flash.wgsl")),
             interface_layout: layout(device, interface.into_iter()),
-            stock: HashMap::new(),
+            builtin: HashMap::new(),
         }
     }
 
@@ -221,9 +221,14 @@ impl Gpu {
             })
     }
 
-    pub fn draw_stock(&mut self, encoder: &mut CommandEncoder, stock: BuiltinShader, draw: Draw) {
+    pub fn draw_builtin(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        builtin: BuiltinShader,
+        draw: Draw,
+    ) {
         let format = draw.onto.texture().format();
-        if !self.stock.contains_key(&(stock, format)) {
+        if !self.builtin.contains_key(&(builtin, format)) {
             let blend = |dst_factor, operation| BlendState {
                 color: BlendComponent {
                     src_factor: BlendFactor::One,
@@ -236,7 +241,7 @@ impl Gpu {
                     operation: BlendOperation::Add,
                 },
             };
-            let (shader, vertex, blend) = match stock {
+            let (shader, vertex, blend) = match builtin {
                 BuiltinShader::Lighten => (
                     (&self.compose, "show"),
                     None,
@@ -258,9 +263,9 @@ impl Gpu {
                 ..format.into()
             };
             let pipeline = self.pipeline(shader, vertex, draw.images.len(), false, target);
-            self.stock.insert((stock, format), pipeline);
+            self.builtin.insert((builtin, format), pipeline);
         }
-        self.draw(encoder, &self.stock[&(stock, format)], draw);
+        self.draw(encoder, &self.builtin[&(builtin, format)], draw);
     }
 
     pub fn draw(&self, encoder: &mut CommandEncoder, pipeline: &RenderPipeline, draw: Draw) {

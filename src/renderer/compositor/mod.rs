@@ -28,7 +28,7 @@ use gpu::{BuiltinShader, Draw, Gpu};
 use pipelines::Pipelines;
 pub(super) use request::build_request;
 use request::{FrameRequest, SceneRequest};
-use scene::{SceneInstance, Shared};
+use scene::{SceneInstance, SharedTextures};
 use wgpu::{CommandEncoder, TextureView};
 
 use super::{textures::Textures, thumbnails};
@@ -60,7 +60,7 @@ struct Compositor {
     gpu: Gpu,
     pipelines: Pipelines,
     limiter: FlashLimiter,
-    shared: Shared,
+    shared: SharedTextures,
     /// By the scene's id, and whether it is the thumbnail.
     instances: HashMap<(String, bool), SceneInstance>,
     /// The picture as a filter reads it.
@@ -73,7 +73,7 @@ impl FromWorld for Compositor {
         let gpu = Gpu::new(device, world.resource::<RenderQueue>());
         Self {
             limiter: FlashLimiter::new(&gpu),
-            shared: Shared::new(&gpu),
+            shared: SharedTextures::new(&gpu),
             gpu,
             pipelines: default(),
             instances: default(),
@@ -83,7 +83,7 @@ impl FromWorld for Compositor {
 }
 
 /// What every scene of one frame is drawn with.
-struct Frame<'a> {
+struct FrameContext<'a> {
     encoder: &'a mut CommandEncoder,
     request: &'a FrameRequest,
     /// The views' textures, in the order of their bindings.
@@ -94,7 +94,7 @@ impl Compositor {
     /// Runs a scene's passes and gives its picture. None while it has no pipeline.
     fn run(
         &mut self,
-        frame: &mut Frame,
+        frame: &mut FrameContext,
         scene: &SceneRequest,
         input: Option<&TextureView>,
     ) -> Option<TextureView> {
@@ -111,8 +111,8 @@ impl Compositor {
 
     fn show(
         &mut self,
-        frame: &mut Frame,
-        stock: BuiltinShader,
+        frame: &mut FrameContext,
+        builtin: BuiltinShader,
         scene: &SceneRequest,
         picture: &TextureView,
         onto: &TextureView,
@@ -122,14 +122,14 @@ impl Compositor {
             viewport_px: scene.cell_px.map(|corner| [corner, thumbnails::CELL_PX]),
             ..Draw::new(bytemuck::cast_slice(&strength), vec![picture], onto)
         };
-        self.gpu.draw_stock(frame.encoder, stock, draw);
+        self.gpu.draw_builtin(frame.encoder, builtin, draw);
     }
 
-    fn filter(&mut self, frame: &mut Frame, filter: &SceneRequest, screen: &TextureView) {
+    fn filter(&mut self, frame: &mut FrameContext, filter: &SceneRequest, screen: &TextureView) {
         let grabbed = self
             .gpu
             .target(self.grabbed.take(), gpu::size_px(screen), gpu::HALF);
-        self.gpu.draw_stock(
+        self.gpu.draw_builtin(
             frame.encoder,
             BuiltinShader::Grab,
             Draw::new(&[0; 16], vec![screen], &grabbed),
@@ -164,7 +164,7 @@ fn composite(
     if request.camera != Some(camera.id()) {
         return;
     }
-    let frame = &mut Frame {
+    let frame = &mut FrameContext {
         encoder: context.command_encoder(),
         request: &request,
         data: [live, history, columns, colour_maps],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-use super::flash_limiter::Limit;
+use super::flash_limiter::LimitUniform;
 use crate::{
     engine_link::Offline,
     model::settings::Settings,
@@ -41,7 +41,7 @@ pub struct FrameRequest {
     pub camera: Option<Entity>,
     pub scenes: Vec<SceneRequest>,
     pub filter: Option<SceneRequest>,
-    pub limit: Option<Limit>,
+    pub limit: Option<LimitUniform>,
     pub thumbnails: Vec<SceneRequest>,
     pub sheet: Option<Handle<Image>>,
     /// No frame may go without something that is still being compiled.
@@ -60,7 +60,7 @@ pub fn build_request(
     catalogue: Res<Catalogue>,
     showing: Res<Showing>,
     canvas: Res<Canvas>,
-    feed: Res<ShaderInputs>,
+    inputs: Res<ShaderInputs>,
     settings: Res<Settings>,
     logo: Res<Logo>,
     thumbnails: Res<Thumbnails>,
@@ -72,7 +72,7 @@ pub fn build_request(
     let on_screen = SoundUniform {
         resolution: canvas.resolution(),
         step: if showing.frozen { 0.0 } else { step_s },
-        ..feed.envelopes.uniform()
+        ..inputs.envelopes.uniform()
     };
     let ask = |id: &str, sound: SoundUniform, opacity: f32| {
         let scene = catalogue.get(id)?.scene.clone()?;
@@ -105,7 +105,7 @@ pub fn build_request(
     };
     let due = thumbnails.take_due(step_s, offline.is_some());
     let is_scaled = canvas.render_scale < 1.0;
-    let limit = canvas.placement.map(|placement| Limit {
+    let limit = canvas.placement.map(|placement| LimitUniform {
         area: canvas.in_pixels(placement.with_axes) / canvas.resolution().xyxy(),
         step_s: time.delta_secs(),
         brightness: canvas.brightness.powf(2.2),
@@ -124,13 +124,13 @@ pub fn build_request(
         thumbnails: due.into_iter().filter_map(small).collect(),
         sheet: thumbnails.sheet.as_ref().map(|(image, _)| image.clone()),
         waits: offline.is_some(),
-        drawing: plain_drawing(&canvas, &feed, &settings),
+        drawing: plain_drawing(&canvas, &inputs, &settings),
         logo: logo.0.clone(),
         ..default()
     };
     if !next.scenes.is_empty() || next.filter.is_some() || !next.thumbnails.is_empty() {
-        next.heights.clone_from(&feed.heights);
-        next.wave = feed.live.iter().map(|texel| texel[3]).collect();
+        next.heights.clone_from(&inputs.heights);
+        next.wave = inputs.live.iter().map(|texel| texel[3]).collect();
     }
     *request = next;
     fired.0.clear();

@@ -10,7 +10,7 @@ use tonescope_scenes::{Code, Image, MAX_CONTROLS};
 use wgpu::{BindGroup, BindingResource, TextureFormat, TextureView};
 
 use super::{
-    Frame, audio_textures,
+    FrameContext, audio_textures,
     gpu::{self, Draw, Gpu, HALF},
     pipelines::CompiledScene,
     request::SceneRequest,
@@ -21,14 +21,14 @@ const NOISE_PX: u32 = 256;
 const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
 
 /// The pictures that any scene may read.
-pub struct Shared {
+pub struct SharedTextures {
     pub black: TextureView,
     noise: Option<TextureView>,
     own_mark: Option<Bitmap>,
     bitmaps: Vec<(Weak<RgbaImage>, TextureView)>,
 }
 
-impl Shared {
+impl SharedTextures {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             black: gpu.target(None, [1, 1], BYTES),
@@ -94,7 +94,7 @@ fn bytes_of(value: &(impl ShaderType + encase::internal::WriteInto)) -> Vec<u8> 
 }
 
 /// Group 2, as `interface.wgsl` declares it.
-fn interface(gpu: &Gpu, frame: &Frame, request: &SceneRequest) -> BindGroup {
+fn interface(gpu: &Gpu, frame: &FrameContext, request: &SceneRequest) -> BindGroup {
     let mut drawing = frame.request.drawing;
     drawing.area = bevy::math::Vec4::new(
         0.0,
@@ -139,8 +139,8 @@ impl SceneInstance {
     pub fn run(
         &mut self,
         gpu: &Gpu,
-        shared: &mut Shared,
-        frame: &mut Frame,
+        shared: &mut SharedTextures,
+        frame: &mut FrameContext,
         built: Arc<CompiledScene>,
         request: &SceneRequest,
         input: Option<&TextureView>,
@@ -197,7 +197,7 @@ impl SceneInstance {
         &mut self,
         gpu: &Gpu,
         black: &TextureView,
-        frame: &mut Frame,
+        frame: &mut FrameContext,
         built: &CompiledScene,
         request: &SceneRequest,
     ) {

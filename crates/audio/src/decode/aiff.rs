@@ -4,7 +4,7 @@ use super::{
     Tags, apple_layout, check_limits,
     chunks::{Framing, big_endian, walk},
     file_slice::FileSlice,
-    pcm::{Encoding, Layout},
+    pcm::{Encoding, PcmLayout},
     tags::offer,
 };
 use crate::{Error, legacy_text};
@@ -19,7 +19,7 @@ const FRAMING: Framing = Framing {
 };
 
 /// None for a file that is not AIFF or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, 12)?;
     if !head.starts_with(b"FORM") || !matches!(head.get(8..), Some(b"AIFF" | b"AIFC")) {
         return Ok(None);
@@ -75,7 +75,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
             return Err(Error::Unsupported(format!("AIFF compressed as {kind}")));
         }
     };
-    Ok(encoding.map(|encoding| Layout {
+    Ok(encoding.map(|encoding| PcmLayout {
         encoding,
         big_endian: kind != b"sowt",
         rate_hz,

@@ -6,7 +6,7 @@ use super::{
     Tags, check_limits,
     chunks::big_endian,
     file_slice::FileSlice,
-    pcm::{Encoding, Layout},
+    pcm::{Encoding, PcmLayout},
     tags::offer,
 };
 use crate::{Error, legacy_text};
@@ -15,7 +15,7 @@ const HEADER_BYTES: u64 = 24;
 const UNKNOWN_SIZE: u64 = u32::MAX as u64;
 
 /// None for a file that is not AU.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, HEADER_BYTES)?;
     if !head.starts_with(b".snd") {
         return Ok(None);
@@ -41,7 +41,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
     let channels = field(5) as usize;
     check_limits(rate_hz, channels)?;
     read_note(&file.read_at(HEADER_BYTES, start - HEADER_BYTES)?, tags);
-    Ok(Some(Layout {
+    Ok(Some(PcmLayout {
         encoding,
         big_endian: true,
         rate_hz,

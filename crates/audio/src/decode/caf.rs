@@ -4,7 +4,7 @@ use super::{
     Tags, apple_layout, check_limits,
     chunks::{Framing, big_endian, walk},
     file_slice::FileSlice,
-    pcm::{Encoding, Layout},
+    pcm::{Encoding, PcmLayout},
     tags::offer,
 };
 use crate::Error;
@@ -21,7 +21,7 @@ const FLOAT: u8 = 1;
 const LITTLE_ENDIAN: u8 = 2;
 
 /// None for a file that is not CAF or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, 52)?;
     if head.len() < 52 || !head.starts_with(b"caff") {
         return Ok(None);
@@ -54,7 +54,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
         (FLOAT, 8) => Some(Encoding::F64),
         _ => Encoding::signed(sample_bytes),
     };
-    Ok(encoding.map(|encoding| Layout {
+    Ok(encoding.map(|encoding| PcmLayout {
         encoding,
         big_endian: flags & LITTLE_ENDIAN == 0,
         rate_hz,

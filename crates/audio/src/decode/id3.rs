@@ -2,7 +2,7 @@
 //! symphonia drops the bytes that Latin-1 lacks.
 
 use super::{Tags, chunks::big_endian, file_slice::FileSlice, tags::offer};
-use crate::text::guess_encoding;
+use crate::code_pages::guess_encoding;
 
 const HEADER_BYTES: usize = 10;
 const UNSYNCHRONISED: u8 = 0x80;

@@ -28,7 +28,7 @@ use std::{fs::File, io::Read, path::Path};
 use concatenated::Concatenated;
 use container::Container;
 use file_slice::FileSlice;
-use pcm::{Layout, Pcm};
+use pcm::{Pcm, PcmLayout};
 use tonescope_dsp::math::clean_sample;
 use tonescope_runtime::clock::{self, Instant};
 
@@ -207,7 +207,7 @@ fn open_with(
 }
 
 /// None for a file whose samples are compressed.
-fn pcm_layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+fn pcm_layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
     for find_layout in [wave::layout, aiff::layout, caf::layout, au::layout] {
         if let Some(layout) = find_layout(file, tags)? {
             return Ok(Some(layout));

@@ -30,7 +30,7 @@ impl Encoding {
     }
 }
 
-pub(super) struct Layout {
+pub(super) struct PcmLayout {
     pub encoding: Encoding,
     pub big_endian: bool,
     pub rate_hz: u32,
@@ -45,12 +45,12 @@ pub(super) struct Pcm {
     /// The samples, unless they are read as they arrive.
     data: Option<FileSlice>,
     reader: Box<dyn Read + Send>,
-    layout: Layout,
+    layout: PcmLayout,
     bytes: Vec<u8>,
 }
 
 impl Pcm {
-    pub fn new(file: &FileSlice, layout: Layout) -> Self {
+    pub fn new(file: &FileSlice, layout: PcmLayout) -> Self {
         let end = layout
             .start
             .saturating_add(layout.stated_bytes.unwrap_or(u64::MAX));
@@ -61,7 +61,7 @@ impl Pcm {
         }
     }
 
-    pub fn arriving(samples: Box<dyn Read + Send>, layout: Layout) -> Self {
+    pub fn arriving(samples: Box<dyn Read + Send>, layout: PcmLayout) -> Self {
         Self {
             data: None,
             reader: Box::new(samples.take(layout.stated_bytes.unwrap_or(u64::MAX))),

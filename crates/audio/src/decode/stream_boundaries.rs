@@ -50,12 +50,12 @@ impl ScanBuffer<'_> {
     }
 
     /// The frame at `position`, if more of its kind follow it.
-    fn run_at(&mut self, mut position: u64) -> io::Result<Option<Frame>> {
-        let Some(first) = Frame::parse(self.at(position)?) else {
+    fn run_at(&mut self, mut position: u64) -> io::Result<Option<EncodedFrame>> {
+        let Some(first) = EncodedFrame::parse(self.at(position)?) else {
             return Ok(None);
         };
         for _ in 0..RUN_FRAMES {
-            match Frame::parse(self.at(position)?) {
+            match EncodedFrame::parse(self.at(position)?) {
                 Some(frame) if frame.format == first.format => position += frame.bytes,
                 _ => return Ok(None),
             }
@@ -72,7 +72,7 @@ struct XingHeader {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Format {
+struct FrameFormat {
     /// 0 is AAC.
     layer: u8,
     rate_hz: u32,
@@ -80,14 +80,14 @@ struct Format {
 }
 
 #[derive(Clone, Copy)]
-struct Frame {
-    format: Format,
+struct EncodedFrame {
+    format: FrameFormat,
     bytes: u64,
     samples: u32,
     summary: Option<XingHeader>,
 }
 
-impl Frame {
+impl EncodedFrame {
     fn parse(bytes: &[u8]) -> Option<Self> {
         match *bytes.first_chunk::<7>()? {
             [0xff, second, ..] if second & 0xf6 == 0xf0 => Self::aac(bytes),
@@ -103,7 +103,7 @@ impl Frame {
             8000, 7350,
         ];
         let bytes = big_endian(&head[3..6]) >> 5 & 0x1fff;
-        let format = Format {
+        let format = FrameFormat {
             layer: 0,
             rate_hz: *RATES_HZ.get(usize::from(head[2] >> 2 & 15))?,
             channels: (head[2] & 1) << 2 | head[3] >> 6,
@@ -149,7 +149,7 @@ impl Frame {
             _ => 17,
         };
         Some(Self {
-            format: Format {
+            format: FrameFormat {
                 layer,
                 rate_hz,
                 channels,
@@ -230,7 +230,7 @@ fn framed_parts(window: &mut ScanBuffer, mut position: u64) -> io::Result<Vec<Pa
     let end = window.file.length_bytes();
     let mut parts: Vec<Part> = Vec::new();
     // The format of the part that is being read, and how many more frames it says that it has.
-    let mut open: Option<(Format, u64)> = None;
+    let mut open: Option<(FrameFormat, u64)> = None;
     while position < end {
         let head = window.at(position)?;
         if let Some(tag_bytes) = id3::tag_bytes(head) {
@@ -238,7 +238,7 @@ fn framed_parts(window: &mut ScanBuffer, mut position: u64) -> io::Result<Vec<Pa
             continue;
         }
         let follows = parts.last().is_some_and(|part| part.bytes.end == position);
-        let frame = match (Frame::parse(head), open) {
+        let frame = match (EncodedFrame::parse(head), open) {
             (Some(frame), Some((format, 1..))) if follows && frame.format == format => Some(frame),
             _ => window.run_at(position)?,
         };

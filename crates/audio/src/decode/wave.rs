@@ -9,7 +9,7 @@ use super::{
     Tags, check_limits,
     chunks::{Framing, little_endian, walk},
     file_slice::FileSlice,
-    pcm::{Encoding, Layout},
+    pcm::{Encoding, PcmLayout},
     tags::offer,
 };
 use crate::{Error, legacy_text};
@@ -123,7 +123,7 @@ pub(super) fn mpeg_within(file: &FileSlice) -> Result<Option<FileSlice>, Error> 
 }
 
 /// None for a file that is not WAV or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
     let Some(header) = read_header(file, tags)? else {
         return Ok(None);
     };
@@ -150,7 +150,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<Layout>
         (MICROSOFT_ADPCM | IMA_ADPCM, _) if !header.is_wave64 => return Ok(None),
         (codec, _) => return Err(unplayable(codec, sample_bytes, header.is_wave64)),
     };
-    Ok(Some(Layout {
+    Ok(Some(PcmLayout {
         encoding,
         big_endian: false,
         rate_hz,

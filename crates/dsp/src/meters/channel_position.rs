@@ -94,10 +94,10 @@ impl ChannelPosition {
 
     /// How much of each channel goes to the left and to the right, as in ITU-R BS.775.
     /// With no left and right among them, the first two stand in; mono goes to both.
-    pub(crate) fn stereo_gains(speakers: &[Self]) -> Vec<[f32; 2]> {
-        let is_placed = speakers.contains(&Left) && speakers.contains(&Right);
-        let gains = |(index, speaker): (usize, &Self)| match (speaker, index) {
-            _ if speakers.len() == 1 => [1.0, 1.0],
+    pub(crate) fn stereo_gains(layout: &[Self]) -> Vec<[f32; 2]> {
+        let is_placed = layout.contains(&Left) && layout.contains(&Right);
+        let gains = |(index, position): (usize, &Self)| match (position, index) {
+            _ if layout.len() == 1 => [1.0, 1.0],
             (_, 0) if !is_placed => [1.0, 0.0],
             (_, 1) if !is_placed => [0.0, 1.0],
             _ if !is_placed => [0.0, 0.0],
@@ -108,6 +108,6 @@ impl ChannelPosition {
             (Centre | Other, _) => [FRAC_1_SQRT_2; 2],
             (Lfe, _) => [0.0, 0.0],
         };
-        speakers.iter().enumerate().map(gains).collect()
+        layout.iter().enumerate().map(gains).collect()
     }
 }

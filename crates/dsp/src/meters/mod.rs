@@ -1,12 +1,12 @@
 //! The parts that meters are made of: channel layouts, loudness gating, true peak, and sums on spectra.
 
+mod averaging;
 mod channel_position;
-mod curves;
 pub(crate) mod gating;
 pub(crate) mod true_peak;
 
+pub use averaging::{Average, rebanded, smoothed};
 pub use channel_position::ChannelPosition;
-pub use curves::{Average, rebanded, smoothed};
 
 /// Under this a level is silence, and has no figure.
 pub(crate) const SILENT_DB: f64 = crate::math::FLOOR_DBFS as f64;

@@ -24,7 +24,7 @@ pub(crate) use strum::read as read_strum;
 #[doc(hidden)]
 pub use strum::{MAX_STRUMMED, Strum};
 pub(crate) use sustain_spectrum::SustainSpectrum;
-pub(crate) use tuner::Tuner;
+pub(crate) use tuner::PitchEstimator;
 pub use tuner::{PitchReading, StrobeBand};
 
 /// The earlier name of [`PitchReading`].

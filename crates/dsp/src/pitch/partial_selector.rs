@@ -28,7 +28,7 @@ pub(super) struct PartialSelector {
     age_s: f32,
 }
 
-pub(super) struct Measurement {
+pub(super) struct FrequencyEstimate {
     pub hz: f64,
     /// The scatter that noise gives it.
     pub noise_cents: f32,
@@ -46,7 +46,7 @@ impl PartialSelector {
         rough_hz: f64,
         window_s: f32,
         hop_s: f32,
-    ) -> Option<Measurement> {
+    ) -> Option<FrequencyEstimate> {
         self.age_s += hop_s;
         let share = |time_s: f32| ease(hop_s, time_s).max(hop_s / self.age_s);
         let fundamental_hz = |index: usize| partials[index].hz / (index + 1) as f64;
@@ -82,7 +82,7 @@ impl PartialSelector {
         let index = self.index?;
         let noise_hz = 1.0 / (self.reliability[index].clarity.sqrt() * 2.8 * window_s);
         let noise_cents = CENTS_PER_RATIO * noise_hz / (rough_hz as f32 * (index + 1) as f32);
-        Some(Measurement {
+        Some(FrequencyEstimate {
             hz: fundamental_hz(index).clamp(0.9 * rough_hz, 1.1 * rough_hz),
             noise_cents: noise_cents.max(self.reliability[index].wobble_cents2.sqrt()),
         })

@@ -6,7 +6,7 @@ use super::{
     hum::HumDetector,
     low_pitch::LowPitchAutocorrelator,
     note_tracker::{NoteDecision, NoteTracker},
-    partial_selector::{Measurement, PartialSelector},
+    partial_selector::{FrequencyEstimate, PartialSelector},
     peak_columns::PeakColumns,
     peaks::PeakFinder,
     phase::PhaseTracker,
@@ -61,7 +61,7 @@ pub struct PitchReading {
     pub strobe: [StrobeBand; PARTIALS],
 }
 
-pub(crate) struct Tuner {
+pub(crate) struct PitchEstimator {
     hop_s: f64,
     targets: Targets,
     finder: PeakFinder,
@@ -77,7 +77,7 @@ pub(crate) struct Tuner {
     reading: Option<PitchReading>,
 }
 
-impl Tuner {
+impl PitchEstimator {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
         Self {
             hop_s,
@@ -197,7 +197,7 @@ impl Tuner {
             self.phase.window_s as f32,
             hop_s,
         );
-        let Measurement { hz, noise_cents } = measured.unwrap_or(Measurement {
+        let FrequencyEstimate { hz, noise_cents } = measured.unwrap_or(FrequencyEstimate {
             hz: rough_hz,
             noise_cents: PEAK_SCATTER_CENTS,
         });

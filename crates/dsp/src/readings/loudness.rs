@@ -43,7 +43,7 @@ pub struct Loudness {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ChannelLevel {
     /// Its place.
-    pub speaker: ChannelPosition,
+    pub position: ChannelPosition,
     /// The largest sample of this hop.
     pub peak_dbfs: Option<f32>,
     /// Over the last 0.3 s; a full-scale sine is 0.
@@ -62,7 +62,7 @@ pub struct LoudnessReading {
 }
 
 struct ChannelState {
-    speaker: ChannelPosition,
+    position: ChannelPosition,
     mean_squares: [f32; RMS_HOPS],
     true_peak: f64,
 }
@@ -81,8 +81,8 @@ pub struct LoudnessMeter {
     reading: Loudness,
 }
 
-fn weighted_as(speaker: ChannelPosition) -> Channel {
-    match speaker {
+fn weighted_as(position: ChannelPosition) -> Channel {
+    match position {
         ChannelPosition::Lfe => Channel::Unused,
         ChannelPosition::SurroundLeft => Channel::LeftSurround,
         ChannelPosition::SurroundRight => Channel::RightSurround,
@@ -121,8 +121,8 @@ impl Extractor for LoudnessMeter {
         let mut weighted = EbuR128::new(count, rate_hz, Mode::M).ok()?;
         let weights: Vec<Channel> = layout.iter().copied().map(weighted_as).collect();
         weighted.set_channel_map(&weights).ok()?;
-        let channel = |&speaker| ChannelState {
-            speaker,
+        let channel = |&position| ChannelState {
+            position,
             mean_squares: [0.0; RMS_HOPS],
             true_peak: 0.0,
         };
@@ -175,7 +175,7 @@ impl Extractor for LoudnessMeter {
             let mean_square = channel.mean_squares.iter().sum::<f32>() / RMS_HOPS as f32;
             channel.true_peak = channel.true_peak.max(between.max(peak).into());
             levels.push(ChannelLevel {
-                speaker: channel.speaker,
+                position: channel.position,
                 peak_dbfs: audible_db(f64::from(peak).powi(2)),
                 rms_dbfs: audible_db(2.0 * f64::from(mean_square)),
                 true_peak_dbtp: audible_db(channel.true_peak.powi(2)),

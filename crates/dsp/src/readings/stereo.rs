@@ -47,7 +47,7 @@ pub struct Stereo {
 type Lanes = [f32; LANES];
 
 #[derive(Clone, Copy)]
-enum Pass {
+enum Response {
     All,
     Low(f32),
     High(f32),
@@ -64,15 +64,15 @@ struct Filters {
 }
 
 impl Filters {
-    fn new(passes: [Pass; BANDS], rate_hz: f32) -> Self {
+    fn new(passes: [Response; BANDS], rate_hz: f32) -> Self {
         let gain: Lanes = from_fn(|lane| match passes[lane % BANDS] {
-            Pass::All => 1.0,
-            Pass::Low(hz) | Pass::High(hz) => (PI * (hz / rate_hz).min(0.45)).tan(),
+            Response::All => 1.0,
+            Response::Low(hz) | Response::High(hz) => (PI * (hz / rate_hz).min(0.45)).tan(),
         });
         let shares = |lane: usize| match passes[lane % BANDS] {
-            Pass::All => [1.0, 0.0, 0.0],
-            Pass::Low(_) => [0.0, 0.0, 1.0],
-            Pass::High(_) => [1.0, -SQRT_2, -1.0],
+            Response::All => [1.0, 0.0, 0.0],
+            Response::Low(_) => [0.0, 0.0, 1.0],
+            Response::High(_) => [1.0, -SQRT_2, -1.0],
         };
         Self {
             gain,
@@ -146,7 +146,7 @@ impl Extractor for StereoMeter {
     const INPUTS: Inputs = Inputs::STEREO;
 
     fn new((): (), &Setup { rate_hz, hop_s, .. }: &Setup) -> Option<Self> {
-        use Pass::*;
+        use Response::*;
         let [low_hz, high_hz] = ZONE_SPLITS_HZ;
         let stages = [
             [All, Low(low_hz), High(low_hz), High(high_hz)],

@@ -36,9 +36,9 @@ use crate::{
 const COVER_SIDE_PX: u32 = 192;
 
 #[derive(Resource, Default)]
-pub struct NowPlaying(pub Option<Track>);
+pub struct NowPlaying(pub Option<PlayingTrack>);
 
-pub struct Track {
+pub struct PlayingTrack {
     pub serial: u64,
     pub song: Song,
     pub duration_s: Option<f64>,
@@ -58,7 +58,7 @@ pub struct Track {
     analysis: Option<Task<TrackAnalysis>>,
 }
 
-impl Track {
+impl PlayingTrack {
     fn new(opened: &tonescope_engine::Track, writer: Option<Writer>) -> Self {
         Self {
             serial: opened.serial,
@@ -162,7 +162,7 @@ pub fn update(
     let opened = report.playback.track.as_deref();
     if opened.map(|opened| opened.serial) != now_playing.0.as_ref().map(|track| track.serial) {
         now_playing.0 =
-            opened.map(|opened| Track::new(opened, writer.map(|writer| writer.0.clone())));
+            opened.map(|opened| PlayingTrack::new(opened, writer.map(|writer| writer.0.clone())));
         let lasting = opened.filter(|opened| !opened.path.ends_with(PIPED_NAME));
         if let Some(path) = lasting.and_then(|opened| opened.path.to_str()) {
             path.clone_into(&mut settings.music.last_track);

@@ -71,7 +71,7 @@ pub fn plugin(app: &mut App) {
 }
 
 pub fn report_no_track(
-    mut trouble: ResMut<SourceFault>,
+    mut source_fault: ResMut<SourceFault>,
     settings: Res<Settings>,
     power: Res<Power>,
     report: Res<EngineReport>,
@@ -81,7 +81,7 @@ pub fn report_no_track(
         report.playback.track.is_some() || report.playback.playing || library.is_scanning();
     if power.on && settings.source.kind == SourceKind::Music && !has_track {
         let open = ShellAction::GoTo(Screen::Music);
-        trouble.0 = Some(FaultCard::new(
+        source_fault.0 = Some(FaultCard::new(
             "No track is playing",
             "Pick one from your music.",
             "Open Music",

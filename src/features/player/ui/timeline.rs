@@ -7,7 +7,7 @@ use tonescope_dsp::tempo::BeatMap;
 
 use crate::{
     engine_link::EngineReport,
-    features::player::track::{looping::starts_bar, now_playing::Track},
+    features::player::track::{looping::starts_bar, now_playing::PlayingTrack},
     model::action::MusicAction,
     registry::AppState,
     widgets::{
@@ -31,7 +31,7 @@ const BAR_LINE_PT: RangeInclusive<f32> = 17.0..=22.0;
 const ARROW_STEP_S: f64 = 5.0;
 const LOOP_LABEL: Text = Text::semibold(13.0);
 
-pub fn show(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
+pub fn show(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
     let position_s = app.get::<EngineReport>().position_s;
     let duration_s = track.duration_s.unwrap_or(0.0).max(position_s).max(0.001);
     let label_pt = if duration_s < 3600.0 {
@@ -88,7 +88,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
     }
 }
 
-fn loop_button(ui: &mut Ui, rect: Rect, track: &Track, app: &AppState) {
+fn loop_button(ui: &mut Ui, rect: Rect, track: &PlayingTrack, app: &AppState) {
     let (name, label, colour) = match track.loop_start_s {
         _ if app.get::<EngineReport>().playback.looped_s.is_some() => {
             ("Stop looping", "A–B", theme::NEAR)

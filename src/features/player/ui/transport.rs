@@ -13,7 +13,7 @@ use crate::{
         actions::is_playing,
         track::{
             cover::paint_cover,
-            now_playing::{NowPlaying, Track},
+            now_playing::{NowPlaying, PlayingTrack},
         },
     },
     model::action::MusicAction,
@@ -126,7 +126,7 @@ fn volume(ui: &mut Ui, mut rect: Rect, app: &AppState) {
     });
 }
 
-fn about(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
+fn about(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
     let side = rect.height();
     let cover = cut_left(&mut rect, side, COVER_GAP_PT).shrink(if side > theme::TARGET {
         0.0
@@ -164,7 +164,7 @@ fn about(ui: &mut Ui, mut rect: Rect, track: &Track, app: &AppState) {
 }
 
 /// Made once for each track.
-fn cover_texture(ui: &Ui, track: &Track) -> Option<TextureHandle> {
+fn cover_texture(ui: &Ui, track: &PlayingTrack) -> Option<TextureHandle> {
     let image = track.cover.as_ref()?;
     let kept = ui.data(|data| data.get_temp::<(u64, TextureHandle)>("cover".into()));
     if let Some((_, texture)) = kept.filter(|(serial, _)| *serial == track.serial) {

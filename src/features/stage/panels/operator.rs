@@ -114,8 +114,8 @@ fn input_rows(ui: &mut Ui, app: &AppState) {
 
 /// All that is wrong now, and then the latest news that says something else.
 fn faults(app: &AppState) -> Vec<String> {
-    let trouble = app.get::<SourceFault>().0.iter();
-    let mut faults: Vec<String> = trouble
+    let source_fault = app.get::<SourceFault>().0.iter();
+    let mut faults: Vec<String> = source_fault
         .map(|card| format!("{}. {}", card.headline, card.detail))
         .collect();
     faults.extend(app.get::<Scenes>().faults.values().cloned());

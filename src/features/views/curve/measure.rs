@@ -46,13 +46,13 @@ pub struct Curves {
 }
 
 #[derive(Resource, Default)]
-pub struct Measurement {
+pub struct CurveMeasurement {
     average: Average,
     /// The span that the average was made with.
     span: AverageSpan,
     hold_dbfs: Vec<f32>,
     time_s: f64,
-    motions: [Ballistics; 2],
+    ballistics_by_side: [Ballistics; 2],
     sound_level: SoundLevel,
     /// None while the curve is a plain one.
     pub shown: Option<Curves>,
@@ -98,7 +98,7 @@ fn typical_db(differences_db: &[Option<f32>]) -> f32 {
     sorted.get(sorted.len() / 2).copied().unwrap_or(0.0)
 }
 
-impl Measurement {
+impl CurveMeasurement {
     /// Unsmoothed, and empty until there has been sound.
     pub fn average_dbfs(&self) -> Vec<f32> {
         self.average.bands_dbfs()
@@ -170,7 +170,7 @@ impl Measurement {
 }
 
 pub fn feed(
-    mut measurement: ResMut<Measurement>,
+    mut measurement: ResMut<CurveMeasurement>,
     mut uploads: ResMut<Uploads>,
     hops: Res<Hops>,
     spectrum: Res<Spectrum>,
@@ -205,7 +205,7 @@ pub fn feed(
     }
     let curves = measurement.curves(spectrum.bands_dbfs(), &settings);
     let (top_dbfs, range_db) = window(&settings);
-    for (index, motion) in measurement.motions.iter_mut().enumerate() {
+    for (index, ballistics) in measurement.ballistics_by_side.iter_mut().enumerate() {
         let mut heights = match &latest_readings.sides {
             Some(sides) => smooth(&sides[index].bands_dbfs, &settings),
             None => curves.live.clone(),
@@ -214,12 +214,12 @@ pub fn feed(
         for (height, gain_db) in heights.iter_mut().zip(&curves.gains_db) {
             *height = (1.0 + (*height + gain_db - top_dbfs) / range_db).clamp(0.0, 1.0);
         }
-        motion.advance(&heights, time.delta_secs(), settings.view.snappy);
+        ballistics.advance(&heights, time.delta_secs(), settings.view.snappy);
     }
-    let motions = measurement.motions.each_ref();
+    let ballistics_by_side = measurement.ballistics_by_side.each_ref();
     let row = band_row(
-        motions.map(|motion| &motion.heights[..]),
-        motions.map(|motion| &motion.peaks[..]),
+        ballistics_by_side.map(|ballistics| &ballistics.heights[..]),
+        ballistics_by_side.map(|ballistics| &ballistics.peaks[..]),
     );
     uploads.push(DataTexture::Detail, MEASURED_BANDS_ROW, &row);
     measurement.shown = Some(curves);
@@ -241,7 +241,7 @@ mod tests {
         let mut sound = [-30.0; 16];
         sound[3] = -24.0;
         sound[15] = FLOOR_DBFS;
-        let mut measurement = Measurement::default();
+        let mut measurement = CurveMeasurement::default();
         measurement.average.add(&sound, 0.01, f32::INFINITY);
         for (match_level, expected_db) in [(true, [0.0, 6.0]), (false, [10.0, 16.0])] {
             settings.curve.match_level = match_level;

@@ -2,8 +2,8 @@
 
 mod calibration;
 mod form_state;
-mod lines;
 mod measure;
+mod overlay;
 mod reference;
 mod reference_file;
 mod sheet;
@@ -11,7 +11,7 @@ mod table;
 
 use bevy::prelude::{App, Commands, In, IntoScheduleConfigs, ResMut, World};
 use bevy_egui::egui::{Key, Rect, Response, Ui};
-pub use measure::Measurement;
+pub use measure::CurveMeasurement;
 pub use reference::keep_from_file;
 pub use table::table;
 use tonescope_dsp::spectrum::Weighting;
@@ -58,7 +58,7 @@ pub const VIEW: View = View {
 };
 
 fn plugin(app: &mut App) {
-    app.init_resource::<Measurement>()
+    app.init_resource::<CurveMeasurement>()
         .init_resource::<reference::ReferenceLoad>()
         .init_resource::<form_state::FormState>()
         .add_systems(Advance, reference::receive.in_set(Phase::Decide))
@@ -79,7 +79,7 @@ fn handle(
 ) {
     match action {
         CurveAction::OpenSheet => commands.queue(sheet::open),
-        CurveAction::Restart => commands.insert_resource(Measurement::default()),
+        CurveAction::Restart => commands.insert_resource(CurveMeasurement::default()),
         CurveAction::TypeName(name) => form_state.name = name,
         CurveAction::SetKnownLevel(db_spl) => form_state.known_db_spl = db_spl,
         CurveAction::FreezeReference => commands.run_system_cached(reference::freeze),
@@ -92,12 +92,12 @@ fn handle(
 
 /// In a pane it is always an analyser. Alone on the stage, with no axes to read it by, it never is.
 fn is_measuring(screen: Screen, showing: &Showing, settings: &Settings) -> bool {
-    showing.id != ID || (settings.curve.has_aids() && screen != Screen::Stage)
+    showing.id != ID || (settings.curve.has_measurements() && screen != Screen::Stage)
 }
 
 fn prepare(world: &World, drawing: &mut DrawingUniform) {
     drawing.zoom = world.resource::<Zooms>().of(ID).uniform();
-    if world.resource::<Measurement>().shown.is_some() {
+    if world.resource::<CurveMeasurement>().shown.is_some() {
         drawing.options.x = 1.0;
         // One scale of levels serves both sides only if they are overlaid.
         if drawing.sides == DrawingUniform::MIRRORED {
@@ -109,8 +109,8 @@ fn prepare(world: &World, drawing: &mut DrawingUniform) {
 
 fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect {
     let zoom = app.get::<Zooms>().of(ID);
-    let plot = match &app.get::<Measurement>().shown {
-        Some(curves) => lines::show(
+    let plot = match &app.get::<CurveMeasurement>().shown {
+        Some(curves) => overlay::show(
             ui.painter(),
             area,
             axes::pointer(response),

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use tonescope_runtime::job::Task;
 
 use super::{
-    Measurement,
+    CurveMeasurement,
     form_state::FormState,
     reference_file::{self, Curve, ReadJob},
 };
@@ -82,7 +82,7 @@ pub fn freeze(
     mut settings: ResMut<Settings>,
     mut form_state: ResMut<FormState>,
     mut notices: ResMut<Notices>,
-    measurement: Res<Measurement>,
+    measurement: Res<CurveMeasurement>,
 ) {
     match &measurement.average_dbfs()[..] {
         [] => notices.warn("There has been no sound to freeze."),

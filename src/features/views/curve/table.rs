@@ -5,7 +5,7 @@ use std::fmt::Write;
 use bevy::prelude::World;
 use tonescope_dsp::{math::FLOOR_DBFS, spectrum::band_centre_hz};
 
-use super::{Measurement, calibration, measure::Curves};
+use super::{CurveMeasurement, calibration, measure::Curves};
 use crate::renderer::Showing;
 
 /// None before there has been a spectrum.
@@ -15,7 +15,7 @@ pub fn table(world: &World) -> Option<String> {
         ..Curves::default()
     };
     let curves = world
-        .resource::<Measurement>()
+        .resource::<CurveMeasurement>()
         .shown
         .as_ref()
         .unwrap_or(&plain);

@@ -19,7 +19,7 @@ const BLOCKS_IN_FLIGHT: usize = 3;
 const MAX_WRITE_FRAMES: usize = 4096;
 const ASK_LATENCY_EVERY: Duration = Duration::from_millis(250);
 
-struct Playback {
+struct PlaybackStream {
     output_callback: OutputCallback,
     channel: u32,
     bytes_per_s: f64,
@@ -49,7 +49,7 @@ pub fn start(rate_hz: u32, output_callback: OutputCallback) -> Result<Stream, Er
     let reply: protocol::CreatePlaybackStreamReply =
         connection.ask(&Command::CreatePlaybackStream(stream))?;
     let health = output_callback.health.clone();
-    let mut playback = Playback {
+    let mut playback = PlaybackStream {
         output_callback,
         channel: reply.channel,
         bytes_per_s: f64::from(rate_hz) * FRAME_BYTES as f64,
@@ -64,7 +64,7 @@ pub fn start(rate_hz: u32, output_callback: OutputCallback) -> Result<Stream, Er
     })
 }
 
-impl Playback {
+impl PlaybackStream {
     fn run(
         &mut self,
         connection: &mut Connection,

@@ -11,17 +11,17 @@ const BLOCK: usize = 48;
 pub struct Dense {
     inputs: usize,
     /// For each block of outputs: its biases, then its weights for each input.
-    rows: Vec<Row>,
+    rows: Vec<WeightRow>,
 }
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Row([f32; BLOCK]);
+struct WeightRow([f32; BLOCK]);
 
 impl Dense {
     /// Takes the biases, then each input's weights, off the front of `stored`.
     pub fn read(stored: &mut impl Iterator<Item = f32>, inputs: usize, outputs: usize) -> Self {
-        let mut rows = vec![Row([0.0; BLOCK]); (inputs + 1) * outputs.div_ceil(BLOCK)];
+        let mut rows = vec![WeightRow([0.0; BLOCK]); (inputs + 1) * outputs.div_ceil(BLOCK)];
         for row in 0..=inputs {
             for (block, first) in (0..outputs).step_by(BLOCK).enumerate() {
                 let columns = BLOCK.min(outputs - first);
@@ -52,7 +52,7 @@ impl Dense {
     }
 }
 
-fn add_weights(sums: &mut [f32; BLOCK], rows: &[Row], inputs: &[f32]) {
+fn add_weights(sums: &mut [f32; BLOCK], rows: &[WeightRow], inputs: &[f32]) {
     let weights = rows.iter().map(|row| &row.0);
     add_rows(sums, weights.zip(inputs.iter().copied()));
 }

@@ -18,11 +18,13 @@ use crate::{
 const SAVE_AFTER_S: f64 = 0.4;
 /// A disk that takes longer has hung, and must not keep the app from quitting.
 const EXIT_PATIENCE: Duration = Duration::from_secs(5);
+/// iOS gives an app about five seconds to go to the background.
+const SUSPEND_PATIENCE: Duration = Duration::from_secs(2);
 
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Last,
-        (save, report_faults, flush_at_exit)
+        (save, report_faults, flush_at_suspend, flush_at_exit)
             .chain()
             .after(bevy::window::ExitSystems)
             .run_if(resource_exists::<SettingsFile>),
@@ -73,6 +75,18 @@ fn report_faults(writer: Res<StorageWriter>, mut notices: ResMut<Notices>) {
             "{what} not saved: {}. Tonescope keeps trying.",
             fault.error
         ));
+    }
+}
+
+/// A suspended app's threads stop, and the system may end it without another word.
+fn flush_at_suspend(
+    writer: Res<StorageWriter>,
+    conditions: Res<Conditions>,
+    mut was_suspended: Local<bool>,
+) {
+    let is_new = !std::mem::replace(&mut *was_suspended, conditions.suspended);
+    if conditions.suspended && is_new {
+        writer.flush(SUSPEND_PATIENCE);
     }
 }
 

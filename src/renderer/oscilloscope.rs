@@ -14,13 +14,13 @@ const KEPT_S: f32 = 0.12;
 const FULL_SIZE_PEAK: f32 = 0.02;
 
 #[derive(Default)]
-pub struct Scope {
+pub struct Oscilloscope {
     samples: Vec<f32>,
     rate_hz: f32,
     peak: f32,
 }
 
-impl Scope {
+impl Oscilloscope {
     pub fn push(&mut self, samples: &[f32], rate_hz: f32) {
         self.rate_hz = rate_hz;
         let kept = (KEPT_S * rate_hz) as usize;
@@ -129,7 +129,7 @@ mod tests {
     #[test]
     fn a_held_note_stands_still_whatever_its_partials() {
         for hz in [41.2, 196.0, 1318.5] {
-            let mut scope = Scope::default();
+            let mut scope = Oscilloscope::default();
             let mut sweeps = Vec::<Vec<f32>>::new();
             for block in harmonics(hz, &[0.1, 0.3, 0.2], 48_000, 0.5).chunks(800) {
                 scope.push(block, 48_000.0);

@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, lerp,
 
 use super::{
     display_state::{POINTS_PER_S, Point, State},
-    figures::TOLERANCE_LU,
+    loudness_readout::TOLERANCE_LU,
 };
 use crate::{
     model::settings::{HistorySpan, MeterSettings},

@@ -25,14 +25,14 @@ const SIGN_GLOW: f32 = 0.09;
 const SMALLEST_HZ_PT: f32 = 11.0;
 const POINTER_EDGE_PT: f32 = 1.5;
 
-pub struct Display<'a> {
+pub struct DisplayedReading<'a> {
     pub painter: &'a Painter,
     pub reading: Option<PitchReading>,
     pub tuner: &'a Tuner,
     pub settings: &'a TunerSettings,
 }
 
-impl Display<'_> {
+impl DisplayedReading<'_> {
     pub fn in_tune(&self) -> bool {
         self.reading
             .is_some_and(|reading| reading.cents.abs() <= f64::from(self.settings.tolerance_cents))
