@@ -1,5 +1,5 @@
-"""Prints the licence of every crate in this platform's binary, each distinct text once, and
-the credits of the beat network."""
+"""Prints the licence of every crate in this platform's binary, or in that of the target that is
+named, each distinct text once, and the credits of the beat network."""
 
 import json
 import subprocess
@@ -19,9 +19,10 @@ def cargo(arguments: str) -> str:
 
 
 def main() -> None:
+    target = "".join(f"--target {name}" for name in sys.argv[1:2])
     linked = {
         tuple(line.split()[:2])
-        for line in cargo("tree --edges normal,no-proc-macro --prefix none").splitlines()
+        for line in cargo(f"tree --edges normal,no-proc-macro --prefix none {target}").splitlines()
     }
     crates_by_text: dict[str, list[str]] = {}
     print(

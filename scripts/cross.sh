@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Building for another platform. Source it after setup.sh.
 
+WEB_TARGET=wasm32-unknown-unknown
+export WEB_TARGET CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=-Ctarget-feature=+simd128
+
 compiler_libraries() {
     apt-cache depends --recurse --important "$1" | grep -E '^(libstd-rust-web|libllvm|libz3)' | sort -u
 }
@@ -9,9 +12,9 @@ has_target() {
     rustup target list --installed 2>/dev/null | grep -qx "$1" || rustup target add "$1" >/dev/null 2>&1
 }
 
-# Where cargo_for puts what it builds for the target $1.
+# Where cargo_for puts what it builds for the target $1, with the profile whose folder is $2.
 cross_folder() {
-    echo "${CARGO_TARGET_DIR:-target}/other-platforms/$1/debug"
+    echo "${CARGO_TARGET_DIR:-target}/other-platforms/$1/${2:-debug}"
 }
 
 # cargo_for TARGET COMMAND [ARGUMENT...]

@@ -128,3 +128,35 @@ need_project_linters() {
     fi
     command -v cargo-deny >/dev/null || cargo install --locked --root "$TOOLS" cargo-deny --version '^0.19'
 }
+
+# It reads only modules that were built with the same version of its library.
+need_wasm_bindgen() {
+    local version
+    version=$(grep -A1 '^name = "wasm-bindgen"$' Cargo.lock | grep -o '[0-9][0-9.]*')
+    [ "$(wasm-bindgen --version 2>/dev/null)" != "wasm-bindgen $version" ] || return 0
+    echo "Installing wasm-bindgen $version into $TOOLS" >&2
+    # It compiles in half the time like this, and its default features are only for its test runner.
+    CARGO_PROFILE_RELEASE_OPT_LEVEL=1 cargo install -q --root "$TOOLS" wasm-bindgen-cli --version "$version" \
+        --no-default-features --bin wasm-bindgen
+}
+
+# Debian 12's is too old for the reference types that Rust uses.
+need_wasm_opt() {
+    export PATH="$TOOLS/binaryen/bin:$PATH"
+    local version
+    version=$(wasm-opt --version 2>/dev/null | grep -o '[0-9]\+' | head -n 1) || true
+    [ "${version:-0}" -lt 116 ] || return 0
+    echo "Installing wasm-opt into $TOOLS" >&2
+    if command -v micromamba >/dev/null; then
+        micromamba create -q -y -p "$TOOLS/binaryen" -c conda-forge binaryen >&2
+    else
+        cargo install -q --root "$TOOLS" wasm-opt
+    fi
+}
+
+need_browser_tools() {
+    command -v npm >/dev/null || need_packages nodejs npm
+    command -v chromium >/dev/null || need_packages chromium
+    command -v npm >/dev/null || fail "the web build's tests need Node.js and Chromium"
+    [ web/node_modules/.package-lock.json -nt web/package-lock.json ] || npm --prefix web ci --silent --no-audit --no-fund >&2
+}

@@ -4,13 +4,14 @@ use bevy::prelude::*;
 use tonescope_audio::device::StreamState;
 use tonescope_engine::Source;
 
+use super::page_activity;
 use crate::{
     engine_link::{CurrentPlan, EngineReport},
     model::{
         OpenSheet, Screen, Sheet,
         settings::{Settings, SourceKind},
     },
-    platform::{Activity, Conditions, CurrentPlatform, lifecycle::Wants},
+    platform::{Activity, Conditions, CurrentPlatform, capabilities, lifecycle::Wants},
     shell::Interface,
 };
 
@@ -29,8 +30,10 @@ pub enum Animation {
 }
 
 pub fn plugin(app: &mut App) {
+    let describe = page_activity::update.run_if(|| capabilities().has_host_page);
     app.init_resource::<Animation>()
-        .add_systems(Last, (choose_animation, tell_platform).chain());
+        .init_resource::<page_activity::Latest>()
+        .add_systems(Last, (choose_animation, describe, tell_platform).chain());
 }
 
 fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
@@ -73,7 +76,7 @@ pub fn choose_animation(
     };
 }
 
-fn tell_platform(
+pub fn tell_platform(
     mut host: NonSendMut<CurrentPlatform>,
     plan: Res<CurrentPlan>,
     report: Res<EngineReport>,
@@ -82,6 +85,7 @@ fn tell_platform(
     animation: Res<Animation>,
     conditions: Res<Conditions>,
     interface: Res<Interface>,
+    page: Res<page_activity::Latest>,
 ) {
     host.follow(&Activity {
         on_stage: *screen == Screen::Stage,
@@ -93,5 +97,6 @@ fn tell_platform(
             raw_microphone: settings.source.raw_microphone,
             music: settings.source.kind == SourceKind::Music && plan.powered,
         },
+        page: page.0.clone(),
     });
 }

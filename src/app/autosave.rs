@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use bevy::prelude::*;
 
+use super::activity;
 use crate::{
     features::player::TRACKS_FOLDER,
     model::{
         Notices, StorageWriter,
         settings::{self, Settings, SettingsFile},
     },
-    platform::Conditions,
+    platform::{Conditions, capabilities},
     support::{failure::report, log, wake::wake},
 };
 
@@ -27,6 +28,7 @@ pub fn plugin(app: &mut App) {
         (save, report_faults, flush_at_suspend, flush_at_exit)
             .chain()
             .after(bevy::window::ExitSystems)
+            .before(activity::tell_platform)
             .run_if(resource_exists::<SettingsFile>),
     );
 }
@@ -53,7 +55,9 @@ fn save(
         .as_ref()
         .is_some_and(|(_, changed_s)| now_s - changed_s >= SAVE_AFTER_S);
     // Out of sight there may be no later frame.
-    if !rested && exits.is_empty() && conditions.is_in_sight() {
+    let can_wait =
+        exits.is_empty() && conditions.is_in_sight() && capabilities().warns_before_stopping;
+    if !rested && can_wait {
         wake();
     } else {
         store.save(&settings);

@@ -1,13 +1,26 @@
 //! Where the app starts on a system that has no command line.
 
-use super::{Launch, window};
-use crate::{platform::process::entry_point, support::failure::report};
+use std::path::PathBuf;
 
-entry_point!(start);
+use super::{Launch, link, window};
+use crate::{platform::process::entry_points, support::failure::report};
+
+entry_points!(start, start_from_link);
 
 fn start() {
     window::prepare(0);
-    if let Err(failure) = window::run(Launch::from_saved()) {
+    run(Launch::from_saved());
+}
+
+fn start_from_link(query: &str) {
+    // The browser's storage has no path.
+    let mut launch = Launch::from_folder(PathBuf::new());
+    link::apply(query, &mut launch);
+    run(launch);
+}
+
+fn run(launch: Launch) {
+    if let Err(failure) = window::run(launch) {
         report(format!("{failure:?}"));
     }
 }

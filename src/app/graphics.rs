@@ -7,11 +7,12 @@ use bevy::{
     camera::RenderTarget,
     ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
     prelude::*,
-    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin},
+    render::RenderPlugin,
 };
 
 use super::{gpu, recovery};
 use crate::{
+    platform::window_system,
     renderer, shell,
     support::failure::{Failure, Outcome, Problem},
     widgets::theme,
@@ -34,21 +35,20 @@ pub fn bevy_plugins(window: WindowPlugin, for_phone: bool) -> PluginGroupBuilder
     let threads = TaskPoolPlugin {
         task_pool_options: TaskPoolOptions::with_num_threads(1),
     };
-    DefaultPlugins
-        .set(window)
-        .set(render)
-        .set(threads)
-        .disable::<PipelinedRenderingPlugin>()
+    window_system::without_render_thread(DefaultPlugins.set(window).set(render).set(threads))
 }
 
 /// The app with a GPU behind it, or why there cannot be one.
 pub fn build(plugins: PluginGroupBuilder) -> Outcome<App> {
     let mut app = App::new();
     // Bevy and winit panic when there is no adapter or no display.
-    let usual_hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
+    // Where a panic cannot be caught, its hook has to say why the app ends.
+    let usual_hook = cfg!(panic = "unwind").then(panic::take_hook);
+    if usual_hook.is_some() {
+        panic::set_hook(Box::new(|_| {}));
+    }
     let added = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
-    panic::set_hook(usual_hook);
+    usual_hook.into_iter().for_each(panic::set_hook);
     added.map_err(|panic| explain(panic.downcast_ref::<String>().map_or("", String::as_str)))?;
     let [red, green, blue, _] = theme::BACKGROUND.to_array();
     app.insert_resource(ClearColor(Color::srgb_u8(red, green, blue)))

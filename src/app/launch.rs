@@ -6,21 +6,22 @@ use bevy::prelude::*;
 use tonescope_audio::device::Backend;
 use tonescope_dsp::Config;
 use tonescope_engine::{Engine, Sink, Transport};
-use tonescope_runtime::storage::{Folder, Writer};
+use tonescope_runtime::storage::Writer;
 
 use crate::{
     engine_link::{self, EngineLink, SinkNeeds},
     features::{
         self,
+        meters::METERS,
         player::Library,
-        stage::{Scenes, Stage},
+        stage::{NO_SCENES, Scenes, Stage},
         views::VIEWS,
     },
     model::{
-        self, Notices, OpenSheet, Screen, Sheet, StorageWriter,
+        self, Notices, OpenSheet, Screen, Sheet, StorageWriter, scene_files,
         settings::{self, Settings, SettingsFile, SourceKind},
     },
-    platform::{self, Preview},
+    platform::{self, Preview, capabilities},
     renderer::{self, AddView, Catalogue, Picture, Showing, View},
     shell,
     support::{
@@ -71,7 +72,7 @@ impl Launch {
     }
 
     pub fn from_folder(folder: PathBuf) -> Self {
-        let (mut settings, complaints) = settings::load(&Folder(folder.clone()));
+        let (mut settings, complaints) = settings::load(&platform::settings_storage(&folder));
         if let Some(home) = std::env::home_dir() {
             let music = &mut settings.music;
             for path in music
@@ -82,12 +83,40 @@ impl Launch {
                 platform::follow_container(path, &home);
             }
         }
+        if !capabilities().has_folders {
+            settings.music.library.clear();
+            settings.music.last_track.clear();
+        }
         Self {
             settings,
             folder: Some(folder),
             complaints,
             ..default()
         }
+    }
+
+    /// Opens on the view, meter or scene of this name, or on the tuner.
+    pub fn show(&mut self, name: String) {
+        if name == "tuner" {
+            return self.screen = Screen::Tune;
+        }
+        if METERS.iter().any(|meter| meter.id == name) {
+            self.screen = Screen::Meters;
+            self.settings.meters.view.clone_from(&name);
+        } else if self.extensions.view_ids().any(|id| id == name) {
+            self.settings.view.name.clone_from(&name);
+        }
+        self.picture = Some(name);
+    }
+
+    /// It is told as a notice, once there is a window.
+    pub fn complain(&mut self, complaint: String) {
+        self.complaints.push(complaint);
+    }
+
+    #[cfg(test)]
+    pub fn complaints(&self) -> &[String] {
+        &self.complaints
     }
 
     /// Adds everything that needs neither a window nor a GPU, in its starting state.
@@ -105,6 +134,9 @@ impl Launch {
         }
         app.insert_resource(SinkNeeds(needs));
         let link = link(engine, devices);
+        if !capabilities().draws_scenes {
+            self.leave_out_scenes();
+        }
         app.insert_state(self.screen).add_plugins((
             model::plugin,
             platform::plugin(self.preview, link.control()),
@@ -121,7 +153,7 @@ impl Launch {
         let world = app.world_mut();
         self.choose_picture(world)?;
         if let Some(folder) = &self.folder {
-            let writer = Writer::new(Folder(folder.clone()), &EXECUTOR, wake);
+            let writer = Writer::new(platform::settings_storage(folder), &EXECUTOR, wake);
             world.resource_mut::<Library>().cache_in(writer.clone());
             world.insert_resource(SettingsFile::new(writer.clone(), &self.settings));
             world.insert_resource(StorageWriter(writer));
@@ -132,6 +164,16 @@ impl Launch {
         }
         world.insert_resource(self.settings);
         Ok(())
+    }
+
+    fn leave_out_scenes(&mut self) {
+        let meters = METERS.iter().map(|meter| meter.id);
+        let views: Vec<&str> = self.extensions.view_ids().chain(meters).collect();
+        let scene = self.picture.take_if(|id| !views.contains(&id.as_str()));
+        if scene.is_some() || self.screen == Screen::Stage {
+            self.screen = Screen::default();
+            self.complain(NO_SCENES.into());
+        }
     }
 
     fn choose_picture(&mut self, world: &mut World) -> Outcome {
@@ -146,7 +188,10 @@ impl Launch {
             ));
             *view = VIEWS[0].id.into();
         }
-        let folder = self.folder.as_ref().map(|folder| folder.join("scenes"));
+        let folder = self
+            .folder
+            .as_ref()
+            .map(|folder| folder.join(scene_files::FOLDER));
         let mut scenes = Scenes::new(self.scene_file.clone(), folder);
         self.complaints
             .extend(scenes.refresh(&mut world.resource_mut::<Catalogue>()));

@@ -8,8 +8,10 @@ mod first_frame;
 pub mod gpu;
 mod graphics;
 mod launch;
+mod link;
 mod monitors;
 mod pacing;
+mod page_activity;
 mod recovery;
 pub mod render;
 #[cfg(test)]

@@ -1,14 +1,10 @@
 //! The app in a window, with live sound.
 
 use bevy::{
-    app::TerminalCtrlCHandlerPlugin,
     prelude::*,
     window::{Monitor, PrimaryMonitor, PrimaryWindow, WindowMode, WindowResolution},
 };
-use tonescope_audio::{
-    Error,
-    device::{StreamState, system},
-};
+use tonescope_audio::{Error, device::StreamState};
 use tonescope_engine::Command;
 
 use super::{Launch, activity, autosave, first_frame, graphics, monitors, pacing};
@@ -19,12 +15,11 @@ use crate::{
         Notices, Screen,
         settings::{self, MAX_SIZE_PX, Settings, SettingsFile, SourceKind},
     },
-    platform::{Conditions, capabilities, process, window_system},
+    platform::{Conditions, audio_backend, capabilities, process, window_system},
     shell::Wordmark,
     support::{
         failure::{Failure, InputLog, Outcome},
         log,
-        wake::wake,
     },
 };
 
@@ -55,16 +50,19 @@ pub fn run(mut launch: Launch) -> Outcome {
     if capabilities().is_always_full_screen {
         window.mode = WindowMode::BorderlessFullscreen(MonitorSelection::Primary);
     }
+    let has_host_page = capabilities().has_host_page;
+    if has_host_page {
+        window.canvas = Some("#app canvas".into());
+        window.fit_canvas_to_parent = true;
+        // Until the page has sized it.
+        window.resolution = WindowResolution::new(SMALLEST_KEPT_PT, SMALLEST_KEPT_PT);
+    }
     pacing::prepare(&mut window);
     let phone = capabilities().is_phone || launch.preview.is_some();
-    let greets = phone && launch.screen != Screen::Stage;
+    let greets = phone && !has_host_page && launch.screen != Screen::Stage;
     let chime = greets && launch.settings.tuner.chime;
     let falls_back = launch.may_fall_back_to_demo;
-    // Bevy's own handler only acts at the next frame, and an idle app draws none.
-    _ = bevy::app::ctrlc::set_handler(|| {
-        TerminalCtrlCHandlerPlugin::gracefully_exit();
-        wake();
-    });
+    process::quit_on_interrupt();
     let window = WindowPlugin {
         primary_window: Some(window),
         exit_condition: bevy::window::ExitCondition::OnPrimaryClosed,
@@ -79,11 +77,12 @@ pub fn run(mut launch: Launch) -> Outcome {
         autosave::plugin,
         window_system::plugin,
     ));
-    launch.install(&mut app, system(), EngineLink::on_thread)?;
-    app.add_plugins(stage::window_plugin).add_systems(
-        Update,
-        (remember_size, fit_preview, report_input, log_screen),
-    );
+    launch.install(&mut app, audio_backend(), EngineLink::live)?;
+    app.add_plugins(stage::window_plugin)
+        .add_systems(Update, (fit_preview, report_input, log_screen));
+    if !has_host_page {
+        app.add_systems(Update, remember_size);
+    }
     if falls_back {
         app.add_systems(Update, fall_back_to_demo);
     }

@@ -16,7 +16,6 @@ use crate::{
         render::{self, RenderRequest},
     },
     features::{
-        meters::METERS,
         player::{audio_files, is_list},
         stage::BUILT_IN_SCENES,
         views::curve,
@@ -185,18 +184,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         Some(name) if name == "tuner" && look.stage => {
             return Err(Failure::Usage("the tuner has no stage mode".into()));
         }
-        Some(name) if name == "tuner" => launch.screen = Screen::Tune,
-        Some(name) if METERS.iter().any(|meter| meter.id == name) => {
-            launch.screen = Screen::Meters;
-            launch.settings.meters.view.clone_from(&name);
-            launch.picture = Some(name);
-        }
-        Some(name) => {
-            if launch.extensions.view_ids().any(|id| id == name) {
-                launch.settings.view.name.clone_from(&name);
-            }
-            launch.picture = Some(name);
-        }
+        Some(name) => launch.show(name),
         None => {}
     }
     launch.preview = look.phone.map(|phone| Preview::of(phone, look.landscape));

@@ -9,7 +9,10 @@ use tonescope_dsp::Frame;
 use tonescope_engine::{
     Command, Engine, EngineThread, Event, Plan, Playback, Status, Subscription, Transport,
 };
-use tonescope_runtime::clock::{self, Instant};
+use tonescope_runtime::{
+    HAS_THREADS,
+    clock::{self, Instant},
+};
 
 use super::readings::{Hops, ReadingStyle};
 use crate::{platform::EngineControl, support::wake::wake};
@@ -34,6 +37,8 @@ struct Stepped {
 
 enum Driver {
     Thread(EngineThread),
+    /// Where there are no threads, the platform steps it, on the wall's clock.
+    ByPlatform(Box<Mutex<(Engine, Status)>>),
     ByHand(Box<Mutex<Stepped>>),
 }
 
@@ -41,10 +46,27 @@ fn lock(stepped: &Mutex<Stepped>) -> MutexGuard<'_, Stepped> {
     stepped.lock()
 }
 
+fn playback_of(engine: &Engine) -> (Playback, f64) {
+    (engine.status().playback, engine.position_s())
+}
+
+fn report_of(engine: &mut Engine) -> EngineReport {
+    EngineReport {
+        status: engine.status(),
+        position_s: engine.position_s(),
+        channel_peaks: engine.take_channel_peaks(),
+        events: engine.take_events(),
+    }
+}
+
 impl EngineControl for Driver {
     fn send(&self, command: Command) {
         match self {
             Self::Thread(thread) => thread.send(command),
+            Self::ByPlatform(shared) => {
+                shared.lock().0.apply(command, clock::now());
+                wake();
+            }
             Self::ByHand(stepped) => {
                 let Stepped { engine, now, .. } = &mut *lock(stepped);
                 engine.apply(command, *now);
@@ -55,11 +77,21 @@ impl EngineControl for Driver {
     fn playback(&self) -> (Playback, f64) {
         match self {
             Self::Thread(thread) => (thread.status().playback, thread.position_s()),
-            Self::ByHand(stepped) => {
-                let engine = &lock(stepped).engine;
-                (engine.status().playback, engine.position_s())
-            }
+            Self::ByPlatform(shared) => playback_of(&shared.lock().0),
+            Self::ByHand(stepped) => playback_of(&lock(stepped).engine),
         }
+    }
+
+    fn step(&self) -> Option<Duration> {
+        let Self::ByPlatform(shared) = self else {
+            return None;
+        };
+        let (engine, status) = &mut *shared.lock();
+        let pause = engine.step(clock::now());
+        if std::mem::replace(status, engine.status()) != *status {
+            wake();
+        }
+        Some(pause)
     }
 }
 
@@ -72,9 +104,11 @@ pub struct EngineLink {
 }
 
 impl EngineLink {
-    pub fn on_thread(engine: Engine, devices: Arc<dyn Backend>) -> Self {
-        Self::new(engine, devices, |engine| {
-            Driver::Thread(EngineThread::start(engine, wake))
+    /// On the wall's clock, and on a thread of its own where there are threads.
+    pub fn live(engine: Engine, devices: Arc<dyn Backend>) -> Self {
+        Self::new(engine, devices, |engine| match HAS_THREADS {
+            true => Driver::Thread(EngineThread::start(engine, wake)),
+            false => Driver::ByPlatform(Box::new(Mutex::new((engine, Status::default())))),
         })
     }
 
@@ -141,13 +175,9 @@ impl EngineLink {
             Driver::ByHand(stepped) => {
                 let Stepped { engine, now, .. } = &mut *lock(stepped);
                 engine.step(*now);
-                EngineReport {
-                    status: engine.status(),
-                    position_s: engine.position_s(),
-                    channel_peaks: engine.take_channel_peaks(),
-                    events: engine.take_events(),
-                }
+                report_of(engine)
             }
+            Driver::ByPlatform(shared) => report_of(&mut shared.lock().0),
         }
     }
 }
@@ -161,10 +191,9 @@ pub(super) fn receive(
 ) {
     *report = link.report();
     let now = clock::now();
-    let delay_s = if matches!(*link.driver, Driver::Thread(_)) {
-        style.delay_s
-    } else {
-        0.0
+    let delay_s = match *link.driver {
+        Driver::ByHand(_) => 0.0,
+        _ => style.delay_s,
     };
     let frames = link.frames.take();
     let newest_s = frames.last().map_or(0.0, |frame| frame.time_s);

@@ -54,7 +54,7 @@ impl CapturePlugin {
 
 impl Plugin for CapturePlugin {
     fn build(&self, app: &mut App) {
-        let mut link = EngineLink::on_thread(Engine::new(system()), system());
+        let mut link = EngineLink::live(Engine::new(system()), system());
         link.follow(&Plan {
             source: Source::Input(self.input.clone()),
             analysis: self.config.clone(),

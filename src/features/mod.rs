@@ -1,5 +1,6 @@
 //! What the app does. Each feature brings its own plugin, screen, settings and keys, and imports no other.
 
+pub mod browser;
 pub mod meters;
 pub mod player;
 pub mod source;
@@ -19,5 +20,6 @@ pub fn plugin(app: &mut App) {
         tuner::plugin,
         player::plugin,
         stage::plugin,
+        browser::plugin,
     ));
 }

@@ -212,10 +212,7 @@ pub enum MusicAction {
     /// Adds files, folders and lists to the library for good, and plays them.
     Open(Vec<PathBuf>),
     /// Adds a folder for this run.
-    #[cfg_attr(
-        not(target_os = "ios"),
-        expect(dead_code, reason = "only iOS has a folder of its own")
-    )]
+    #[allow(dead_code, reason = "only iOS has a folder of its own")]
     Scan(PathBuf),
     /// Adds the device's own songs, with a line about any that were left out.
     AddSongs {
@@ -232,10 +229,7 @@ pub enum MusicAction {
     /// These rows of the list are in sight.
     ShowRows(Range<usize>),
     TogglePlaying,
-    #[cfg_attr(
-        target_os = "ios",
-        expect(dead_code, reason = "the lock screen goes to the engine itself")
-    )]
+    #[allow(dead_code, reason = "only a desktop has media keys")]
     SetPlaying(bool),
     /// Marks the start of a loop, then its end, then lets it go.
     StepLoop,
@@ -272,6 +266,11 @@ pub enum StageAction {
     DeleteLook(String),
     /// An empty path removes it.
     UseLogo(PathBuf),
+    /// Reads the scenes' folder again, and shows the scene of this file.
+    #[allow(dead_code, reason = "only a browser is handed scenes")]
+    LoadScene(PathBuf),
+    /// Removes the scenes that a browser has been handed.
+    ForgetScenes,
 }
 
 /// What only the operating system can do.
@@ -291,6 +290,27 @@ pub enum SystemAction {
     PickLogo,
     /// Asks for a Scala file. On iOS it is all of those in Tonescope's folder in Files.
     PickScale,
+    /// What only a web page does.
+    Page(PageAction),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PageAction {
+    PickScenes,
+    ForgetScenes,
+    AskForMidi,
+    ExportSettings,
+    ImportSettings,
+    /// Adds the app to the home screen or the desktop.
+    Install,
+    /// Reloads the page, as the version that is waiting.
+    Update,
+}
+
+impl From<PageAction> for Action {
+    fn from(action: PageAction) -> Self {
+        SystemAction::Page(action).into()
+    }
 }
 
 #[derive(Resource)]

@@ -3,6 +3,7 @@
 pub mod action;
 mod notices;
 pub mod scales;
+pub mod scene_files;
 mod schedule;
 mod screen;
 pub mod settings;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use tonescope_dsp::notes::{KeyMap, ScalaScale};
+use tonescope_runtime::files;
 
 use super::settings::Settings;
 use crate::support::{failure::one_line, files::read_text};
@@ -42,7 +43,7 @@ pub fn keep_scale(
 ) -> Result<String, String> {
     let scale = read::<ScalaScale>(path)?;
     let beside = path.with_extension("kbm");
-    let map = map.or(Some(beside.as_path()).filter(|beside| beside.is_file()));
+    let map = map.or(Some(beside.as_path()).filter(|beside| files::is_file(beside)));
     let map = map.map(read::<KeyMap>).transpose()?;
     let name = one_line(&path.file_stem().unwrap_or_default().to_string_lossy());
     settings.scales.insert(name.clone(), scale);

@@ -20,6 +20,7 @@ impl FreelyMutableState for Screen {}
 choices! {
     Sheet {
         Source = ("source", "Source"),
+        Views = ("views", "Views"),
         ViewOptions = ("view", "View options"),
         Measure = ("measure", "Measure"),
         Tempo = ("tempo", "Tempo"),

@@ -7,6 +7,8 @@ pub struct Capabilities {
     pub is_phone: bool,
     /// Without one, music comes from the device's library and the app's own folder.
     pub has_file_picker: bool,
+    /// Folders can be added, and a file that was opened is found again at the next launch.
+    pub has_folders: bool,
     /// Files can be dropped on the window.
     pub takes_drops: bool,
     /// The system's own processing of the microphone can be turned off.
@@ -19,6 +21,17 @@ pub struct Capabilities {
     pub places_windows: bool,
     /// The system asks for each frame, and stops asking in place of saying that a window is hidden.
     pub requests_frames: bool,
+    /// A web page stands around the app. It sizes the window, greets the person, installs and updates
+    /// the app, and speaks to screen readers.
+    pub has_host_page: bool,
+    /// The app is told before it is stopped, and has a frame in which to save.
+    pub warns_before_stopping: bool,
+    pub has_second_window: bool,
+    /// OSC needs it.
+    pub has_udp: bool,
+    pub has_midi: bool,
+    /// The GPU draws into half floats, as scenes and the flash limiter need.
+    pub draws_scenes: bool,
     /// Where there are fonts that `fontdb` does not look for.
     pub extra_font_folders: &'static [&'static str],
 }
@@ -27,8 +40,15 @@ pub fn capabilities() -> &'static Capabilities {
     static CAPABILITIES: LazyLock<Capabilities> = LazyLock::new(|| {
         let is_ios = cfg!(target_os = "ios");
         let is_wayland = is_wayland();
-        Capabilities {
+        let native = Capabilities {
             is_phone: is_ios,
+            has_folders: true,
+            has_host_page: false,
+            warns_before_stopping: true,
+            has_second_window: !is_ios,
+            has_udp: true,
+            has_midi: true,
+            draws_scenes: true,
             has_file_picker: !is_ios,
             takes_drops: !is_wayland,
             has_raw_microphone: is_ios,
@@ -41,9 +61,33 @@ pub fn capabilities() -> &'static Capabilities {
             } else {
                 &[]
             },
-        }
+        };
+        narrowed_to_browser(native)
     });
     &CAPABILITIES
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn narrowed_to_browser(native: Capabilities) -> Capabilities {
+    native
+}
+
+#[cfg(target_family = "wasm")]
+fn narrowed_to_browser(native: Capabilities) -> Capabilities {
+    use super::web::page;
+    let is_phone = page::has_coarse_pointer();
+    Capabilities {
+        is_phone,
+        has_folders: false,
+        takes_drops: !is_phone,
+        has_host_page: true,
+        warns_before_stopping: false,
+        has_second_window: false,
+        has_udp: false,
+        has_midi: super::web::has_midi(),
+        draws_scenes: page::draws_half_floats(),
+        ..native
+    }
 }
 
 /// Whether a window opens on Wayland, by the rule that winit chooses with.

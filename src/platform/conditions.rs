@@ -5,6 +5,7 @@ use bevy::{
     prelude::{Res, Resource, State},
 };
 use bevy_egui::egui::{Rect, vec2};
+use serde::Deserialize;
 
 use super::{capabilities::capabilities, lifecycle::SoundState, phones::Preview};
 use crate::model::{Screen, settings::Settings};
@@ -28,6 +29,22 @@ pub struct Conditions {
     /// Top, right, bottom and left.
     pub(super) insets_pt: [f32; 4],
     pub preview: Option<Preview>,
+    pub midi: MidiAccess,
+    /// A web page can be installed with one press.
+    pub can_install: bool,
+    /// A web page has a newer version waiting.
+    pub has_update: bool,
+}
+
+/// A browser prompts for MIDI, so it is asked only at a press.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MidiAccess {
+    #[default]
+    Granted,
+    NotAsked,
+    Asking,
+    Denied,
 }
 
 impl Default for Conditions {
@@ -42,6 +59,9 @@ impl Default for Conditions {
             keyboard_pt: 0.0,
             insets_pt: [0.0; 4],
             preview: None,
+            midi: MidiAccess::default(),
+            can_install: false,
+            has_update: false,
         }
     }
 }
@@ -70,6 +90,11 @@ impl Conditions {
 
     pub fn is_phone(&self) -> bool {
         capabilities().is_phone || self.preview.is_some()
+    }
+
+    /// A previewed phone has none, as the real one has none.
+    pub fn has_file_picker(&self) -> bool {
+        capabilities().has_file_picker && self.preview.is_none()
     }
 
     /// The shortest that a frame can be.

@@ -1,5 +1,9 @@
 //! What the app needs of an operating system, and what a system needs of the app.
 
+use std::time::Duration;
+
+use bevy_egui::egui::Event;
+use serde::Serialize;
 use tonescope_engine::{Command, Playback};
 
 use super::{Conditions, lifecycle::Wants};
@@ -18,6 +22,23 @@ pub struct Activity {
     pub browsing_music: bool,
     pub typing: bool,
     pub wants: Wants,
+    /// Empty unless there is a host page.
+    pub page: PageActivity,
+}
+
+/// What a web page has to know, since it cannot look into its canvas.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct PageActivity {
+    /// The reading, in words.
+    pub status: String,
+    /// The newest notice.
+    pub notice: String,
+    /// The control that has the keyboard, in words.
+    pub focused: String,
+    /// Left, top, right and bottom. An iPhone shows its keyboard only if it is asked during the touch.
+    pub text_fields_pt: Vec<[f32; 4]>,
+    /// The query of a link that brings the app back as it is.
+    pub link: String,
 }
 
 pub trait Platform {
@@ -32,6 +53,11 @@ pub trait Platform {
     /// Called on every frame of a window.
     fn follow(&mut self, activity: &Activity);
 
+    /// What has been typed on a keyboard that the window system does not pass on.
+    fn take_typing(&mut self) -> Vec<Event> {
+        Vec::new()
+    }
+
     /// Acts as if the system had announced this.
     #[cfg(test)]
     fn inject(&mut self, _event: super::lifecycle::Event) {}
@@ -43,4 +69,10 @@ pub trait EngineControl: Send + Sync {
 
     /// Where the playlist is, and how many seconds into its track.
     fn playback(&self) -> (Playback, f64);
+
+    /// Steps an engine that has no thread, and gives the longest that the next step should wait.
+    #[allow(dead_code, reason = "only a browser has no threads")]
+    fn step(&self) -> Option<Duration> {
+        None
+    }
 }

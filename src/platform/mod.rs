@@ -1,9 +1,9 @@
-//! The operating system, behind one trait: iOS, a desktop, or a phone previewed on a desktop.
+//! The operating system, behind one trait: iOS, a desktop, a web page, or a previewed phone.
 
 mod app_container;
 mod capabilities;
 mod conditions;
-#[cfg(not(target_os = "ios"))]
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 mod desktop;
 #[cfg(any(target_os = "ios", test))]
 mod documents;
@@ -17,15 +17,19 @@ mod library_items;
     allow(dead_code, reason = "only iOS has calls and routes")
 )]
 pub mod lifecycle;
-#[cfg(not(target_os = "ios"))]
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 mod media_keys;
 mod monitor_list;
+#[cfg(not(target_family = "wasm"))]
+mod native;
 mod phones;
 mod preview;
 pub mod process;
 #[cfg(any(target_os = "ios", test))]
 mod resuming_sound;
 mod session;
+#[cfg(target_family = "wasm")]
+pub mod web;
 pub mod window_system;
 #[cfg(windows)]
 mod windows_console;
@@ -35,21 +39,29 @@ use std::sync::Arc;
 pub use app_container::follow_container;
 use bevy::{prelude::*, window::AppLifecycle};
 pub use capabilities::capabilities;
-pub use conditions::{Conditions, InSight};
-#[cfg(not(target_os = "ios"))]
+pub use conditions::{Conditions, InSight, MidiAccess};
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 use desktop::Desktop as Native;
-#[cfg(not(target_os = "ios"))]
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 pub use desktop::pictures_folder;
-pub use interface::{Activity, EngineControl, Platform};
+pub use interface::{Activity, EngineControl, PageActivity, Platform};
 #[cfg(target_os = "ios")]
 use ios::Ios as Native;
 #[cfg(target_os = "ios")]
 pub use ios::{open_sound, pictures_folder};
 pub use lifecycle::Permission;
 pub use monitor_list::{MonitorInfo, list_monitors};
+#[cfg(not(target_family = "wasm"))]
+pub use native::{audio_backend, midi_ports, pictures_storage, settings_storage, spawn_file_job};
 pub use phones::{Phone, Preview};
 #[cfg(not(target_os = "ios"))]
 pub use tonescope_audio::decode::open as open_sound;
+#[cfg(target_family = "wasm")]
+use web::Web as Native;
+#[cfg(target_family = "wasm")]
+pub use web::{
+    audio_backend, midi_ports, pictures_folder, pictures_storage, settings_storage, spawn_file_job,
+};
 
 use crate::model::{
     Advance, Notices, Phase,

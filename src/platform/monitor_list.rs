@@ -7,7 +7,7 @@ pub struct MonitorInfo {
 }
 
 /// Left to right. None if there is no display. It must be called on the main thread, and only once.
-#[cfg(not(target_os = "ios"))]
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 pub fn list_monitors() -> Option<Vec<MonitorInfo>> {
     use winit::{
         application::ApplicationHandler,
@@ -41,8 +41,8 @@ pub fn list_monitors() -> Option<Vec<MonitorInfo>> {
     Some(monitors.iter().map(describe).collect())
 }
 
-/// An event loop never returns on iOS.
-#[cfg(target_os = "ios")]
+/// An event loop never returns on iOS, or in a browser.
+#[cfg(any(target_os = "ios", target_family = "wasm"))]
 pub fn list_monitors() -> Option<Vec<MonitorInfo>> {
     None
 }

@@ -4,7 +4,8 @@ use std::env::consts::{ARCH, OS};
 
 /// Like `Tonescope 0.1.0 on linux x86_64`.
 pub fn describe() -> String {
-    format!("Tonescope {} on {OS} {ARCH}", env!("CARGO_PKG_VERSION"))
+    let system = if OS.is_empty() { "the web," } else { OS };
+    format!("Tonescope {} on {system} {ARCH}", env!("CARGO_PKG_VERSION"))
 }
 
 /// Prints to the terminal that started the program, where that does not go without saying.
@@ -41,9 +42,20 @@ pub fn return_large_blocks() {
     }
 }
 
-/// Has the system start the app with `$start`, where it does not run `main`.
-macro_rules! entry_point {
-    ($start:path) => {
+/// Ends the app at Ctrl+C. Bevy's own handler only acts at the next frame, and an idle app draws none.
+pub fn quit_on_interrupt() {
+    #[cfg(not(target_family = "wasm"))]
+    {
+        _ = bevy::app::ctrlc::set_handler(|| {
+            bevy::app::TerminalCtrlCHandlerPlugin::gracefully_exit();
+            crate::support::wake::wake();
+        });
+    }
+}
+
+/// Where the system does not run `main`, has it call `$start`, or in a browser `$start_from_link`.
+macro_rules! entry_points {
+    ($start:path, $start_from_link:path) => {
         /// Called by the `main` that cargo-mobile2 generates.
         // SAFETY: nothing else in the program has this name.
         #[cfg_attr(target_os = "ios", unsafe(no_mangle))]
@@ -51,7 +63,19 @@ macro_rules! entry_point {
         extern "C" fn start_app() {
             $start()
         }
+
+        /// Called by the page, with the query of its address.
+        #[cfg_attr(target_family = "wasm", wasm_bindgen::prelude::wasm_bindgen)]
+        #[cfg_attr(
+            not(target_family = "wasm"),
+            allow(dead_code, reason = "only a page calls it")
+        )]
+        pub fn start_in_page(query: &str) {
+            #[cfg(target_family = "wasm")]
+            $crate::platform::web::prepare();
+            $start_from_link(query)
+        }
     };
 }
 
-pub(crate) use entry_point;
+pub(crate) use entry_points;

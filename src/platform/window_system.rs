@@ -1,6 +1,6 @@
 //! What X11, Wayland and Windows each need beyond what Bevy does.
 
-use bevy::{prelude::*, window::Monitor, winit::WinitMonitors};
+use bevy::{app::PluginGroupBuilder, prelude::*, window::Monitor, winit::WinitMonitors};
 
 use super::capabilities::{is_wayland, is_x11};
 
@@ -12,6 +12,13 @@ pub fn plugin(app: &mut App) {
     if is_wayland() {
         app.add_systems(PreUpdate, complete_monitors);
     }
+}
+
+/// Leaves out the thread that would draw each frame while the next is made. A browser has none.
+pub fn without_render_thread(plugins: PluginGroupBuilder) -> PluginGroupBuilder {
+    #[cfg(not(target_family = "wasm"))]
+    let plugins = plugins.disable::<bevy::render::pipelined_rendering::PipelinedRenderingPlugin>();
+    plugins
 }
 
 /// Its name, on a system that has more than one.

@@ -80,6 +80,8 @@ pub enum Slot {
     PictureButtons,
     /// The playing track, at the bottom of the rectangle.
     Transport,
+    /// Play or pause alone, at the right of the rectangle.
+    PlayButton,
 }
 
 #[derive(Resource, Default)]

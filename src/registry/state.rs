@@ -4,13 +4,15 @@ use std::cell::{Cell, RefCell};
 
 use bevy::prelude::{Component, Resource, State, World};
 use bevy_egui::egui::{Rect, Ui};
+use tonescope_dsp::Choice;
 
 use crate::{
     model::{
-        Screen, SourceFault,
+        Screen, Sheet, SourceFault,
         action::{Action, SettingAction},
         settings::{self, Settings},
     },
+    platform::capabilities,
     widgets::controls,
 };
 
@@ -108,6 +110,13 @@ impl<'w> AppState<'w> {
     /// False in a video and on the stage.
     pub fn has_controls(&self) -> bool {
         !self.bare && self.screen() != Screen::Stage
+    }
+
+    pub fn title_of(&self, sheet: Sheet) -> &'static str {
+        match sheet {
+            Sheet::Control if !capabilities().has_udp => "MIDI",
+            _ => sheet.label(),
+        }
     }
 
     pub fn send(&self, action: impl Into<Action>) {

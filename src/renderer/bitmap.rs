@@ -1,9 +1,10 @@
 //! The pictures that scenes read: the person's logo, and those that an ISF file brings.
 
-use std::{path::Path, sync::Arc};
+use std::{io::BufReader, path::Path, sync::Arc};
 
 use bevy::prelude::{Resource, Vec2};
 use image::{ImageReader, Limits, Rgba, RgbaImage, imageops};
+use tonescope_runtime::files::{self, OpenFile};
 
 use super::colours::palette_stops;
 use crate::model::settings::Palette;
@@ -22,14 +23,9 @@ pub type Bitmap = Arc<RgbaImage>;
 
 /// Reads a PNG or a JPEG, whatever its name, and turns it the way that its camera was held.
 pub fn read_bitmap(path: &Path) -> Result<Bitmap, String> {
-    // Opening a pipe could wait for ever.
-    if !std::fs::metadata(path)
-        .map_err(|error| tonescope_audio::Error::from(error).to_string())?
-        .is_file()
-    {
-        return Err("it is not an ordinary file".into());
-    }
-    let picture = decode(path).map_err(|error| match error {
+    let file =
+        files::open(path).map_err(|error| tonescope_audio::Error::from(error).to_string())?;
+    let picture = decode(file).map_err(|error| match error {
         image::ImageError::Limits(_) => {
             format!("it is past the limit of {MAX_SIDE_PX} pixels a side")
         }
@@ -44,12 +40,12 @@ pub fn read_bitmap(path: &Path) -> Result<Bitmap, String> {
     Ok(Arc::new(picture))
 }
 
-fn decode(path: &Path) -> image::ImageResult<image::DynamicImage> {
+fn decode(file: OpenFile) -> image::ImageResult<image::DynamicImage> {
     use image::ImageDecoder;
     let mut limits = Limits::default();
     limits.max_image_width = Some(MAX_SIDE_PX);
     limits.max_image_height = Some(MAX_SIDE_PX);
-    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+    let mut reader = ImageReader::new(BufReader::new(file)).with_guessed_format()?;
     reader.limits(limits);
     let mut decoder = reader.into_decoder()?;
     let orientation = decoder.orientation()?;

@@ -17,6 +17,7 @@ mod oscilloscope;
 mod shader_inputs;
 mod sides;
 pub mod textures;
+mod thumbnail_painting;
 mod thumbnails;
 mod view;
 
@@ -31,6 +32,7 @@ pub use material::DrawingUniform;
 pub use meshes::Shape;
 pub use shader_inputs::is_live;
 pub use sides::band_row;
+pub use thumbnail_painting::paint_thumbnail;
 pub use thumbnails::Thumbnails;
 pub use view::View;
 

@@ -30,6 +30,8 @@ pub struct View {
     /// Empty for a view that its overlay draws whole.
     pub(crate) shader: &'static str,
     pub(crate) icon: &'static str,
+    /// A JPEG that `scripts/view-thumbnails` has drawn. Without one, the icon stands in.
+    pub(crate) thumbnail: &'static [u8],
     pub(crate) shape: Shape,
     /// Whether the slim waveform runs under it.
     pub(crate) has_strip: bool,
@@ -65,6 +67,7 @@ impl View {
             label,
             shader,
             icon: egui_phosphor::regular::SPARKLE,
+            thumbnail: &[],
             shape: Shape::Quad,
             has_strip: true,
             narrow_top: false,
@@ -79,6 +82,11 @@ impl View {
             options: |_, _, _| {},
             prepare: |_, _| {},
         }
+    }
+
+    /// A drag turns it.
+    pub(crate) fn orbits(&self) -> bool {
+        self.shape == Shape::Ground
     }
 
     /// A landscape has no edges to keep within a pane, and panes do not nest.

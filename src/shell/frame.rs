@@ -6,7 +6,7 @@ use tonescope_dsp::{Choice, math::smoothstep};
 
 use super::{
     auto_hide::{self, AutoHide},
-    keys, navigation, notices, sheets, soft_keyboard, wordmark,
+    keys, navigation, notices, screen_reader, sheets, soft_keyboard, wordmark,
 };
 use crate::{
     model::{
@@ -18,7 +18,7 @@ use crate::{
     registry::{AppState, Placement, Registry, Slot},
     renderer::Canvas,
     widgets::{
-        accessibility,
+        accessibility, form,
         layout::{cut_top, within},
         theme,
     },
@@ -43,6 +43,10 @@ pub struct Interface {
     /// How far everything is raised, to keep a field above the soft keyboard.
     lift_pt: f32,
     auto_hide: AutoHide,
+    /// Left, top, right and bottom, in the window's points.
+    pub text_fields_pt: Vec<[f32; 4]>,
+    /// The control that last took the keyboard, in words.
+    pub focused_control: String,
 }
 
 impl Interface {
@@ -121,6 +125,15 @@ fn draw(world: &mut World) {
     interface.actions = actions;
     interface.typing = context.text_edit_focused();
     interface.lift_pt = next_lift_pt;
+    let edges =
+        |rect: Rect| [rect.left(), rect.top(), rect.right(), rect.bottom()].map(|edge| zoom * edge);
+    interface.text_fields_pt = form::take_text_fields(&context)
+        .into_iter()
+        .map(edges)
+        .collect();
+    if let Some(words) = screen_reader::newly_focused(&context) {
+        interface.focused_control = words;
+    }
     let mut canvas = world.resource_mut::<Canvas>();
     canvas.size_pt = [window.width(), window.height()].into();
     canvas.pixels_per_point = context.pixels_per_point();
@@ -149,6 +162,7 @@ fn draw_operator(world: &mut World) {
         &mut window,
         &app,
     );
+    form::take_text_fields(&context);
     let (actions, ..) = app.finish();
     world.resource_mut::<Interface>().actions.extend(actions);
     world

@@ -35,7 +35,11 @@ pub fn plugin(app: &mut App) {
 
 /// Draws the interface through bevy_egui. Tests give it a context of their own instead.
 pub fn gpu_plugin(app: &mut App) {
-    let prepare = (prepare, screen_reader::connect)
+    let prepare = (
+        prepare,
+        screen_reader::connect,
+        soft_keyboard::receive_typing,
+    )
         .after(EguiPreUpdateSet::ProcessInput)
         .before(EguiPreUpdateSet::BeginPass);
     app.add_plugins(EguiPlugin {

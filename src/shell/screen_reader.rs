@@ -24,3 +24,13 @@ pub fn connect(
         input.events.extend(events);
     }
 }
+
+/// The control that has taken the keyboard in this frame, in words, for a system with no such tree.
+pub fn newly_focused(context: &egui::Context) -> Option<String> {
+    context.output(|output| {
+        output.events.iter().rev().find_map(|event| match event {
+            egui::output::OutputEvent::FocusGained(control) => Some(control.description()),
+            _ => None,
+        })
+    })
+}

@@ -138,7 +138,11 @@ fn height_in(room: Rect, content_pt: f32) -> f32 {
 fn contents(ui: &mut Ui, mut rect: Rect, entry: &SheetEntry, app: &AppState) -> f32 {
     let mut header = cut_top(&mut rect, HEADER_PT, 0.0).shrink2(vec2(theme::MARGIN, theme::GAP));
     let close = cut_right(&mut header, theme::TARGET, 0.0).translate(CLOSE_OFFSET);
-    TITLE.left(ui.painter(), header.left_center(), entry.sheet.label());
+    TITLE.left(
+        ui.painter(),
+        header.left_center(),
+        app.title_of(entry.sheet),
+    );
     if icon_button(ui, close, icon::X, "Close", false).clicked() {
         app.send(ShellAction::CloseSheet);
     }

@@ -2,11 +2,17 @@
 
 use bevy::{
     input::keyboard::{Key, KeyboardInput},
-    prelude::MessageMutator,
+    prelude::{MessageMutator, NonSendMut, Query},
 };
-use bevy_egui::egui::{Context, LayerId, Order, Rect};
+use bevy_egui::{
+    EguiInput,
+    egui::{Context, LayerId, Order, Rect},
+};
 
-use crate::widgets::theme;
+use crate::{
+    platform::{CurrentPlatform, capabilities},
+    widgets::theme,
+};
 
 /// winit gives the soft keyboard's Return as a character, which egui drops.
 pub fn translate_return(mut keys: MessageMutator<KeyboardInput>) {
@@ -14,6 +20,18 @@ pub fn translate_return(mut keys: MessageMutator<KeyboardInput>) {
         if matches!(&key.logical_key, Key::Character(text) if text == "\n") {
             key.logical_key = Key::Enter;
         }
+    }
+}
+
+/// A web page takes a phone's typing in an element of its own.
+pub fn receive_typing(
+    platform: Option<NonSendMut<CurrentPlatform>>,
+    mut inputs: Query<&mut EguiInput>,
+) {
+    if let Some((mut platform, mut input)) = platform.zip(inputs.iter_mut().next()) {
+        input.events.extend(platform.take_typing());
+        // The canvas has then lost the keyboard, and egui would take that for the end of the typing.
+        input.focused |= capabilities().has_host_page;
     }
 }
 

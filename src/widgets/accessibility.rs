@@ -65,13 +65,17 @@ pub fn announce(ui: &Ui, rect: Rect, name: &str, words: impl FnOnce() -> String)
     text_node(ui, rect, name, Live::Polite, paced);
 }
 
-/// Like "F sharp 3, 12 cents flat".
+pub fn tempo(bpm: Option<f64>) -> String {
+    bpm.map_or("No steady beat".into(), |bpm| format!("{bpm:.0} BPM"))
+}
+
+/// Like "A2, 7 cents sharp" or "F sharp 3, 12 cents flat".
 pub fn note((name, octave): (&str, i32), cents: f64, tolerance_cents: u32) -> String {
-    let name = name.replace('♯', " sharp").replace('♭', " flat");
+    let name = name.replace('♯', " sharp ").replace('♭', " flat ");
     match cents.abs() {
-        error if error <= f64::from(tolerance_cents) => format!("{name} {octave}, in tune"),
+        error if error <= f64::from(tolerance_cents) => format!("{name}{octave}, in tune"),
         error => format!(
-            "{name} {octave}, {error:.0} cents {}",
+            "{name}{octave}, {error:.0} cents {}",
             if cents < 0.0 { "flat" } else { "sharp" }
         ),
     }

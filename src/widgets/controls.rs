@@ -122,15 +122,25 @@ pub fn quiet_button(ui: &mut Ui, rect: Rect, glyph: &str, name: &str, on: bool) 
     response.clicked()
 }
 
-/// A pill with a light, that opens a sheet.
-pub fn menu_pill(ui: &mut Ui, rect: Rect, name: &str, label: &str, light: Color32) -> Response {
+/// A pill that opens a sheet, perhaps with a light.
+pub fn menu_pill(
+    ui: &mut Ui,
+    rect: Rect,
+    name: &str,
+    label: &str,
+    light: Option<Color32>,
+) -> Response {
     let response = chip_background(ui, rect, name, false);
     accessibility::describe(&response, || label.into());
     let painter = ui.painter();
     let along = |x_pt: f32| rect.left_center() + vec2(x_pt, 0.0);
-    painter.circle_filled(along(MENU_LIGHT_X_PT), MENU_LIGHT_RADIUS_PT, light);
-    let style = text::LABEL.fitted(rect.width() - MENU_PILL_PADDING_PT + theme::HALF_GAP);
-    style.left(painter, along(MENU_LABEL_X_PT), label);
+    if let Some(light) = light {
+        painter.circle_filled(along(MENU_LIGHT_X_PT), MENU_LIGHT_RADIUS_PT, light);
+    }
+    let label_x_pt = light.map_or(theme::MARGIN, |_| MENU_LABEL_X_PT);
+    let padding_pt = MENU_PILL_PADDING_PT - MENU_LABEL_X_PT + label_x_pt;
+    let style = text::LABEL.fitted(rect.width() - padding_pt + theme::HALF_GAP);
+    style.left(painter, along(label_x_pt), label);
     MENU_CARET.centred(
         painter,
         along(rect.width() - MENU_CARET_X_PT),

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{
-    Align, Align2, Color32, EventFilter, Frame, Key, Label, Margin, PointerButton, Rect, Response,
-    RichText, Sense, Stroke, StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, WidgetType,
-    accesskit::Action, lerp, pos2, vec2,
+    Align, Align2, Color32, Context, EventFilter, Frame, Key, Label, Margin, PointerButton, Rect,
+    Response, RichText, Sense, Stroke, StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, WidgetType,
+    accesskit::Action, lerp, output::OutputEvent, pos2, vec2,
 };
 use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
@@ -34,6 +34,7 @@ const SLIDER_TITLE_DROP_PT: f32 = 6.0;
 const SLIDER_TRACK_PT: f32 = 4.0;
 const SLIDER_KNOB_RADIUS_PT: f32 = 9.0;
 const FIELD_PADDING_PT: i8 = 14;
+const TEXT_FIELDS: &str = "text fields";
 const MAX_FIELD_CHARS: usize = 400;
 const ITEM_PADDING_PT: f32 = 12.0;
 const ITEM_TITLE_RISE_PT: f32 = 8.0;
@@ -370,6 +371,13 @@ pub fn text_box(ui: &mut Ui, rect: Rect, name: &str, text: &mut String, hint: &s
     let response = layout::within(ui, rect, name, |ui| ui.add(edit));
     ui.ctx()
         .accesskit_node_builder(response.id, |node| node.set_label(name));
+    if ui.memory(|memory| memory.allows_interaction(ui.layer_id())) {
+        let visible = rect.intersect(ui.clip_rect());
+        ui.data_mut(|data| {
+            data.get_temp_mut_or_default::<Vec<Rect>>(TEXT_FIELDS.into())
+                .push(visible)
+        });
+    }
     if response.has_focus() {
         let edge = Stroke::new(1.0, theme::ACCENT);
         ui.painter()
@@ -377,8 +385,20 @@ pub fn text_box(ui: &mut Ui, rect: Rect, name: &str, text: &mut String, hint: &s
     }
     if response.gained_focus() {
         response.scroll_to_me(Some(Align::Center));
+        // egui's own event has the text, and not what it is for.
+        response.output_event(OutputEvent::FocusGained(WidgetInfo {
+            label: Some(name.into()),
+            ..WidgetInfo::text_edit(true, &*text, &*text, hint)
+        }));
     }
     response
+}
+
+/// Where the text fields that can be touched have been drawn, since the last call.
+pub fn take_text_fields(context: &Context) -> Vec<Rect> {
+    context
+        .data_mut(|data| data.remove_temp(TEXT_FIELDS.into()))
+        .unwrap_or_default()
 }
 
 /// A search field. Gives the new query when it has been changed.

@@ -9,3 +9,4 @@ pub mod layout;
 pub mod paint;
 pub mod text;
 pub mod theme;
+pub mod tiles;

@@ -6,6 +6,8 @@ use std::{
     thread::{Builder, JoinHandle},
 };
 
+use crate::HAS_THREADS;
+
 /// Starts a thread that the program cannot do without.
 pub fn spawn<T: Send + 'static>(
     name: &str,
@@ -23,11 +25,15 @@ pub fn try_spawn<T: Send + 'static>(
 }
 
 /// Runs `work` on a stack of `stack_bytes`, and waits for it. None if it panics or cannot start.
+/// A browser has only the stack that `scripts/web` links it with.
 pub fn with_stack<T: Send>(
     name: &str,
     stack_bytes: usize,
     work: impl FnOnce() -> T + Send,
 ) -> Option<T> {
+    if !HAS_THREADS {
+        return Some(work());
+    }
     std::thread::scope(|scope| {
         let thread = named(name).stack_size(stack_bytes);
         thread.spawn_scoped(scope, work).ok()?.join().ok()

@@ -138,3 +138,18 @@ fn a_pool_takes_over_waiting_jobs_and_lets_go_of_them_when_it_is_dropped() {
     let ended = has_stepped.recv_timeout(DEADLINE);
     assert_eq!(ended, Err(mpsc::RecvTimeoutError::Disconnected));
 }
+
+#[test]
+fn a_spent_budget_ends_the_run_and_says_when_there_is_more_to_do() {
+    let executor = Executor::stepped();
+    let hour = Duration::from_secs(3600);
+    let mut steps = [Step::Continue, Step::IdleFor(hour), Step::Done(7)].into_iter();
+    let mut task = executor.spawn(job::from_fn(move || steps.next().unwrap()));
+    let ended = std::cell::Cell::new(0);
+    let run = || executor.run_for(Duration::ZERO, || ended.set(ended.get() + 1));
+    assert_eq!(run(), Some(Duration::ZERO));
+    assert!(run().unwrap() > hour / 2);
+    task.resume();
+    assert_eq!(run(), None);
+    assert_eq!((task.take(), ended.get()), (Some(7), 1));
+}

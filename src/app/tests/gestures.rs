@@ -104,6 +104,7 @@ fn a_mistyped_own_tuning_is_kept_for_mending_and_then_chosen() {
 #[test]
 fn the_landscape_orbits_zooms_and_resets_by_touch() {
     let mut rig = Rig::phone(|_| {});
+    rig.tap("Views");
     rig.tap("Ridges");
     assert_eq!(rig.settings().view.name, "ridges");
     let centre = rig.window().center();
@@ -122,6 +123,35 @@ fn the_landscape_orbits_zooms_and_resets_by_touch() {
     rig.wait(40);
     (0..2).for_each(|_| rig.tap_at(centre));
     assert_eq!(*rig.get::<Orbit>(), Orbit::default());
+}
+
+#[test]
+fn a_quick_swipe_changes_the_view_but_a_landscape_turns_unless_it_starts_at_the_side() {
+    let mut rig = Rig::phone(|launch| launch.settings.view.name = "circular".into());
+    let centre = rig.window().center();
+    let side = rig.window().right_center() - vec2(24.0, 0.0);
+    let left = vec2(-120.0, 10.0);
+    for (from, by, view) in [
+        (centre, left, "spectrogram"),
+        (centre, left.rot90(), "spectrogram"),
+        (centre, 0.3 * left, "spectrogram"),
+        (centre, left, "surface"),
+        (centre, left, "surface"),
+        (side, left, "ridges"),
+    ] {
+        rig.swipe(from, from + by);
+        rig.wait(20);
+        assert_eq!(rig.settings().view.name, view, "{from:?} {by:?}");
+    }
+    rig.key(Key::Num2);
+    rig.swipe(centre, centre - left);
+    assert_eq!(rig.settings().view.name, "bars");
+    rig.touch(1, TouchPhase::Start, centre);
+    rig.wait(50);
+    rig.touch(1, TouchPhase::End, centre + left);
+    rig.tap("Freeze");
+    rig.swipe(centre, centre + left);
+    assert_eq!(rig.settings().view.name, "bars");
 }
 
 #[test]
@@ -175,6 +205,7 @@ fn only_what_is_shown_or_sent_is_analysed() {
     };
     let mut rig = Rig::phone(|_| {});
     assert_eq!(running(&rig), [true, false, true, true]);
+    rig.tap("Views");
     rig.tap("Spectrogram");
     assert_eq!(running(&rig), [true; 4]);
     rig.tap("Tune");

@@ -135,6 +135,20 @@ fn the_picture_has_70_percent_of_the_height_even_over_a_track() {
 }
 
 #[test]
+fn an_upright_phone_has_70_percent_too_whatever_its_notch_and_its_source() {
+    // The last is what a browser's own bars leave.
+    let phones = Phone::ALL.iter().map(|&phone| Preview::of(phone, false));
+    for preview in phones.chain([window([390.0, 664.0])]) {
+        let mut rig = Rig::new(preview, |_| {});
+        assert!(picture_share(&rig) >= 0.7, "{preview:?}");
+        rig.stock_music(1);
+        assert!(picture_share(&rig) >= 0.7, "{preview:?}");
+        rig.tap("Play");
+        assert!(rig.place("Pause").is_positive());
+    }
+}
+
+#[test]
 fn controls_give_way_to_a_resting_mouse_but_not_to_a_finger() {
     let mut rig = Rig::new(window([960.0, 540.0]), |launch| {
         launch.settings.source.kind = SourceKind::Demo

@@ -132,12 +132,12 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
             modifiers: egui::Modifiers::NONE,
         });
         rig.wait(30);
-        let auto_hide = rig.place("host:port");
+        let resting = rig.place("host:port");
         rig.tap("host:port");
         rig.wait(30);
         let keyboard_top = rig.window().bottom() - rig.get::<Conditions>().keyboard_pt;
         let raised = rig.place("host:port");
-        assert!(auto_hide.bottom() > keyboard_top, "{auto_hide:?}");
+        assert!(resting.bottom() > keyboard_top, "{resting:?}");
         assert!(
             raised.bottom() < keyboard_top && raised.top() > 0.0,
             "{raised:?}"
@@ -145,6 +145,6 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
         rig.key(Key::Enter);
         rig.wait(3);
         assert_eq!(rig.get::<Conditions>().keyboard_pt, 0.0);
-        assert_eq!(rig.place("host:port"), auto_hide);
+        assert_eq!(rig.place("host:port"), resting);
     }
 }

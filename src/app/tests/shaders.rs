@@ -1,10 +1,13 @@
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{
+    back::glsl,
+    valid::{Capabilities, ValidationFlags, Validator},
+};
 use tonescope_scenes::Code;
 
 use super::Rig;
 use crate::{features::stage::BUILT_IN_SCENES, renderer::Catalogue};
 
-fn assert_translates_to_metal(name: &str, code: &Code) {
+fn assert_translates(name: &str, code: &Code) {
     let module = match code {
         Code::Module(module) => module.as_ref().clone(),
         Code::Wgsl(source) => naga::front::wgsl::parse_str(source)
@@ -24,10 +27,37 @@ fn assert_translates_to_metal(name: &str, code: &Code) {
         metal.contains("metal::") && !entries.is_empty() && entries.iter().all(Result::is_ok),
         "{name}"
     );
+    // Among much else, this refuses a texture that is read through two samplers.
+    let options = glsl::Options {
+        version: glsl::Version::Embedded {
+            version: 300,
+            is_webgl: true,
+        },
+        ..Default::default()
+    };
+    for entry in &module.entry_points {
+        let pipeline = glsl::PipelineOptions {
+            shader_stage: entry.stage,
+            entry_point: entry.name.clone(),
+            multiview: None,
+        };
+        let mut source = String::new();
+        glsl::Writer::new(
+            &mut source,
+            &module,
+            &info,
+            &options,
+            &pipeline,
+            Default::default(),
+        )
+        .and_then(|mut writer| writer.write())
+        .unwrap_or_else(|error| panic!("{name}, {}: {error}", entry.name));
+        assert!(source.starts_with("#version 300 es"), "{name}");
+    }
 }
 
 #[test]
-fn every_shader_translates_to_metal_with_no_optional_feature() {
+fn every_shader_translates_to_metal_and_webgl2_with_no_optional_feature() {
     let rig = Rig::phone(|_| {});
     let catalogue = rig.get::<Catalogue>();
     let views = catalogue.pictures.iter().chain([&catalogue.strip]);
@@ -41,12 +71,12 @@ fn every_shader_translates_to_metal_with_no_optional_feature() {
     ));
     sources.push(("flash", include_str!("../../../shaders/flash.wgsl").into()));
     for (name, source) in sources {
-        assert_translates_to_metal(name, &Code::Wgsl(source));
+        assert_translates(name, &Code::Wgsl(source));
     }
     let toy = "void mainImage(out vec4 colour, vec2 pixel) { colour = texture(iChannel0, pixel); }";
     for (name, source) in BUILT_IN_SCENES.into_iter().chain([("toy", toy)]) {
         let program = tonescope_scenes::compile(source, None)
             .unwrap_or_else(|fault| panic!("{name}: {fault:?}"));
-        assert_translates_to_metal(name, &program.code);
+        assert_translates(name, &program.code);
     }
 }

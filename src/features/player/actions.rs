@@ -4,6 +4,7 @@ use std::path::Path;
 
 use bevy::prelude::*;
 use tonescope_engine::Transport;
+use tonescope_runtime::files;
 
 use super::{
     library::{playlist_files::is_list, resource::Library, song::Song},
@@ -69,6 +70,7 @@ pub fn handle(
         }
         MusicAction::Forget(root) => {
             settings.music.library.retain(|known| *known != root);
+            files::unmount(root.as_ref());
             library.forget(root.into());
         }
         MusicAction::Search(query) => library.search(query),

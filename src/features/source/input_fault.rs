@@ -10,7 +10,7 @@ use crate::{
         action::{ShellAction, SourceAction, SystemAction},
         settings::{Settings, SourceKind, SourceSettings},
     },
-    platform::{Conditions, Permission},
+    platform::{Conditions, Permission, capabilities},
 };
 
 pub fn report(
@@ -29,12 +29,36 @@ pub fn report(
             SourceAction::PowerOn,
         ));
     } else if settings.source.kind == SourceKind::Input {
-        source_fault.0 = of_system(&conditions).or_else(|| of_input(&settings.source, &engine));
+        source_fault.0 =
+            of_system(&conditions, &engine).or_else(|| of_input(&settings.source, &engine));
     }
 }
 
-fn of_system(conditions: &Conditions) -> Option<FaultCard> {
+/// A browser is asked again only at a press, or it would prompt for ever.
+fn refused_by_browser(engine: &EngineReport) -> Option<FaultCard> {
+    let Some(StreamState::Waiting(cause)) = &engine.input else {
+        return None;
+    };
+    let (headline, detail) = match cause.next_step() {
+        Some(next_step) => (
+            "The microphone is not allowed",
+            format!("To listen, {next_step}."),
+        ),
+        None => ("No sound is shared", format!("For now, {cause}.")),
+    };
+    Some(FaultCard::new(
+        headline,
+        &detail,
+        "Try again",
+        SystemAction::Resume,
+    ))
+}
+
+fn of_system(conditions: &Conditions, engine: &EngineReport) -> Option<FaultCard> {
     if conditions.sound.microphone == Permission::Denied {
+        if capabilities().has_host_page {
+            return refused_by_browser(engine);
+        }
         let detail = "Allow it for Tonescope in Settings. Sound is analysed on this device and never recorded.";
         return Some(FaultCard::new(
             "The microphone is not allowed",

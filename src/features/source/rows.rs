@@ -48,7 +48,7 @@ pub fn pill(ui: &mut Ui, room: &mut Rect, app: &AppState) {
     let width = (text::LABEL.width(ui.painter(), label) + MENU_PILL_PADDING_PT).min(WIDEST_PILL_PT);
     let response = if room.width() >= width.min(NARROWEST_PILL_PT) {
         let width = width.min(room.width());
-        menu_pill(ui, cut_left(room, width, 0.0), "Source", label, light)
+        menu_pill(ui, cut_left(room, width, 0.0), "Source", label, Some(light))
     } else {
         let glyph = if source.kind == SourceKind::Input {
             icon::MICROPHONE

@@ -1,27 +1,40 @@
 //! What the stage's own keys and panels ask for, beyond cues.
 
+use std::path::Path;
+
 use bevy::prelude::*;
 
-use super::{cues, looks, midi::MidiLink, show::Stage};
+use super::{
+    cues, looks,
+    midi::MidiLink,
+    scenes::{NO_SCENES, Scenes},
+    show::Stage,
+};
 use crate::{
     model::{
-        Screen,
-        action::{Action, ShellAction, SourceAction, StageAction},
+        Notices, Screen,
+        action::{Action, PageAction, ShellAction, SourceAction, StageAction},
+        scene_files::known_extension,
         settings::Settings,
     },
-    renderer::{Catalogue, control_key},
+    platform::capabilities,
+    renderer::{Catalogue, Showing, control_key},
 };
 
 pub fn handle(In(action): In<StageAction>, world: &mut World) {
     let screen = **world.resource::<State<Screen>>();
     match action {
         StageAction::Start if screen == Screen::Stage => {}
+        StageAction::Start if !capabilities().draws_scenes => {
+            world.resource_mut::<Notices>().warn(NO_SCENES)
+        }
         StageAction::Start => {
             world.resource_mut::<Stage>().came_from = screen;
             world.resource_mut::<MidiLink>().learning = None;
             Action::from(SourceAction::PowerOn).perform(world);
             Action::from(ShellAction::GoTo(Screen::Stage)).perform(world);
         }
+        StageAction::Leave if screen != Screen::Stage => {}
         StageAction::Leave => {
             Action::from(ShellAction::GoTo(world.resource::<Stage>().came_from)).perform(world)
         }
@@ -78,8 +91,40 @@ pub fn handle(In(action): In<StageAction>, world: &mut World) {
         StageAction::DeleteLook(name) => {
             looks::delete(&mut world.resource_mut::<Settings>(), &name)
         }
+        StageAction::LoadScene(path) => load_scene(world, &path),
+        StageAction::ForgetScenes => forget_scenes(world),
         StageAction::UseLogo(path) => {
             world.resource_mut::<Settings>().stage.logo = path.to_string_lossy().into()
         }
     }
+}
+
+fn load_scene(world: &mut World, path: &Path) {
+    let faults = world
+        .resource_scope(|world, mut scenes: Mut<Scenes>| scenes.refresh(&mut world.resource_mut()));
+    for fault in faults {
+        world.resource_mut::<Notices>().warn(fault);
+    }
+    if !capabilities().draws_scenes {
+        world.resource_mut::<Notices>().warn(NO_SCENES);
+    } else if known_extension(path).is_some()
+        && world.resource::<Settings>().stage.filter != Scenes::id_of(path)
+    {
+        cues::choose(world, &Scenes::id_of(path));
+    }
+}
+
+fn forget_scenes(world: &mut World) {
+    world.resource_scope(|world, mut scenes: Mut<Scenes>| {
+        scenes.forget_own(&mut world.resource_mut())
+    });
+    if world
+        .resource::<Catalogue>()
+        .get(&world.resource::<Showing>().id)
+        .is_none()
+    {
+        let view = world.resource::<Settings>().view.name.clone();
+        world.resource_mut::<Showing>().cut_to(&view);
+    }
+    Action::from(PageAction::ForgetScenes).perform(world);
 }

@@ -23,7 +23,10 @@ pub struct Monitors {
 }
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (hide_cursor, fill_monitor));
+    app.add_systems(Update, hide_cursor);
+    if !capabilities().has_host_page {
+        app.add_systems(Update, fill_monitor);
+    }
 }
 
 /// A name for each monitor. The second of one model is "NAME (2)".

@@ -1,12 +1,14 @@
 //! MIDI: opening the ports that the settings name, learning bindings, and turning movements into cues.
 
-use bevy::{ecs::system::NonSendMarker, platform::collections::HashMap, prelude::*};
-use tonescope_control::{Cue, Midi, MidiStatus, PortSelection, Ports, system_ports};
+use bevy::{platform::collections::HashMap, prelude::*};
+use tonescope_control::{Cue, Midi, MidiDriver, MidiStatus, PortSelection, Ports};
+use tonescope_runtime::{HAS_THREADS, clock};
 
 use super::show::Stage;
 use crate::{
     engine_link::{CurrentPlan, Offline},
     model::{Advance, MakePlan, Notices, OpenSheet, Phase, Sheet, action::Act, settings::Settings},
+    platform::{Conditions, MidiAccess, midi_ports},
     support::wake::wake,
 };
 
@@ -15,6 +17,7 @@ pub fn plugin(app: &mut App) {
         .chain()
         .run_if(not(resource_exists::<Offline>));
     app.init_resource::<MidiLink>()
+        .init_non_send::<Option<MidiDriver>>()
         .add_systems(Advance, receive.in_set(Phase::Receive))
         .add_systems(MakePlan, plan)
         .add_systems(Last, stop.after(bevy::window::ExitSystems));
@@ -32,8 +35,18 @@ pub struct MidiLink {
 }
 
 impl MidiLink {
-    pub fn start(&mut self, ports: Result<Box<dyn Ports>, String>) {
-        self.midi = Some(ports.map(|ports| Midi::start(ports, wake)));
+    /// Where there are no threads, it gives the driver that has to be stepped.
+    pub fn start(&mut self, ports: Result<Box<dyn Ports>, String>) -> Option<MidiDriver> {
+        let mut driver = None;
+        self.midi = Some(ports.map(|ports| {
+            if HAS_THREADS {
+                return Midi::start(ports, wake);
+            }
+            let (midi, stepped) = Midi::stepped(ports, clock::now());
+            driver = Some(stepped);
+            midi
+        }));
+        driver
     }
 
     fn running(&self) -> Option<&Midi> {
@@ -52,13 +65,18 @@ fn open(
     settings: Res<Settings>,
     sheet: Res<OpenSheet>,
     stage: Res<Stage>,
-    _main_thread: NonSendMarker,
+    conditions: Res<Conditions>,
+    // This also keeps it on the main thread, where ports must be listed.
+    mut driver: NonSendMut<Option<MidiDriver>>,
 ) {
+    if conditions.midi != MidiAccess::Granted {
+        return;
+    }
     let options = &settings.midi;
     let ports = [&options.controller, &options.clock_in, &options.clock_out];
     let is_used = ports.iter().any(|name| !name.is_empty());
     if link.midi.is_none() && (is_used || stage.has_operator || sheet.0 == Some(Sheet::Control)) {
-        link.start(system_ports());
+        *driver = link.start(midi_ports());
         if let Some(cause) = link.absence().filter(|_| is_used) {
             notices.warn(format!("MIDI is off: {cause}"));
         }
@@ -67,9 +85,17 @@ fn open(
     midi.want(PortSelection {
         controller: options.controller.clone(),
         clock_in: options.clock_in.clone(),
-        clock_out: options.clock_out.clone(),
+        // The clock is sent from a thread of its own.
+        clock_out: if HAS_THREADS {
+            options.clock_out.clone()
+        } else {
+            String::new()
+        },
         offset_s: options.clock_offset_ms / 1000.0,
     });
+    if let Some(driver) = &mut *driver {
+        driver.step(clock::now());
+    }
     let status = midi.status();
     for fault in status
         .faults

@@ -22,7 +22,7 @@ use bevy_egui::egui::Key;
 pub use full_screen::monitor_labels;
 #[cfg(test)]
 pub use midi::MidiLink;
-pub use scenes::{BUILT_IN_SCENES, Scenes};
+pub use scenes::{BUILT_IN_SCENES, NO_SCENES, Scenes};
 pub use show::Stage;
 use tonescope_control::Cue;
 
@@ -31,6 +31,7 @@ use crate::{
         Advance, MakePlan, Phase, Screen, Step,
         action::{Handle, StageAction},
     },
+    platform::capabilities,
     registry::{Binding, NUMBER_KEYS, Register, Scope},
 };
 
@@ -87,9 +88,11 @@ pub fn plugin(app: &mut App) {
             (50, "←  →", "Change the picture"),
             (51, "B", "Blackout"),
             (52, "N", "Next look; with Shift, the one before"),
-            (53, "O", "The operator's window"),
         ],
     );
+    if capabilities().has_second_window {
+        app.explain_keys("Stage", &[(53, "O", "The operator's window")]);
+    }
 }
 
 /// The parts that need a real window.

@@ -43,6 +43,7 @@ pub fn follow(
     stage.operator_is_toggled = !has_moved && stage.operator_is_toggled != was_closed;
     let by_itself = settings.stage.operator && monitors.spare.is_some();
     let is_wanted = *screen == Screen::Stage
+        && capabilities().has_second_window
         && !conditions.is_phone()
         && by_itself != stage.operator_is_toggled;
     if let Some(old) = open.take_if(|_| !is_wanted || has_moved || was_closed) {

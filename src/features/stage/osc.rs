@@ -7,6 +7,7 @@ use tonescope_engine::osc_sink;
 use crate::{
     engine_link::{CurrentPlan, Offline},
     model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
+    platform::capabilities,
     support::wake::wake,
 };
 
@@ -15,9 +16,11 @@ const RETRY_S: f64 = 2.0;
 
 pub fn plugin(app: &mut App) {
     let receive = receive.run_if(not(resource_exists::<Offline>));
-    app.init_resource::<OscIn>()
-        .add_systems(MakePlan, plan)
-        .add_systems(Advance, receive.in_set(Phase::Receive));
+    app.init_resource::<OscIn>();
+    if capabilities().has_udp {
+        app.add_systems(MakePlan, plan)
+            .add_systems(Advance, receive.in_set(Phase::Receive));
+    }
 }
 
 fn plan(mut plan: ResMut<CurrentPlan>, settings: Res<Settings>) {

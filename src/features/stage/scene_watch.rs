@@ -7,8 +7,13 @@ use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use parking_lot::Mutex;
 use tonescope_runtime::clock::{self, Instant};
 
-use super::scenes::{Scenes, is_shader};
-use crate::{model::Notices, renderer::Catalogue, support::wake::wake};
+use super::scenes::Scenes;
+use crate::{
+    model::{Notices, scene_files::is_shader},
+    platform::capabilities,
+    renderer::Catalogue,
+    support::wake::wake,
+};
 
 /// A save can be several writes, so a scene is read this long after the first.
 const SETTLE: Duration = Duration::from_millis(80);
@@ -34,6 +39,9 @@ fn may_concern_a_scene(event: &Event, known: &[PathBuf]) -> bool {
 }
 
 pub fn plugin(app: &mut App) {
+    if !capabilities().has_folders {
+        return;
+    }
     // As if there had been a change, so that the watches are set.
     let changed_at = Arc::new(Mutex::new(Some(clock::now())));
     let known = Arc::<Mutex<Vec<PathBuf>>>::default();

@@ -6,10 +6,11 @@ use std::{
 };
 
 use bevy::prelude::*;
-use tonescope_runtime::clock::SystemTime;
+use tonescope_runtime::files::{self, Stamp};
 use tonescope_scenes::Image;
 
 use crate::{
+    model::scene_files::{EXTENSIONS, LIMIT_BYTES, known_extension, vertex_file},
     renderer::{Catalogue, Picture, Scene, read_bitmap},
     support::files::read_text,
 };
@@ -35,8 +36,8 @@ pub const BUILT_IN_SCENES: [(&str, &str); 12] = built_in![
     "logo"
 ];
 
-const LIMIT_BYTES: u64 = 256 << 10;
-const EXTENSIONS: [&str; 5] = ["wgsl", "fs", "isf", "glsl", "frag"];
+/// Without its flash limiter, the stage would not be safe to show.
+pub const NO_SCENES: &str = "Scenes and the stage need half-float rendering, which this browser's graphics lack. Try another browser or device.";
 
 pub fn plugin(app: &mut App) {
     let mut catalogue = app
@@ -50,37 +51,13 @@ pub fn plugin(app: &mut App) {
     }
 }
 
-fn known_extension(path: &Path) -> Option<&'static str> {
-    let extension = path.extension()?;
-    EXTENSIONS
-        .into_iter()
-        .find(|known| extension.eq_ignore_ascii_case(known))
-}
-
-/// A scene, or the vertex shader of one.
-pub(super) fn is_shader(path: &Path) -> bool {
-    known_extension(path).is_some() || path == vertex_file(path)
-}
-
-fn vertex_file(path: &Path) -> PathBuf {
-    path.with_extension("vs")
-}
-
-/// When a file was last changed, and its size then.
-type Stamp = Option<(SystemTime, u64)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let file = path.metadata().ok()?;
-    Some((file.modified().ok()?, file.len()))
-}
-
 #[derive(Resource, Default)]
 pub struct Scenes {
     /// From `--scene`.
     file: Option<PathBuf>,
     folder: Option<PathBuf>,
     /// Each file as it was last loaded, with its vertex shader.
-    seen: BTreeMap<PathBuf, [Stamp; 2]>,
+    seen: BTreeMap<PathBuf, [Option<Stamp>; 2]>,
     pub faults: BTreeMap<PathBuf, String>,
 }
 
@@ -130,15 +107,24 @@ impl Scenes {
         parents.chain(self.folder.clone()).collect()
     }
 
+    /// Whether any came from a file.
+    pub(super) fn has_own(&self) -> bool {
+        !self.seen.is_empty()
+    }
+
+    /// Takes those that came from a file out of the catalogue.
+    pub(super) fn forget_own(&mut self, catalogue: &mut Catalogue) {
+        for path in std::mem::take(&mut self.seen).keys() {
+            catalogue
+                .pictures
+                .retain(|picture| picture.id != Self::id_of(path));
+        }
+        self.faults.clear();
+    }
+
     /// Loads the scenes that are new or changed, and returns their faults. A faulty one keeps its last good version.
     pub fn refresh(&mut self, catalogue: &mut Catalogue) -> Vec<String> {
-        let in_folder = self
-            .folder
-            .iter()
-            .flat_map(std::fs::read_dir)
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
+        let in_folder = self.folder.iter().flat_map(|folder| files::list(folder));
         let mut paths: Vec<PathBuf> = in_folder
             .filter(|path| known_extension(path).is_some())
             .filter(|path| {
@@ -151,7 +137,7 @@ impl Scenes {
         self.faults.retain(|path, _| paths.contains(path));
         let mut faults = Vec::new();
         for path in paths {
-            let stamps = [stamp(&path), stamp(&vertex_file(&path))];
+            let stamps = [files::stamp(&path), files::stamp(&vertex_file(&path))];
             if self.seen.insert(path.clone(), stamps) == Some(stamps) {
                 continue;
             }
@@ -181,8 +167,7 @@ fn load(path: &Path) -> Result<Picture, String> {
         })
     };
     let vertex_path = vertex_file(path);
-    let vertex = vertex_path
-        .exists()
+    let vertex = files::exists(&vertex_path)
         .then(|| read(&vertex_path))
         .transpose()?;
     let program = tonescope_scenes::compile(&read(path)?, vertex.as_deref()).map_err(|fault| {

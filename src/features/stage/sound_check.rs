@@ -2,15 +2,19 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Ui};
-use tonescope_dsp::Choice;
 
-use super::{full_screen::Monitors, panels, scenes::Scenes};
+use super::{
+    full_screen::Monitors,
+    panels,
+    scenes::{NO_SCENES, Scenes},
+};
 use crate::{
     model::{
         Sheet,
         action::{ShellAction, StageAction},
         settings::{DELAY_MS, StageSettings},
     },
+    platform::capabilities,
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle, Slot},
     widgets::{
         controls::{button, icon_button, pill},
@@ -50,7 +54,15 @@ fn stage_button(ui: &mut Ui, room: &mut Rect, app: &AppState) {
 
 fn settings_section(ui: &mut Ui, app: &AppState) {
     form::heading(ui, "Stage");
-    panels::osc_rows(ui, app);
+    if capabilities().has_udp {
+        panels::osc_rows(ui, app);
+    }
+    if !capabilities().has_folders
+        && app.get::<Scenes>().has_own()
+        && form::buttons(ui, [("Remove the scenes that I added", ())]).is_some()
+    {
+        app.send(StageAction::ForgetScenes);
+    }
     if let Some(sheet) = form::buttons(
         ui,
         [("Sound check", Sheet::SoundCheck), ("Keys", Sheet::Keys)],
@@ -60,6 +72,9 @@ fn settings_section(ui: &mut Ui, app: &AppState) {
 }
 
 fn rows(ui: &mut Ui, app: &AppState) {
+    if !capabilities().draws_scenes {
+        return form::warning(ui, NO_SCENES);
+    }
     if form::primary_button(ui, "Start the show").clicked() {
         app.send(StageAction::Start);
     }
@@ -92,7 +107,10 @@ fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
         [Sheet::Gallery, Sheet::Scene],
         [Sheet::Looks, Sheet::Control],
     ] {
-        if let Some(sheet) = form::buttons(ui, sheets.map(|sheet| (sheet.label(), sheet))) {
+        let sheets = sheets
+            .into_iter()
+            .filter(|&sheet| sheet != Sheet::Control || capabilities().has_midi);
+        if let Some(sheet) = form::buttons(ui, sheets.map(|sheet| (app.title_of(sheet), sheet))) {
             app.send(ShellAction::Open(sheet));
         }
     }

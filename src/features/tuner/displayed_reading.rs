@@ -1,5 +1,6 @@
 //! The reading as the faces show it: its note, figures, signs and pointer.
 
+use bevy::prelude::World;
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
 use tonescope_dsp::PitchReading;
 
@@ -8,7 +9,8 @@ use super::{
     state::Tuner,
 };
 use crate::{
-    model::settings::TunerSettings,
+    engine_link::Pitch,
+    model::settings::{Settings, TunerSettings},
     widgets::{
         accessibility, paint,
         text::{self, Text},
@@ -24,6 +26,21 @@ const SIGN_GLOW: f32 = 0.09;
 
 const SMALLEST_HZ_PT: f32 = 11.0;
 const POINTER_EDGE_PT: f32 = 1.5;
+
+/// For a screen reader.
+pub fn reading_in_words(world: &World) -> String {
+    let tuner = world.resource::<Tuner>();
+    let settings = &world.resource::<Settings>().tuner;
+    let say =
+        |note, cents| accessibility::note(settings.spelt(note), cents, settings.tolerance_cents);
+    let Some(strum) = tuner.strum else {
+        let reading = world.resource::<Pitch>();
+        return reading.map_or("No note".into(), |reading| say(reading.note, reading.cents));
+    };
+    let strings = tuner.targets.strings.iter().zip(strum);
+    let heard = strings.filter_map(|(string, cents)| Some(say(string.note, cents?.into())));
+    Vec::from_iter(heard).join(". ")
+}
 
 pub struct DisplayedReading<'a> {
     pub painter: &'a Painter,
@@ -48,25 +65,6 @@ impl DisplayedReading<'_> {
             .map_or(single.map(|reading| reading.cents as f32), |strum| {
                 strum[string]
             })
-    }
-
-    /// For a screen reader.
-    pub fn in_words(&self) -> String {
-        let say = |note, cents| {
-            accessibility::note(
-                self.settings.spelt(note),
-                cents,
-                self.settings.tolerance_cents,
-            )
-        };
-        let Some(strum) = self.tuner.strum else {
-            return self
-                .reading
-                .map_or("No note".into(), |reading| say(reading.note, reading.cents));
-        };
-        let strings = self.tuner.targets.strings.iter().zip(strum);
-        let heard = strings.filter_map(|(string, cents)| Some(say(string.note, cents?.into())));
-        Vec::from_iter(heard).join(". ")
     }
 
     pub fn cents_colour(&self) -> Color32 {

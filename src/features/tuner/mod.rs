@@ -17,6 +17,7 @@ mod strum_face;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
+pub use displayed_reading::reading_in_words;
 
 use crate::{
     model::{

@@ -141,7 +141,7 @@ fn tuning_pill(ui: &mut Ui, rect: Rect, app: &AppState) {
     } else {
         theme::FAINT
     };
-    if menu_pill(ui, rect, "Tuning", &label, light).clicked() {
+    if menu_pill(ui, rect, "Tuning", &label, Some(light)).clicked() {
         app.send(ShellAction::Open(Sheet::Tunings));
     }
 }
@@ -167,7 +167,9 @@ fn meters(ui: &mut Ui, layout: &Layout, app: &AppState) {
         tuner,
         settings,
     };
-    accessibility::announce(ui, layout.face, "reading", || display.in_words());
+    accessibility::announce(ui, layout.face, "reading", || {
+        super::reading_in_words(app.world)
+    });
     faces::paint(tuner.face(settings.main_face), crt, &display);
     small_faces::paint(
         settings.small_face,

@@ -4,6 +4,7 @@ use super::{axes, zoom::Zoom};
 use crate::renderer::View;
 
 pub const VIEW: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/bars.jpg"),
     icon: egui_phosphor::regular::WAVEFORM,
     has_sides: true,
     overlay: |ui, area, response, app| {

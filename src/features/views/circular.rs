@@ -7,6 +7,7 @@ use super::{axes, sides};
 use crate::{registry::AppState, renderer::View};
 
 pub const VIEW: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/circular.jpg"),
     icon: egui_phosphor::regular::SUN,
     narrow_top: true,
     has_sides: true,

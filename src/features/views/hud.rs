@@ -42,9 +42,7 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     let tempo = cut_right(&mut row, TEMPO_WIDTH_PT, 0.0);
     let response = button(ui, tempo, "Tempo");
     let bpm = app.get::<Beat>().bpm;
-    accessibility::describe(&response, || {
-        bpm.map_or("No steady beat".into(), |bpm| format!("{bpm:.0} BPM"))
-    });
+    accessibility::describe(&response, || accessibility::tempo(bpm));
     accessibility::label(ui, row, "note", || {
         let say = |pitch: PitchReading| {
             accessibility::note(

@@ -26,6 +26,7 @@ const ROWS_PER_S: f64 = HISTORY_SHOWN as f64 / 3.0;
 const BLUR_COLUMNS: usize = 2;
 
 pub const SURFACE: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/surface.jpg"),
     icon: egui_phosphor::regular::MOUNTAINS,
     shape: Shape::Ground,
     has_strip: false,
@@ -42,6 +43,7 @@ pub const SURFACE: View = View {
 
 /// The same ground with a line along each row. It shares the surface's history and camera.
 pub const RIDGES: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/ridges.jpg"),
     id: "ridges",
     label: "Ridges",
     icon: egui_phosphor::regular::WAVES,

@@ -13,6 +13,7 @@ pub mod save;
 mod screen;
 mod sides;
 mod spectrogram;
+mod swipe;
 mod view_switcher;
 mod waveform;
 pub mod zoom;

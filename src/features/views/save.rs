@@ -18,7 +18,7 @@ use image::{ImageFormat, RgbImage};
 use parking_lot::Mutex;
 use tonescope_runtime::{
     job::{self, Job, Task},
-    storage::{Folder, Storage},
+    storage::Storage,
 };
 
 use super::curve;
@@ -28,7 +28,7 @@ use crate::{
         action::{Act, Handle, SaveAction, ShellAction},
         settings::Settings,
     },
-    platform::pictures_folder,
+    platform::{pictures_folder, pictures_storage},
     registry::{Binding, Register, Scope},
     renderer::{Canvas, Catalogue, Showing},
     support::{jobs, wake::wake},
@@ -96,7 +96,8 @@ fn save(world: &mut World) -> io::Result<()> {
     let mut saver = world.resource_mut::<PictureSaver>();
     let (send_picture, picture) = mpsc::channel();
     let job = SaveJob {
-        folder: Folder(saver.folder.clone()),
+        folder: saver.folder.clone(),
+        storage: Box::new(pictures_storage(&saver.folder)),
         last_number: saver.last_number.clone(),
         view: name,
         table,
@@ -129,7 +130,8 @@ fn announce(mut saver: ResMut<PictureSaver>, mut notices: ResMut<Notices>) {
 
 /// Writes the table, and then the picture once the GPU has given it.
 struct SaveJob {
-    folder: Folder,
+    folder: PathBuf,
+    storage: Box<dyn Storage>,
     last_number: Arc<Mutex<u32>>,
     view: &'static str,
     table: Option<String>,
@@ -147,21 +149,21 @@ impl Job for SaveJob {
         let Some(stem) = &self.stem else {
             return match self.write_table() {
                 Ok(()) => job::Step::Continue,
-                Err(cause) => job::Step::Done(Err(nothing_saved(&self.folder.0, cause))),
+                Err(cause) => job::Step::Done(Err(nothing_saved(&self.folder, cause))),
             };
         };
         let Ok(window) = self.picture.try_recv() else {
             return job::Step::Idle;
         };
         let name = format!("{stem}.png");
-        let path = self.folder.0.join(&name);
+        let path = self.folder.join(&name);
         let and_table = if self.table.is_some() {
             " and .csv"
         } else {
             ""
         };
         job::Step::Done(
-            match to_png(window, self.crop).and_then(|png| self.folder.write(&name, &png)) {
+            match to_png(window, self.crop).and_then(|png| self.storage.write(&name, &png)) {
                 Ok(()) => Ok(format!("Saved {}{and_table}", path.display())),
                 Err(cause) => Err(format!("{} was not saved: {cause}", path.display())),
             },
@@ -173,7 +175,7 @@ impl SaveJob {
     fn write_table(&mut self) -> io::Result<()> {
         let stem = self.stem.insert(self.fresh_stem());
         match &self.table {
-            Some(table) => self.folder.write(&format!("{stem}.csv"), table.as_bytes()),
+            Some(table) => self.storage.write(&format!("{stem}.csv"), table.as_bytes()),
             None => Ok(()),
         }
     }
@@ -184,7 +186,7 @@ impl SaveJob {
         loop {
             *number += 1;
             let stem = format!("{}-{number:03}", self.view);
-            let is_taken = |end| self.folder.size_bytes(&format!("{stem}.{end}")).is_ok();
+            let is_taken = |end| self.storage.size_bytes(&format!("{stem}.{end}")).is_ok();
             if !["png", "csv"].into_iter().any(is_taken) {
                 return stem;
             }

@@ -4,7 +4,7 @@ use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Sense, Ui, vec2};
 use egui_phosphor::regular as icon;
 
-use super::{hud, view_switcher};
+use super::{hud, swipe, view_switcher};
 use crate::{
     model::{
         Screen, Sheet,
@@ -16,18 +16,20 @@ use crate::{
     widgets::{
         accessibility,
         controls::icon_button,
-        layout::{cut_bottom, cut_right, cut_top, narrowed},
+        layout::{cut_bottom, cut_right, cut_top},
         theme,
     },
 };
 
-/// Under this height the view switch stands at the side, and the HUD joins the top row.
+/// The picture keeps this share of the window's height.
+const PICTURE_SHARE: f32 = 0.7;
+/// What the player's slimmest card takes.
+const TRANSPORT_PT: f32 = 52.0;
+/// Under this height the HUD joins the top row, if that has room.
 const SHORT_PT: f32 = 440.0;
-const SHORT_ROW_FROM_PT: f32 = 540.0;
 /// The HUD's least width.
 const HUD_PT: f32 = 290.0;
-/// From this width the view switch joins the top row.
-const SHARED_ROW_FROM_PT: f32 = 620.0;
+const WIDEST_VIEW_PILL_PT: f32 = 200.0;
 const SOURCE_PT: f32 = 156.0;
 const STRIP_SHARE: f32 = 0.09;
 const TALLEST_STRIP_PT: f32 = 64.0;
@@ -65,61 +67,59 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
         area.top()
     };
     picture(ui, area.with_min_y(top), area.top(), app);
+    swipe::follow(ui, area, app);
     hud::show(ui, hud_row, app);
     app.show_source_fault(ui, area);
 }
 
 /// Gives what is left for the HUD and for the picture.
 fn controls(ui: &mut Ui, mut area: Rect, app: &AppState) -> (Rect, Rect) {
-    let hud_row = if app.bare {
+    if app.bare {
         return (cut_top(&mut area, hud::HEIGHT_PT, 0.0), area);
-    } else if app.wide {
-        let mut row = cut_top(&mut area, hud::HEIGHT_PT, 0.0);
-        picture_buttons(ui, &mut row, app);
-        row.with_max_x(row.right() - theme::MARGIN)
+    }
+    let mut has_transport = app.settings().source.kind == SourceKind::Music;
+    let mut top = cut_top(&mut area, theme::TARGET, 0.0);
+    picture_buttons(ui, &mut top, app);
+    let hud_row = if app.wide {
+        top.with_max_x(top.right() - theme::MARGIN)
     } else {
-        compact_controls(ui, &mut area, app)
+        // The source's icon and the stage's, and the view's name.
+        let least_pt = 2.0 * (theme::TARGET + theme::GAP) + view_switcher::PILL_PT;
+        let shares_row = area.height() < SHORT_PT && top.width() > least_pt + HUD_PT;
+        let own_row = (!shares_row).then(|| cut_top(&mut area, hud::HEIGHT_PT, 0.0));
+        let least_picture_pt = PICTURE_SHARE * ui.ctx().viewport_rect().height();
+        // Where the player's card would take too much, its main button has the stage's place.
+        if has_transport && area.height() - TRANSPORT_PT < least_picture_pt {
+            has_transport = false;
+            Slot::PlayButton.show(ui, &mut top, app);
+        } else {
+            Slot::StageButton.show(ui, &mut top, app);
+        }
+        let hud_row = own_row.unwrap_or_else(|| {
+            let hud_pt =
+                (top.width() - view_switcher::PILL_PT - SOURCE_PT - 2.0 * theme::GAP).max(HUD_PT);
+            cut_right(&mut top, hud_pt, theme::HALF_GAP).shrink2(vec2(theme::HALF_GAP, 0.0))
+        });
+        source_and_views(ui, top, app);
+        hud_row
     };
-    if app.settings().source.kind == SourceKind::Music {
+    if has_transport {
         Slot::Transport.show(ui, &mut area, app);
     }
     (hud_row, area)
 }
 
-/// What a wide window has in its top bar. Gives the HUD's place.
-fn compact_controls(ui: &mut Ui, area: &mut Rect, app: &AppState) -> Rect {
-    let least_pt = view_switcher::least_width(app);
-    let is_short =
-        (least_pt..SHORT_PT).contains(&area.height()) && area.width() > SHORT_ROW_FROM_PT;
-    if is_short {
-        let side = cut_right(area, theme::TARGET, theme::GAP);
-        view_switcher::show_upright(
-            ui,
-            side.shrink2(vec2(0.0, (side.height() - least_pt) / 2.0)),
-            app,
-        );
-    }
-    let mut top = cut_top(area, theme::TARGET, 0.0);
-    picture_buttons(ui, &mut top, app);
-    Slot::StageButton.show(ui, &mut top, app);
-    if is_short {
-        let mut source = top.with_max_x((top.right() - HUD_PT).max(top.left() + theme::TARGET));
-        Slot::SourcePill.show(ui, &mut source, app);
-        return top
-            .with_min_x(source.left() + theme::GAP)
-            .with_max_x(top.right() - theme::GAP);
-    }
-    let full_pt = view_switcher::full_width(ui, app);
-    let switch = match area.width() > SHARED_ROW_FROM_PT && area.width() > area.height() {
-        true => {
-            let switch_pt = full_pt.min(top.width() - SOURCE_PT).max(least_pt);
-            cut_right(&mut top, switch_pt, theme::HALF_GAP)
-        }
-        false => narrowed(cut_bottom(area, theme::TARGET, 0.0), full_pt),
-    };
-    Slot::SourcePill.show(ui, &mut top, app);
-    view_switcher::show(ui, switch, app);
-    cut_top(area, hud::HEIGHT_PT, 0.0)
+/// What a wide window has in its top bar.
+fn source_and_views(ui: &mut Ui, mut row: Rect, app: &AppState) {
+    let wanted_pt = view_switcher::width_within(ui, row.width() - SOURCE_PT, app);
+    let source_pt = (row.width() - wanted_pt - theme::HALF_GAP).max(theme::TARGET);
+    let mut source = row.with_max_x(row.left() + source_pt);
+    Slot::SourcePill.show(ui, &mut source, app);
+    row.min.x = source.left() + theme::HALF_GAP;
+    row.max.x = row
+        .right()
+        .min(row.left() + wanted_pt.max(WIDEST_VIEW_PILL_PT));
+    view_switcher::show(ui, row, app);
 }
 
 fn picture_buttons(ui: &mut Ui, row: &mut Rect, app: &AppState) {

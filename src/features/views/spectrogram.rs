@@ -37,6 +37,7 @@ const LOWEST_TOP_DBFS: f32 = -40.0;
 const TOP_SINK_DB_PER_S: f32 = 1.0;
 
 pub const VIEW: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/spectrogram.jpg"),
     icon: egui_phosphor::regular::GRADIENT,
     uses_columns: true,
     zooms: true,

@@ -13,6 +13,7 @@ const DIVISIONS_ACROSS: u8 = 8;
 const DIVISIONS_DOWN: u8 = 4;
 
 pub const VIEW: View = View {
+    thumbnail: include_bytes!("../../../assets/thumbnails/waveform.jpg"),
     icon: egui_phosphor::regular::WAVE_SINE,
     shape: Shape::Lines(2),
     has_strip: false,

@@ -1,7 +1,10 @@
 //! The settings file. A save writes only what changed in this run, so comments, keys from newer
 //! versions and values that flags overrode all stay as they were.
 
-use std::io::{self, ErrorKind};
+use std::{
+    io::{self, ErrorKind},
+    path::Path,
+};
 
 use bevy::prelude::Resource;
 use toml::Table;
@@ -12,7 +15,7 @@ use super::{
     Settings,
     keys::{entries, from_table, to_table},
 };
-use crate::support::files::{parse_toml, to_text};
+use crate::support::files::{parse_toml, read_text, to_text};
 
 pub const FILE_NAME: &str = "settings.toml";
 const VERSION: i64 = 1;
@@ -62,6 +65,22 @@ pub fn load(storage: &dyn Storage) -> (Settings, Vec<String>) {
     };
     let named = |complaint| format!("{FILE_NAME}: {complaint}");
     (settings, complaints.iter().map(named).collect())
+}
+
+/// Puts an exported file in place of the stored settings, which are kept as a backup.
+#[allow(dead_code, reason = "only a browser keeps its settings out of reach")]
+pub fn import(storage: &dyn Storage, path: &Path) -> io::Result<()> {
+    let text = read_text(path, LIMIT_BYTES)?;
+    let table: Table = parse_toml(&text)?;
+    let known = to_table(&Settings::default());
+    if !table.keys().any(|section| known.contains_key(section)) {
+        return Err(io::Error::other("it holds none of Tonescope's settings"));
+    }
+    // The new file is stored before the old one is moved, so that a full storage loses neither.
+    let incoming = format!("{FILE_NAME}.imported");
+    storage.write(&incoming, text.as_bytes())?;
+    storage.back_up(FILE_NAME)?;
+    storage.rename(&incoming, FILE_NAME)
 }
 
 impl SettingsFile {
@@ -164,6 +183,26 @@ mod tests {
     fn save_now(file: &mut SettingsFile, settings: &Settings) -> bool {
         file.save(settings);
         file.writer.flush(Duration::ZERO).is_empty()
+    }
+
+    #[test]
+    fn an_import_keeps_the_old_settings_as_a_backup_and_refuses_other_files() {
+        let (folder, ..) = opened("[view]\nbands = 32\n");
+        let storage = Folder(folder.path().into());
+        let path = folder.path().join("exported");
+        for (text, bands) in [
+            ("view = [", 32),
+            ("shopping = 1", 32),
+            ("\u{feff}[view]\r\nbands = 75", 75),
+        ] {
+            std::fs::write(&path, text).unwrap();
+            assert_eq!(import(&storage, &path).is_ok(), bands == 75);
+            assert_eq!(stored(&folder).0.view.bands, bands);
+        }
+        assert_eq!(
+            storage.read("settings.toml.backup-1", 99).unwrap(),
+            b"[view]\nbands = 32\n"
+        );
     }
 
     fn opened(text: &str) -> (tempfile::TempDir, SettingsFile, Settings, Vec<String>) {

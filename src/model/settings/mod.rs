@@ -10,6 +10,11 @@ mod show;
 use std::path::PathBuf;
 
 pub use choices::*;
+#[allow(
+    unused_imports,
+    reason = "only a browser keeps its settings out of reach"
+)]
+pub use file::import;
 pub use file::{FILE_NAME, SettingsFile, load};
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;

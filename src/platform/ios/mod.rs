@@ -116,6 +116,7 @@ impl Platform for Ios {
             SystemAction::Resume => worker::post(Event::BecameActive),
             // A phone is not offered this: its references come from the playing track.
             SystemAction::PickReference => {}
+            SystemAction::Page(_) => {}
             SystemAction::PickLogo => {
                 let path = shared_files::documents().join("logo.png");
                 self.actions.push(StageAction::UseLogo(path).into());

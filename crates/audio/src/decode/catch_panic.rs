@@ -20,7 +20,8 @@ pub(super) fn without_panics<T>(decode: impl FnOnce() -> T) -> Result<T, Error> 
     QUIET_HOOK.call_once(|| {
         let usual_hook = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if !DECODING.get() {
+            // Where a panic cannot be caught, it ends the program, which has to say why.
+            if !DECODING.get() || cfg!(panic = "abort") {
                 usual_hook(info);
             }
         }));

@@ -1,30 +1,29 @@
 //! A run of a file's bytes, read as if it were a file of its own.
 
 use std::{
-    fs::File,
     io::{self, Read, Seek, SeekFrom},
     ops::Range,
-    sync::Arc,
 };
 
 use symphonia::core::io::MediaSource;
+use tonescope_runtime::files::OpenFile;
 
 /// Clones share the file, and each keeps its own place in it.
 #[derive(Clone)]
 pub(super) struct FileSlice {
-    file: Arc<File>,
+    file: OpenFile,
     bytes: Range<u64>,
     /// From the section's start.
     position: u64,
 }
 
 impl FileSlice {
-    pub fn whole(file: File) -> io::Result<Self> {
-        Ok(Self {
-            bytes: 0..file.metadata()?.len(),
-            file: Arc::new(file),
+    pub fn whole(file: OpenFile) -> Self {
+        Self {
+            bytes: 0..file.size_bytes(),
+            file,
             position: 0,
-        })
+        }
     }
 
     pub fn length_bytes(&self) -> u64 {
@@ -58,7 +57,7 @@ impl Read for FileSlice {
         if left == 0 {
             return Ok(0);
         }
-        let mut file = self.file.as_ref();
+        let file = &mut self.file;
         file.seek(SeekFrom::Start(self.bytes.start + self.position))?;
         let count = file.take(left).read(buffer)?;
         self.position += count as u64;

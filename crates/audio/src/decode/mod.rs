@@ -23,14 +23,17 @@ mod track_decoder;
 mod unsupported;
 mod wave;
 
-use std::{fs::File, io::Read, path::Path};
+use std::{io::Read, path::Path};
 
 use concatenated::Concatenated;
 use container::Container;
 use file_slice::FileSlice;
 use pcm::{Pcm, PcmLayout};
 use tonescope_dsp::math::clean_sample;
-use tonescope_runtime::clock::{self, Instant};
+use tonescope_runtime::{
+    clock::{self, Instant},
+    files,
+};
 
 use crate::{
     Error, Sound,
@@ -145,15 +148,7 @@ pub fn describe(path: &Path) -> Result<(Tags, Option<f64>), Error> {
 }
 
 fn whole_file(path: &Path) -> Result<FileSlice, Error> {
-    // Opening a pipe or a device could wait for ever.
-    let metadata = std::fs::metadata(path)?;
-    if metadata.is_dir() {
-        return Err(std::io::Error::from(std::io::ErrorKind::IsADirectory).into());
-    }
-    if !metadata.is_file() {
-        return Err(Error::Unreadable("it is not an ordinary file".into()));
-    }
-    Ok(FileSlice::whole(File::open(path)?)?)
+    Ok(FileSlice::whole(files::open(path)?))
 }
 
 fn open_slice(file: FileSlice) -> Result<(Box<dyn Sound>, Tags), Error> {

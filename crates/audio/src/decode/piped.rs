@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use tonescope_runtime::clock::Instant;
+use tonescope_runtime::{clock::Instant, files::OpenFile};
 
 use super::{Tags, container::Container, file_slice::FileSlice, open_slice, pcm::Pcm, pcm_layout};
 use crate::{Error, Sound};
@@ -28,7 +28,7 @@ pub(super) fn open(
     let mut piece = vec![0; 1 << 16];
     while now() - started < PATIENCE && kept_bytes < KEPT_BYTES {
         match reader.read(&mut piece) {
-            Ok(0) => return open_slice(FileSlice::whole(kept)?),
+            Ok(0) => return open_slice(FileSlice::whole(OpenFile::of(kept)?)),
             Ok(count) => {
                 kept.write_all(&piece[..count])?;
                 kept_bytes += count as u64;
@@ -37,7 +37,7 @@ pub(super) fn open(
             Err(error) => return Err(error.into()),
         }
     }
-    let so_far = FileSlice::whole(kept.try_clone()?)?;
+    let so_far = FileSlice::whole(OpenFile::of(kept.try_clone()?)?);
     let head = so_far.read_at(0, super::unsupported::HEAD_BYTES)?;
     if let Some(refusal) = super::unsupported::by_first_bytes(&head) {
         return Err(refusal);
@@ -47,7 +47,7 @@ pub(super) fn open(
         if kept_bytes + io::copy(&mut reader.take(MAX_BYTES), &mut kept)? > MAX_BYTES {
             return Err(Error::Unreadable("it is past the limit of 4 GB".into()));
         }
-        return open_slice(FileSlice::whole(kept)?);
+        return open_slice(FileSlice::whole(OpenFile::of(kept)?));
     }
     let mut tags = Tags::default();
     let sound: Box<dyn Sound> = match pcm_layout(&so_far, &mut tags)? {

@@ -1,6 +1,9 @@
 //! Steps jobs, on a thread pool or on the caller's thread.
 
-use std::sync::{Arc, Weak};
+use std::{
+    sync::{Arc, Weak},
+    time::Duration,
+};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
@@ -9,7 +12,7 @@ use super::{
     step::{Job, Step},
     task::Task,
 };
-use crate::{clock, thread};
+use crate::{HAS_THREADS, clock, thread};
 
 /// Runs jobs. Clones share them, and the pool's threads end when the last clone is dropped.
 #[derive(Clone)]
@@ -41,7 +44,8 @@ struct Pool {
 }
 
 impl Executor {
-    /// One with no threads. Its jobs move only in [`run_while`](Self::run_while).
+    /// One with no threads. Its jobs move only in [`run_while`](Self::run_while) and
+    /// [`run_for`](Self::run_for).
     pub fn stepped() -> Self {
         Self(Arc::new(Owner(Arc::default())))
     }
@@ -54,7 +58,11 @@ impl Executor {
     }
 
     /// From now on, threads of this name step the jobs, and call `on_done` when one has ended.
+    /// Where there are no threads, it stays a stepped one.
     pub fn start_pool(&self, name: &'static str, max_threads: usize, on_done: fn()) {
+        if !HAS_THREADS {
+            return;
+        }
         let shared = self.shared();
         let mut state = shared.state.lock();
         state.pool.get_or_insert(Pool {
@@ -88,6 +96,23 @@ impl Executor {
                 return;
             }
         }
+    }
+
+    /// Steps the jobs on this thread until `budget` is spent, and calls `on_done` when one has ended.
+    /// Gives how soon there is more to do, if there is.
+    pub fn run_for(&self, budget: Duration, on_done: impl Fn()) -> Option<Duration> {
+        let started = clock::now();
+        let mut state = self.shared().state.lock();
+        while let Some(step) = step_next(&mut state) {
+            if step == Step::Done(()) {
+                MutexGuard::unlocked(&mut state, &on_done);
+            }
+            if clock::since(started) >= budget && state.queue.ready_count() > 0 {
+                return Some(Duration::ZERO);
+            }
+        }
+        let due = state.queue.next_due()?;
+        Some(due.saturating_duration_since(clock::now()))
     }
 
     fn shared(&self) -> &Arc<Shared> {

@@ -29,5 +29,5 @@ mod step;
 mod task;
 
 pub use executor::Executor;
-pub use step::{Job, Step, from_fn, once};
+pub use step::{Job, Step, deferred, from_fn, once};
 pub use task::Task;

@@ -70,6 +70,24 @@ pub fn once<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> imp
     from_fn(move || work.take().map_or(Step::Idle, |work| Step::Done(work())))
 }
 
+/// The job that `make` gives, which is called in the first step, since it may block. Without one, the
+/// output is None.
+pub fn deferred<J: Job>(
+    make: impl FnOnce() -> Option<J> + Send + 'static,
+) -> impl Job<Output = Option<J::Output>> {
+    let mut make = Some(make);
+    let mut made = None;
+    from_fn(move || {
+        if let Some(make) = make.take() {
+            made = make();
+        }
+        match &mut made {
+            Some(job) => job.step().map(Some),
+            None => Step::Done(None),
+        }
+    })
+}
+
 struct FromFn<F>(F);
 
 impl<T: Send + 'static, F: FnMut() -> Step<T> + Send + 'static> Job for FromFn<F> {

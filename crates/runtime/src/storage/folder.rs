@@ -7,6 +7,7 @@ use std::{
 };
 
 use super::{atomic_file::write_atomically, interface::Storage};
+use crate::files;
 
 /// An entry is a file under this folder, which is made at the first write.
 pub struct Folder(pub PathBuf);
@@ -45,12 +46,8 @@ impl Storage for Folder {
 
 /// Reads an ordinary file, refusing more than `limit_bytes`.
 pub fn read_file(path: &Path, limit_bytes: u64) -> io::Result<Vec<u8>> {
-    // Opening a pipe could wait for ever.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
     let mut bytes = Vec::new();
-    File::open(path)?
+    files::open(path)?
         .take(limit_bytes + 1)
         .read_to_end(&mut bytes)?;
     tracing::info!(?path, "opened");

@@ -143,8 +143,11 @@ impl Writer {
         self.task.resume();
         self.executor.run_while(|| shared.state.lock().has_work());
         let mut state = shared.state.lock();
-        let has_work = |state: &mut State| state.has_work();
-        shared.tried.wait_while_for(&mut state, has_work, patience);
+        // Even a wait that is over at once reads the standard library's clock, which a browser lacks.
+        if state.has_work() {
+            let has_work = |state: &mut State| state.has_work();
+            shared.tried.wait_while_for(&mut state, has_work, patience);
+        }
         state.entries.keys().cloned().collect()
     }
 

@@ -5,10 +5,9 @@ use std::{
     collections::HashMap,
     io::ErrorKind,
     path::{Path, PathBuf},
-    time::UNIX_EPOCH,
 };
 
-use tonescope_runtime::storage::Writer;
+use tonescope_runtime::{files, storage::Writer};
 
 use super::song::Metadata;
 
@@ -18,12 +17,7 @@ const LIMIT_BYTES: u64 = 256 << 20;
 
 /// What tells that a file has changed. None if it is not there.
 pub fn stamp_of(path: &Path) -> Option<(u64, u64)> {
-    let metadata = path.metadata().ok()?;
-    let changed = metadata
-        .modified()
-        .ok()
-        .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
-    Some((metadata.len(), changed.unwrap_or_default().as_secs()))
+    files::stamp(path).map(|stamp| (stamp.size_bytes, stamp.modified.as_secs()))
 }
 
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
-use tonescope_runtime::storage::read_file;
+use tonescope_runtime::{files, storage::read_file};
 
 use crate::support::files::decode_text;
 
@@ -64,7 +64,7 @@ fn best_reading(bytes: &[u8], folder: &Path) -> String {
         let paths = unusual
             .take(SAMPLED_ENTRIES)
             .filter_map(|name| locate(name, folder));
-        paths.filter(|path| path.exists()).count()
+        paths.filter(|path| files::exists(path)).count()
     };
     let guessed = decode_text(bytes, tonescope_audio::legacy_text);
     if str::from_utf8(bytes).is_ok() || found(&guessed) > 0 {
@@ -122,7 +122,7 @@ fn locate(name: &str, folder: &Path) -> Option<PathBuf> {
     let path = folder.join(&slashed);
     let found = [&folder.join(&written), &path]
         .into_iter()
-        .find(|path| path.exists())
+        .find(|path| files::exists(path))
         .cloned();
     let path = found.or_else(|| search(&slashed, folder)).unwrap_or(path);
     Some(
@@ -165,7 +165,7 @@ fn child(folder: &Path, name: &str) -> Option<PathBuf> {
         Some(Component::Prefix(_))
     );
     let exact = folder.join(name);
-    if is_plain && exact.exists() {
+    if is_plain && files::exists(&exact) {
         return Some(exact);
     }
     let wanted = name.to_lowercase();

@@ -35,6 +35,15 @@ impl TempoAndKey {
             duration_s: Some(duration_s),
         }
     }
+
+    /// The same with the tempo of other beats, such as the person's correction.
+    pub fn with_beats(self, beats: Option<&BeatMap>) -> Self {
+        let beats = beats.zip(self.duration_s);
+        Self {
+            bpm: beats.map(|(beats, duration_s)| mean_bpm(beats, duration_s)),
+            ..self
+        }
+    }
 }
 
 fn mean_bpm(beats: &BeatMap, duration_s: f64) -> f64 {

@@ -4,18 +4,20 @@
 use std::{collections::HashSet, ops::Range, path::PathBuf};
 
 use bevy::prelude::*;
-use tonescope_dsp::tempo::TempoRange;
-use tonescope_engine::TrackAnalysisJob;
+use tonescope_dsp::tempo::{BeatMap, TempoRange};
 use tonescope_runtime::{
-    job::{self, Job, Step, Task},
+    job::{self, Task},
     storage::Writer,
 };
 
-use super::beat_grid_file::{BeatGridFile, name_for};
+use super::{
+    analysis::{self, Analysis},
+    beat_grid_file::{BeatGridFile, name_for},
+};
 use crate::{
     features::player::library::{index::Row, resource::Library, song::TempoAndKey},
     model::{Screen, StorageWriter, settings::Settings},
-    platform::{InSight, open_sound},
+    platform::InSight,
     support::jobs,
 };
 
@@ -23,7 +25,7 @@ use crate::{
 pub struct AnalysisQueue {
     /// The rows of the list that are on screen.
     pub in_sight: Range<usize>,
-    current: Option<(PathBuf, Task<TempoAndKey>)>,
+    current: Option<SongAnalysis>,
     /// In this run. A listing can be older than the answer.
     measured: HashSet<PathBuf>,
     /// The listing in which nothing was left to measure.
@@ -40,9 +42,9 @@ pub fn update(
     if !in_sight.is(Screen::Music) {
         return queue.current = None;
     }
-    if let Some((path, mut task)) = queue.current.take_if(|(_, task)| !task.is_running()) {
-        library.learn(path.clone(), task.take().unwrap_or_default());
-        queue.measured.insert(path);
+    if let Some(mut song) = queue.current.take_if(|song| !song.is_running()) {
+        library.learn(song.path.clone(), song.outcome().unwrap_or_default());
+        queue.measured.insert(song.path);
     }
     if queue.current.is_some()
         || library.is_scanning()
@@ -61,36 +63,37 @@ pub fn update(
     match next.map(|song| song.path.clone()) {
         Some(path) => {
             let writer = writer.map(|writer| writer.0.clone());
-            let task = jobs::spawn(analyse(path.clone(), settings.tempo.range, writer));
-            queue.current = Some((path, task));
+            queue.current = Some(SongAnalysis::start(path, settings.tempo.range, writer));
         }
         None => queue.finished_edition = Some(library.edition),
     }
 }
 
-/// The person's correction of the grid counts, where there is one.
-fn analyse(
+struct SongAnalysis {
     path: PathBuf,
-    range: TempoRange,
-    writer: Option<Writer>,
-) -> impl Job<Output = TempoAndKey> {
-    let mut opened: Option<TrackAnalysisJob> = None;
-    job::from_fn(move || {
-        let Some(job) = &mut opened else {
-            let Ok((sound, _)) = open_sound(&path) else {
-                return Step::Done(TempoAndKey::default());
-            };
-            opened = Some(TrackAnalysisJob::new(sound, range));
-            return Step::Continue;
-        };
-        job.step().map(|analysis| {
-            let stored = writer
-                .as_ref()
-                .map(|writer| BeatGridFile::load(writer, &name_for(&path)).0);
-            let beats = stored
-                .and_then(|stored| stored.corrected)
-                .or(analysis.beats);
-            TempoAndKey::new(beats.as_ref(), analysis.key, analysis.duration_s)
-        })
-    })
+    found: Task<Option<Analysis>>,
+    corrected: Task<Option<BeatMap>>,
+}
+
+impl SongAnalysis {
+    fn start(path: PathBuf, range: TempoRange, writer: Option<Writer>) -> Self {
+        let track = path.clone();
+        let read = move || BeatGridFile::load(&writer?, &name_for(&track)).0.corrected;
+        Self {
+            found: analysis::start(&path, range),
+            corrected: jobs::spawn(job::once(read)),
+            path,
+        }
+    }
+
+    fn is_running(&self) -> bool {
+        self.found.is_running() || self.corrected.is_running()
+    }
+
+    /// The person's correction of the grid counts, where there is one.
+    fn outcome(&mut self) -> Option<TempoAndKey> {
+        let found = self.found.take()??;
+        let beats = self.corrected.take().flatten().or(found.beats);
+        Some(found.tempo_and_key.with_beats(beats.as_ref()))
+    }
 }

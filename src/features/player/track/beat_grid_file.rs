@@ -1,14 +1,13 @@
 //! Each track's grid and the person's correction of it, in a small file beside the settings.
 
 use std::{
-    fs::File,
     io::{self, ErrorKind, Read, Seek, SeekFrom},
     path::Path,
 };
 
 use serde::{Deserialize, Serialize};
 use tonescope_dsp::tempo::BeatMap;
-use tonescope_runtime::storage::Writer;
+use tonescope_runtime::{files, storage::Writer};
 
 use crate::support::files::{parse_toml, to_text};
 
@@ -64,9 +63,9 @@ impl Default for BeatGridFile {
 /// Names a track by the sound near its end, so that it may be moved, renamed or retagged at the front.
 pub fn name_for(track: &Path) -> String {
     let sample = || -> io::Result<Vec<u8>> {
-        let mut file = File::open(track)?;
+        let mut file = files::open(track)?;
         let mut bytes = Vec::new();
-        let length = file.metadata()?.len();
+        let length = file.size_bytes();
         for back in [SAMPLE_BYTES, 64 * SAMPLE_BYTES] {
             file.seek(SeekFrom::Start(length.saturating_sub(back)))?;
             (&mut file).take(SAMPLE_BYTES).read_to_end(&mut bytes)?;

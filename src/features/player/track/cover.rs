@@ -3,10 +3,17 @@
 use std::{io::Cursor, path::Path};
 
 use bevy_egui::egui::{ColorImage, Image, Rect, TextureHandle, Ui};
-use tonescope_audio::decode::Tags;
-use tonescope_runtime::storage::read_file;
+use serde::{Deserialize, Serialize};
+use tonescope_audio::decode::{self, Tags};
+use tonescope_runtime::{
+    job::{self, Task},
+    storage::read_file,
+};
 
-use crate::widgets::{text::Text, theme};
+use crate::{
+    platform::{open_sound, spawn_file_job},
+    widgets::{text::Text, theme},
+};
 
 const MAX_COVER_PIXELS: u64 = 64_000_000;
 const MAX_COVER_BYTES: u64 = 16 << 20;
@@ -20,8 +27,41 @@ const FOLDER_COVERS: [&str; 6] = [
 ];
 const RADIUS_PT: f32 = 8.0;
 
+/// A square picture.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Cover {
+    side_px: usize,
+    rgba: Vec<u8>,
+}
+
+impl From<Cover> for ColorImage {
+    fn from(cover: Cover) -> Self {
+        Self::from_rgba_unmultiplied([cover.side_px; 2], &cover.rgba)
+    }
+}
+
+/// For a row of the library. It reads no more of the file than its tags.
+pub fn read_listed(track: &Path, side_px: u32) -> Task<Option<Cover>> {
+    spawn_file_job(track, side_px, |track, side_px| {
+        let cover = find_cover(
+            track,
+            &decode::describe(track).unwrap_or_default().0,
+            side_px,
+        )?;
+        Some(job::once(|| cover))
+    })
+}
+
+/// For the playing track, which may be no file.
+pub fn read_playing(track: &Path, side_px: u32) -> Task<Option<Cover>> {
+    spawn_file_job(track, side_px, |track, side_px| {
+        let cover = find_cover(track, &open_sound(track).ok()?.1, side_px)?;
+        Some(job::once(|| cover))
+    })
+}
+
 /// The cover in a track's tags, or failing that the one in its folder.
-pub fn find_cover(track: &Path, tags: &Tags, side_px: u32) -> Option<ColorImage> {
+fn find_cover(track: &Path, tags: &Tags, side_px: u32) -> Option<Cover> {
     let beside = |name| read_file(&track.with_file_name(name), MAX_COVER_BYTES).ok();
     match &tags.cover {
         Some(bytes) => decode_cover(bytes, side_px),
@@ -45,7 +85,7 @@ pub fn paint_cover(ui: &Ui, rect: Rect, texture: Option<&TextureHandle>) {
 }
 
 /// A small square copy of a stored cover. None if it is damaged or too large.
-fn decode_cover(bytes: &[u8], side_px: u32) -> Option<ColorImage> {
+fn decode_cover(bytes: &[u8], side_px: u32) -> Option<Cover> {
     let reader = || {
         image::ImageReader::new(Cursor::new(bytes))
             .with_guessed_format()
@@ -62,10 +102,10 @@ fn decode_cover(bytes: &[u8], side_px: u32) -> Option<ColorImage> {
             .ok()?
             .crop_imm((width - side) / 2, (height - side) / 2, side, side);
     let small = square.thumbnail(side_px, side_px).into_rgba8();
-    Some(ColorImage::from_rgba_unmultiplied(
-        [small.width() as usize, small.height() as usize],
-        &small,
-    ))
+    Some(Cover {
+        side_px: small.width() as usize,
+        rgba: small.into_raw(),
+    })
 }
 
 #[cfg(test)]
@@ -78,7 +118,10 @@ mod tests {
         image::RgbImage::new(300, 200)
             .write_to(&mut Cursor::new(&mut jpeg), image::ImageFormat::Jpeg)
             .unwrap();
-        assert_eq!(decode_cover(&jpeg, 192).unwrap().size, [192, 192]);
+        assert_eq!(
+            ColorImage::from(decode_cover(&jpeg, 192).unwrap()).size,
+            [192, 192]
+        );
         let size_at = jpeg
             .windows(2)
             .position(|marker| marker == [0xff, 0xc0])

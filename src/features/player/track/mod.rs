@@ -1,5 +1,6 @@
 //! A track's analysis, beat grid, cover and loop.
 
+pub mod analysis;
 pub mod analysis_queue;
 pub mod beat_grid_file;
 pub mod cover;

@@ -4,18 +4,13 @@ use std::{ops::Range, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::ColorImage;
-use tonescope_dsp::{
-    Key,
-    tempo::{BeatMap, TempoRange},
-};
-use tonescope_engine::{Event, TrackAnalysis, TrackAnalysisJob, TrackBeats};
-use tonescope_runtime::{
-    job::{self, Task},
-    storage::Writer,
-};
+use tonescope_dsp::tempo::{BeatMap, TempoRange};
+use tonescope_engine::{Event, TrackBeats};
+use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
-    cover::find_cover,
+    analysis::{self, Analysis},
+    cover::{self, Cover},
     looping,
     stored_grid::{GridEdit, StoredGrid},
 };
@@ -29,8 +24,6 @@ use crate::{
         Notices, PIPED_NAME, StorageWriter,
         settings::{Settings, SourceKind},
     },
-    platform::open_sound,
-    support::jobs,
 };
 
 const COVER_SIDE_PX: u32 = 192;
@@ -48,14 +41,14 @@ pub struct PlayingTrack {
     pub beats: Option<Arc<BeatMap>>,
     /// Where a loop will start, until its end is marked.
     pub loop_start_s: Option<f64>,
-    key: Option<Key>,
+    /// As the analysis found them.
+    tempo_and_key: Option<TempoAndKey>,
     /// The library has yet to hear of its tempo.
     has_news: bool,
     grid: StoredGrid,
     analysed_range: Option<TempoRange>,
-    /// It gives the cover early, and the job that analyses the sound.
-    opening: Option<Task<Option<(Option<ColorImage>, TrackAnalysisJob)>>>,
-    analysis: Option<Task<TrackAnalysis>>,
+    cover_reading: Option<Task<Option<Cover>>>,
+    analysis: Option<Task<Option<Analysis>>>,
 }
 
 impl PlayingTrack {
@@ -68,18 +61,18 @@ impl PlayingTrack {
             cover: None,
             beats: None,
             loop_start_s: None,
-            key: None,
+            tempo_and_key: None,
             has_news: false,
             grid: StoredGrid::load(writer, &opened.path, opened.run_in_s),
             analysed_range: None,
-            opening: None,
+            cover_reading: Some(cover::read_playing(&opened.path, COVER_SIDE_PX)),
             analysis: None,
         }
     }
 
     /// Whether its beats are still being read or worked out.
     pub fn is_analysing(&self) -> bool {
-        self.opening.is_some() || self.analysis.is_some() || !self.grid.is_settled()
+        self.cover_reading.is_some() || self.analysis.is_some() || !self.grid.is_settled()
     }
 
     pub fn edit_grid(&mut self, edit: GridEdit, notices: &mut Notices) {
@@ -101,32 +94,18 @@ impl PlayingTrack {
         Some(looping::span_s(&lines_s, start_s, position_s, duration_s))
     }
 
-    fn start_analysis(&mut self, range: TempoRange) {
-        self.analysed_range = Some(range);
-        self.analysis = None;
-        let path = self.song.path.clone();
-        self.opening = Some(jobs::spawn(job::once(move || {
-            let (sound, tags) = open_sound(&path).ok()?;
-            Some((
-                find_cover(&path, &tags, COVER_SIDE_PX),
-                TrackAnalysisJob::new(sound, range),
-            ))
-        })));
-    }
-
     fn follow_analysis(&mut self, range: TempoRange) {
-        if self.analysed_range != Some(range) {
-            self.start_analysis(range);
+        if self.analysed_range.replace(range) != Some(range) {
+            self.analysis = Some(analysis::start(&self.song.path, range));
         }
-        if let Some((cover, job)) = Task::take_from(&mut self.opening).flatten() {
-            self.cover = self.cover.take().or(cover.map(Arc::new));
-            self.analysis = Some(jobs::spawn(job));
+        if let Some(cover) = Task::take_from(&mut self.cover_reading).flatten() {
+            self.cover = Some(Arc::new(cover.into()));
         }
-        if let Some(analysis) = Task::take_from(&mut self.analysis) {
+        if let Some(analysis) = Task::take_from(&mut self.analysis).flatten() {
             self.overview = analysis.overview;
-            self.key = analysis.key;
+            self.duration_s = analysis.tempo_and_key.duration_s;
+            self.tempo_and_key = Some(analysis.tempo_and_key);
             self.has_news = true;
-            self.duration_s = Some(analysis.duration_s);
             self.grid.edit(GridEdit::Found(analysis.beats));
         }
     }
@@ -171,11 +150,10 @@ pub fn update(
     if let Some(track) = &mut now_playing.0 {
         track.follow_analysis(settings.tempo.range);
         track.follow_grid(&mut notices);
-        if let Some(duration_s) = track
-            .duration_s
-            .filter(|_| std::mem::take(&mut track.has_news))
+        if std::mem::take(&mut track.has_news)
+            && let Some(found) = track.tempo_and_key.clone()
         {
-            let tempo_and_key = TempoAndKey::new(track.beats.as_deref(), track.key, duration_s);
+            let tempo_and_key = found.with_beats(track.beats.as_deref());
             library.learn(track.song.path.clone(), tempo_and_key);
         }
     }

@@ -9,10 +9,9 @@ use std::{
 use bevy_egui::egui::{ColorImage, Context, TextureHandle, TextureOptions};
 use lru::LruCache;
 use parking_lot::Mutex;
-use tonescope_audio::decode;
-use tonescope_runtime::job::{self, Task};
+use tonescope_runtime::job::Task;
 
-use crate::{features::player::track::cover::find_cover, support::jobs};
+use crate::features::player::track::cover::{self, Cover};
 
 const SIDE_PX: u32 = 96;
 const KEPT: NonZeroUsize = NonZeroUsize::new(160).unwrap();
@@ -22,7 +21,7 @@ const READ_AT_ONCE: usize = 2;
 struct CoverCache {
     /// None for a song that has no cover.
     textures: LruCache<PathBuf, Option<TextureHandle>>,
-    reading: Vec<(PathBuf, Task<Option<ColorImage>>)>,
+    reading: Vec<(PathBuf, Task<Option<Cover>>)>,
 }
 
 /// The song's cover, once it has been read.
@@ -39,22 +38,15 @@ pub fn cover_of(context: &Context, path: &Path) -> Option<TextureHandle> {
     });
     let CoverCache { textures, reading } = &mut *shared.lock();
     for (path, mut task) in reading.extract_if(.., |(_, task)| !task.is_running()) {
-        let load = |image| context.load_texture("cover", image, TextureOptions::LINEAR);
+        let load =
+            |cover| context.load_texture("cover", ColorImage::from(cover), TextureOptions::LINEAR);
         textures.put(path, task.take().flatten().map(load));
     }
     if let Some(texture) = textures.get(path) {
         return texture.clone();
     }
     if reading.len() < READ_AT_ONCE && reading.iter().all(|(other, _)| other != path) {
-        let track = path.to_owned();
-        let read = move || {
-            find_cover(
-                &track,
-                &decode::describe(&track).unwrap_or_default().0,
-                SIDE_PX,
-            )
-        };
-        reading.push((path.into(), jobs::spawn(job::once(read))));
+        reading.push((path.into(), cover::read_listed(path, SIDE_PX)));
     }
     None
 }

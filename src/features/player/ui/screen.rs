@@ -35,6 +35,7 @@ const TAKE_OUT_PT: f32 = 96.0;
 /// The header's buttons, from the right, as (icon, name, whether it asks for a folder).
 fn pickers() -> &'static [(&'static str, &'static str, bool)] {
     match capabilities().has_file_picker {
+        true if !capabilities().has_folders => &[(icon::FILE_PLUS, "Open files", false)],
         true => &[
             (icon::FOLDER_PLUS, "Add a folder", true),
             (icon::FILE_PLUS, "Open files", false),
@@ -179,15 +180,18 @@ fn empty(ui: &mut Ui, area: Rect, app: &AppState) {
         false => {
             "Play songs from your music library, or files that you put in Tonescope's folder in the Files app."
         }
+        true if !capabilities().has_folders => {
+            "Open some files. They are not uploaded, and stay here until this page is closed."
+        }
         true if capabilities().takes_drops => {
             "Add a folder, open some files, or drop them on this window."
         }
         true => "Add a folder, or open some files.",
     };
-    let action = if capabilities().has_file_picker {
-        "Choose a folder"
-    } else {
-        "Look for music"
+    let action = match capabilities().has_file_picker {
+        true if capabilities().has_folders => "Choose a folder",
+        true => "Choose files",
+        false => "Look for music",
     };
     if !app.get::<Library>().is_scanning() && message(ui, area, "No music yet", detail, action) {
         app.send(SystemAction::PickMusic { folder: true });

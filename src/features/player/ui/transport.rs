@@ -59,6 +59,16 @@ pub fn plugin(app: &mut App) {
     app.fill_slot(Slot::Transport, |ui, room, app| {
         let slim = room.height() < SLIM_UNDER_PT;
         show(ui, room, slim, app);
+    })
+    .fill_slot(Slot::PlayButton, |ui, room, app| {
+        let rect = cut_right(room, theme::TARGET, theme::HALF_GAP);
+        if play_button(
+            ui,
+            rect,
+            is_playing(app.get::<EngineReport>(), app.get(), app.settings()),
+        ) {
+            app.send(MusicAction::TogglePlaying);
+        }
     });
 }
 

@@ -4,12 +4,17 @@ use bevy_egui::egui::{Id, Ui};
 use egui_phosphor::regular as icon;
 use tonescope_control::listen_address;
 use tonescope_engine::check_osc_address;
+use tonescope_runtime::HAS_THREADS;
 
 use super::learning_note;
 use crate::{
     engine_link::EngineReport,
     features::stage::{midi::MidiLink, osc::OscIn},
-    model::{action::StageAction, settings::CLOCK_OFFSET_MS},
+    model::{
+        action::{PageAction, StageAction},
+        settings::CLOCK_OFFSET_MS,
+    },
+    platform::{Conditions, MidiAccess, capabilities},
     registry::AppState,
     widgets::{
         controls::{icon_button, pill},
@@ -20,13 +25,40 @@ use crate::{
 };
 
 pub fn rows(ui: &mut Ui, app: &AppState) {
-    form::heading(ui, "MIDI");
-    match app.get::<MidiLink>().absence() {
-        Some(cause) => form::note(ui, &format!("MIDI is off: {cause}.")),
-        None => midi_rows(ui, app),
+    let has_osc = capabilities().has_udp;
+    if has_osc {
+        form::heading(ui, "MIDI");
     }
-    form::heading(ui, "OSC");
-    osc_rows(ui, app);
+    match (
+        app.get::<Conditions>().midi,
+        app.get::<MidiLink>().absence(),
+    ) {
+        (MidiAccess::Granted, Some(cause)) => form::note(ui, &format!("MIDI is off: {cause}.")),
+        (MidiAccess::Granted, None) => midi_rows(ui, app),
+        (access, _) => access_rows(ui, access, app),
+    }
+    if has_osc {
+        form::heading(ui, "OSC");
+        osc_rows(ui, app);
+    }
+}
+
+fn access_rows(ui: &mut Ui, access: MidiAccess, app: &AppState) {
+    match access {
+        _ if !capabilities().has_midi => return form::note(ui, "This browser has no MIDI."),
+        MidiAccess::Asking => form::note(ui, "Allow MIDI when the browser asks."),
+        MidiAccess::Denied => form::warning(
+            ui,
+            "MIDI is not allowed. Allow it for this site, in the menu beside the browser's address.",
+        ),
+        _ => form::note(
+            ui,
+            "A controller can steer the show, and a MIDI clock can set its tempo.",
+        ),
+    }
+    if form::primary_button(ui, "Use MIDI").clicked() {
+        app.send(PageAction::AskForMidi);
+    }
 }
 
 /// A port that is chosen and away is offered too.
@@ -68,6 +100,9 @@ fn midi_rows(ui: &mut Ui, app: &AppState) {
             &mut options.clock_in,
             &link.status.inputs,
         );
+        if !HAS_THREADS {
+            return;
+        }
         port_row(
             ui,
             "Send the clock to",

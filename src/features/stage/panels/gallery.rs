@@ -1,89 +1,54 @@
 //! The gallery: every picture as a tile, the scenes as they look now.
 
-use bevy_egui::egui::{Color32, Rect, Stroke, StrokeKind, Ui, epaint::RectShape};
+use bevy_egui::egui::{Rect, Ui};
 use tonescope_control::Cue;
 
 use super::cue_from;
 use crate::{
     features::stage::cues::current,
+    model::action::PageAction,
+    platform::capabilities,
     registry::AppState,
-    renderer::{Catalogue, Picture, Thumbnails},
-    widgets::{
-        controls::button,
-        form,
-        layout::{columns, cut_bottom, narrowed},
-        text::{self, Text},
-        theme,
-    },
+    renderer::{Catalogue, Picture, paint_thumbnail},
+    widgets::{form, layout::narrowed, tiles},
 };
 
-const NARROWEST_TILE_PT: f32 = 104.0;
-const MOST_COLUMNS: usize = 4;
-const NAME_PT: f32 = 22.0;
-const ASPECT: f32 = 16.0 / 9.0;
-const VIEW_ICON: Text = Text::icon(26.0).colour(theme::MUTED);
 const WIDEST_PREVIEW_PT: f32 = 320.0;
-
-fn paint_picture(ui: &Ui, rect: Rect, picture: &Picture, app: &AppState) {
-    let painter = ui.painter();
-    painter.rect_filled(rect, theme::KEY_RADIUS, theme::BACKGROUND);
-    if let Some(view) = &picture.view {
-        VIEW_ICON.centred(painter, rect.center(), view.icon);
-    } else if let Some((texture, part)) = app.get::<Thumbnails>().ask_for(&picture.id) {
-        painter.add(
-            RectShape::filled(rect, theme::KEY_RADIUS, Color32::WHITE).with_texture(texture, part),
-        );
-    }
-    painter.rect_stroke(
-        rect,
-        theme::KEY_RADIUS,
-        theme::outline(),
-        StrokeKind::Inside,
-    );
-}
 
 /// The current picture, small. Gives where it is.
 pub fn preview(ui: &mut Ui, app: &AppState) -> Rect {
     let width = ui.available_width().clamp(1.0, WIDEST_PREVIEW_PT);
-    let rect = narrowed(form::row(ui, width / ASPECT), width);
+    let rect = narrowed(form::row(ui, width / tiles::ASPECT), width);
     if let Some(picture) = app
         .get::<Catalogue>()
         .get(current(app.world))
         .filter(|_| ui.is_rect_visible(rect))
     {
-        paint_picture(ui, rect, picture, app);
+        paint_thumbnail(ui, rect, picture, app);
     }
     rect
 }
 
-fn tile(ui: &mut Ui, mut rect: Rect, picture: &Picture, app: &AppState) {
-    let touched = button(ui, rect, &picture.label).clicked();
-    let name = cut_bottom(&mut rect, NAME_PT, 0.0);
-    if ui.is_rect_visible(rect) {
-        let is_chosen =
-            picture.id == current(app.world) || picture.id == app.settings().stage.filter;
-        paint_picture(ui, rect, picture, app);
-        if is_chosen {
-            let ring = Stroke::new(2.0, theme::ACCENT);
-            ui.painter()
-                .rect_stroke(rect, theme::KEY_RADIUS, ring, StrokeKind::Inside);
-        }
-        let colour = if is_chosen {
-            theme::ACCENT
-        } else {
-            theme::TEXT
-        };
-        let style = text::CAPTION.colour(colour).fitted(name.width());
-        style.centred(ui.painter(), name.center(), &picture.label);
-    }
-    cue_from(ui, rect, touched, Cue::View(picture.id.clone()), app);
+fn tile(ui: &mut Ui, cell: Rect, picture: &Picture, app: &AppState) {
+    let is_chosen = picture.id == current(app.world) || picture.id == app.settings().stage.filter;
+    let paint = |ui: &Ui, rect| paint_thumbnail(ui, rect, picture, app);
+    let (response, rect) = tiles::tile(ui, cell, &picture.label, is_chosen, paint);
+    cue_from(
+        ui,
+        rect,
+        response.clicked(),
+        Cue::View(picture.id.clone()),
+        app,
+    );
 }
 
 pub fn rows(ui: &mut Ui, app: &AppState) {
-    let width = ui.available_width();
-    let count =
-        (((width + theme::GAP) / (NARROWEST_TILE_PT + theme::GAP)) as usize).clamp(1, MOST_COLUMNS);
-    let height = ((width + theme::GAP) / count as f32 - theme::GAP) / ASPECT + NAME_PT;
+    // Elsewhere they are put in a folder.
+    if !capabilities().has_folders
+        && form::buttons(ui, [("Add WGSL, ISF or Shadertoy files", ())]).is_some()
+    {
+        app.send(PageAction::PickScenes);
+    }
     let groups: [(&str, fn(&&Picture) -> bool); 3] = [
         ("Scenes", |picture| {
             picture.view.is_none() && !picture.is_filter()
@@ -101,13 +66,8 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
         if !pictures.is_empty() {
             form::heading(ui, title);
         }
-        for line in pictures.chunks(count) {
-            for (picture, cell) in
-                line.iter()
-                    .zip(columns(form::row(ui, height), count, theme::GAP))
-            {
-                tile(ui, cell, picture, app);
-            }
-        }
+        tiles::grid(ui, &pictures, |ui, cell, picture| {
+            tile(ui, cell, picture, app)
+        });
     }
 }

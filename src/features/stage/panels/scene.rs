@@ -57,7 +57,7 @@ fn logo_rows(ui: &mut Ui, app: &AppState) {
             &name
         },
     );
-    let choose = if app.get::<Conditions>().is_phone() {
+    let choose = if !app.get::<Conditions>().has_file_picker() {
         "Use logo.png from Files"
     } else {
         "Choose a picture"

@@ -35,6 +35,7 @@ const ID: &str = "curve";
 const OPEN: ShellAction = ShellAction::Open(Sheet::Measure);
 
 pub const VIEW: View = View {
+    thumbnail: include_bytes!("../../../../assets/thumbnails/curve.jpg"),
     icon: egui_phosphor::regular::CHART_LINE,
     shape: Shape::Lines(6),
     has_sides: true,

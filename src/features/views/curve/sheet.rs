@@ -76,7 +76,7 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
             CurveAction::LoadReference(track.path.clone()).into(),
         )
     }));
-    if !app.get::<Conditions>().is_phone() {
+    if app.get::<Conditions>().has_file_picker() {
         sources.push(("From a file", SystemAction::PickReference.into()));
     }
     if let Some(action) = form::buttons(ui, sources) {

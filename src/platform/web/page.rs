@@ -1,0 +1,43 @@
+//! The page around the canvas.
+
+use wasm_bindgen::prelude::wasm_bindgen;
+
+use crate::platform::Activity;
+
+#[wasm_bindgen(raw_module = "./page.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = followApp)]
+    fn follow_app(on_stage: bool, is_typing: bool, page_activity: &str);
+
+    pub fn vibrate();
+}
+
+#[wasm_bindgen(raw_module = "./support.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = hasCoarsePointer)]
+    pub fn has_coarse_pointer() -> bool;
+
+    #[wasm_bindgen(js_name = drawsHalfFloats)]
+    pub fn draws_half_floats() -> bool;
+}
+
+#[wasm_bindgen(raw_module = "./updates.js")]
+extern "C" {
+    pub fn install();
+
+    #[wasm_bindgen(js_name = acceptUpdate)]
+    pub fn accept_update();
+}
+
+#[wasm_bindgen(raw_module = "./recovery.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = showCrash)]
+    pub fn show_crash(cause: &str);
+
+    pub fn restart();
+}
+
+pub fn tell(activity: &Activity) {
+    let page = serde_json::to_string(&activity.page).expect("it is plain data");
+    follow_app(activity.on_stage, activity.typing, &page);
+}

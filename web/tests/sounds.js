@@ -1,0 +1,50 @@
+// Test sounds, as the bytes of WAV files.
+
+const RATE_HZ = 48_000;
+
+/**
+ * @param {number} lengthS
+ * @param {(timeS: number) => number} sample
+ */
+function wave(lengthS, sample) {
+  const frames = Math.round(lengthS * RATE_HZ);
+  const bytes = Buffer.alloc(44 + 2 * frames);
+  bytes.write("RIFF....WAVEfmt ");
+  bytes.writeUInt32LE(bytes.length - 8, 4);
+  // The format's length; PCM in mono; frames and bytes a second; 2 bytes of 16 bits a frame.
+  [16, 0x10001, RATE_HZ, 2 * RATE_HZ, 0x100002].forEach((word, index) => bytes.writeUInt32LE(word, 16 + 4 * index));
+  bytes.write("data", 36);
+  bytes.writeUInt32LE(2 * frames, 40);
+  for (let frame = 0; frame < frames; frame++)
+    bytes.writeInt16LE(Math.round(32_767 * sample(frame / RATE_HZ)), 44 + 2 * frame);
+  return bytes;
+}
+
+/**
+ * A whole number of cycles, so that it loops without a jump.
+ * @param {number} hz
+ */
+export function note(hz) {
+  const partial = (/** @type {number} */ number, /** @type {number} */ timeS) =>
+    Math.sin(2 * Math.PI * number * hz * timeS) / number;
+  return wave(Math.round(10 * hz) / hz, (timeS) => 0.2 * (partial(1, timeS) + partial(2, timeS) + partial(3, timeS)));
+}
+
+/**
+ * A kick on each beat, a snare on every other and a hat between, over an A minor chord.
+ * @param {number} bpm
+ * @param {number} beats
+ */
+export function groove(bpm, beats) {
+  const beatS = 60 / bpm;
+  let seed = 1;
+  const noise = () => (seed = (seed * 16_807) % 2_147_483_647) / 1_073_741_824 - 1;
+  return wave(beats * beatS, (timeS) => {
+    const sinceS = timeS % beatS;
+    const kick = Math.exp(-18 * sinceS) * Math.sin(2 * Math.PI * (50 * sinceS + 3 * (1 - Math.exp(-30 * sinceS))));
+    const snare = (Math.floor(timeS / beatS) % 2) * Math.exp(-25 * sinceS) * noise();
+    const hat = Math.exp(-90 * ((timeS + beatS / 2) % beatS)) * noise();
+    const chord = [110, 220, 261.63, 329.63].reduce((sum, hz) => sum + Math.sin(2 * Math.PI * hz * timeS), 0);
+    return 0.4 * kick + 0.25 * snare + 0.1 * hat + 0.04 * chord;
+  });
+}
