@@ -52,7 +52,9 @@ pub use ios::{open_sound, pictures_folder};
 pub use lifecycle::Permission;
 pub use monitor_list::{MonitorInfo, list_monitors};
 #[cfg(not(target_family = "wasm"))]
-pub use native::{audio_backend, midi_ports, pictures_storage, settings_storage, spawn_file_job};
+pub use native::{
+    audio_backend, local_time_zone, midi_ports, pictures_storage, settings_storage, spawn_file_job,
+};
 pub use phones::{Phone, Preview};
 #[cfg(not(target_os = "ios"))]
 pub use tonescope_audio::decode::open as open_sound;
@@ -60,7 +62,8 @@ pub use tonescope_audio::decode::open as open_sound;
 use web::Web as Native;
 #[cfg(target_family = "wasm")]
 pub use web::{
-    audio_backend, midi_ports, pictures_folder, pictures_storage, settings_storage, spawn_file_job,
+    audio_backend, local_time_zone, midi_ports, pictures_folder, pictures_storage,
+    settings_storage, spawn_file_job,
 };
 
 use crate::model::{

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use jiff::tz::TimeZone;
 use serde::{Serialize, de::DeserializeOwned};
 pub use tonescope_audio::device::system as audio_backend;
 pub use tonescope_control::system_ports as midi_ports;
@@ -11,6 +12,10 @@ use tonescope_runtime::{
 };
 
 use crate::support::jobs;
+
+pub fn local_time_zone() -> TimeZone {
+    TimeZone::system()
+}
 
 pub fn settings_storage(folder: &Path) -> impl Storage + use<> {
     Folder(folder.into())

@@ -5,7 +5,7 @@ use bevy_egui::egui::{Rect, Response, Ui};
 use tonescope_dsp::readings::Requests;
 
 use super::{material::DrawingUniform, meshes::Shape};
-use crate::{model::settings::Settings, registry::AppState};
+use crate::{model::settings::Settings, registry::AppState, widgets::icon};
 
 /// A way to show the sound: a WGSL fragment shader, with a name.
 ///
@@ -66,7 +66,7 @@ impl View {
             id,
             label,
             shader,
-            icon: egui_phosphor::regular::SPARKLE,
+            icon: icon::SPARKLE,
             thumbnail: &[],
             shape: Shape::Quad,
             has_strip: true,

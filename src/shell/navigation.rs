@@ -1,7 +1,6 @@
 //! A top bar in a wide window, and a tab bar on phones and tablets.
 
 use bevy_egui::egui::{Rect, Ui, Vec2, vec2};
-use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
 
 use crate::{
@@ -10,6 +9,7 @@ use crate::{
     widgets::{
         accessibility,
         controls::{button, icon_button, pill},
+        icon,
         layout::{cut_bottom, cut_left, cut_right},
         text::{self, Text},
         theme,

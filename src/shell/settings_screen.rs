@@ -2,12 +2,11 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, ScrollArea, Ui};
-use egui_phosphor::regular as icon;
 
 use crate::{
     model::{Screen, settings::TEXT_PERCENTS},
     registry::{AppState, Register, Registry, ScreenEntry, Section, Tab, TopBarStyle},
-    widgets::{form, layout, text, theme},
+    widgets::{form, icon, layout, text, theme},
 };
 
 const COLUMN_PT: f32 = 520.0;

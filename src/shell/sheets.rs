@@ -4,7 +4,6 @@ use bevy_egui::egui::{
     Align2, Area, Color32, Context, CornerRadius, Id, Order, Rect, ScrollArea, Sense, StrokeKind,
     Ui, Vec2, vec2,
 };
-use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
 
 use crate::{
@@ -12,6 +11,7 @@ use crate::{
     registry::{AppState, Registry, SheetEntry, SheetStyle},
     widgets::{
         controls::icon_button,
+        icon,
         layout::{cut_right, cut_top, within},
         text::Text,
         theme,

@@ -4,10 +4,9 @@ use bevy_egui::egui::{
     Align, Color32, CursorIcon, Rect, Response, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo,
     WidgetType, vec2,
 };
-use egui_phosphor::regular as icon;
 
 use super::{
-    accessibility,
+    accessibility, icon,
     layout::{cut_bottom, cut_top, narrowed},
     paint,
     text::{self, Text},

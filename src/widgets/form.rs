@@ -7,11 +7,10 @@ use bevy_egui::egui::{
     Response, RichText, Sense, Stroke, StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, WidgetType,
     accesskit::Action, lerp, output::OutputEvent, pos2, vec2,
 };
-use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
 
 use super::{
-    accessibility, controls, fallback_fonts, layout, paint,
+    accessibility, controls, fallback_fonts, icon, layout, paint,
     text::{self, Text},
     theme,
 };

@@ -5,8 +5,11 @@ mod bidi;
 pub mod controls;
 mod fallback_fonts;
 pub mod form;
+mod icons;
 pub mod layout;
 pub mod paint;
 pub mod text;
 pub mod theme;
 pub mod tiles;
+
+pub use icons::subset::regular as icon;

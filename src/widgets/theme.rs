@@ -7,6 +7,8 @@ use bevy_egui::egui::{
     Theme, epaint::text::VariationCoords, style::ScrollStyle, vec2,
 };
 
+use super::icon;
+
 pub const BACKGROUND: Color32 = Color32::from_rgb(0x07, 0x09, 0x0e);
 pub const PANEL: Color32 = Color32::from_rgb(0x12, 0x16, 0x1f);
 pub const HOVER: Color32 = Color32::from_rgb(0x1b, 0x21, 0x2e);
@@ -85,7 +87,7 @@ pub fn install(context: &Context) {
             "accidentals",
             FontData::from_static(include_bytes!("../../assets/accidentals.ttf")),
         ),
-        (ICONS, egui_phosphor::Variant::Regular.font_data()),
+        (ICONS, FontData::from_static(&icon::FONT)),
     ];
     let mut fonts = FontDefinitions::empty();
     fonts

@@ -23,6 +23,7 @@ let worklet;
 /** @type {{ stream: MediaStream, channels: number, node?: MediaStreamAudioSourceNode } | undefined} */
 let input;
 let isPlaying = false;
+let wasRunning = false;
 /** On the context's clock. None before the first block. @type {number | undefined} */
 let nextOutputFrame;
 let queueS = SHORTEST_QUEUE_S;
@@ -88,7 +89,8 @@ async function adopt(fresh) {
 
 function reportState() {
   const isInterrupted = context?.state !== "running";
-  if (isInterrupted) app?.pause_music();
+  if (isInterrupted && wasRunning) app?.pause_music();
+  wasRunning = !isInterrupted;
   post({ type: "interrupted", is_interrupted: isInterrupted });
 }
 

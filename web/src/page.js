@@ -78,6 +78,10 @@ function holdWakeLock() {
   if (!wakeLock) warn();
 }
 
+export function utcOffsetS() {
+  return -60 * new Date().getTimezoneOffset();
+}
+
 export function vibrate() {
   if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.(HAPTIC_MS);
 }

@@ -55,7 +55,8 @@ test(
     assert.ok(String(await until("the table", () => downloads.get("bars-001.csv"))).split("\n").length > 100);
 
     await visit.press(",");
-    await visit.pick(() => visit.choose("Import settings"), { "notes.toml": "shopping = 1" });
+    await visit.focus("Import settings");
+    await visit.pick(() => visit.press("Enter"), { "notes.toml": "shopping = 1" });
     await visit.says("#notice", /notes\.toml: it holds none of Tonescope's settings/);
     const reloaded = visit.page.waitForEvent("load");
     await visit.pick(() => visit.press("Enter"), { "mine.toml": RELEASED_SETTINGS });
@@ -87,7 +88,6 @@ test(
     };
     await type(120, "Öppen G");
     await type(205, "D2 G2 D3 G3 B3 D4");
-    await visit.choose("Save");
     const line = '"Öppen G" = "D2 G2 D3 G3 B3 D4"';
     await until("the tuning", async () => (await visit.settings()).includes(line));
     await visit.open("?demo&view=tuner&sheet=tunings");

@@ -1,6 +1,13 @@
 // Test sounds, as the bytes of WAV files.
 
 const RATE_HZ = 48_000;
+/** Am, Dm, E and Am. */
+const CHORDS_HZ = [
+  [110, 220, 261.63, 329.63, 440],
+  [146.83, 220, 293.66, 349.23, 440],
+  [164.81, 246.94, 329.63, 415.3, 493.88],
+  [110, 261.63, 329.63, 440, 523.25],
+];
 
 /**
  * @param {number} lengthS
@@ -31,7 +38,7 @@ export function note(hz) {
 }
 
 /**
- * A kick on each beat, a snare on every other and a hat between, over an A minor chord.
+ * A kick on each beat, a snare on every other and a hat between, over chords in A minor.
  * @param {number} bpm
  * @param {number} beats
  */
@@ -44,7 +51,10 @@ export function groove(bpm, beats) {
     const kick = Math.exp(-18 * sinceS) * Math.sin(2 * Math.PI * (50 * sinceS + 3 * (1 - Math.exp(-30 * sinceS))));
     const snare = (Math.floor(timeS / beatS) % 2) * Math.exp(-25 * sinceS) * noise();
     const hat = Math.exp(-90 * ((timeS + beatS / 2) % beatS)) * noise();
-    const chord = [110, 220, 261.63, 329.63].reduce((sum, hz) => sum + Math.sin(2 * Math.PI * hz * timeS), 0);
+    const chord = CHORDS_HZ[Math.floor(timeS / beatS / 4) % CHORDS_HZ.length].reduce(
+      (sum, hz) => sum + Math.sin(2 * Math.PI * hz * timeS),
+      0,
+    );
     return 0.4 * kick + 0.25 * snare + 0.1 * hat + 0.04 * chord;
   });
 }

@@ -12,6 +12,7 @@ import { Site } from "./site.js";
 
 /** Generous, because a test waits for an outcome and never times it. */
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000);
+const MOST_CONTROLS = 120;
 /** A name for loopback that is not secure by its name, as localhost is. */
 export const PLAIN_HOST = "plain.test";
 
@@ -156,15 +157,24 @@ export class Visit {
   }
 
   /**
-   * Goes to a control as a screen reader's user would, and presses it.
+   * Goes to a control as a screen reader's user would.
    * @param {string} name
    * @param {string} [key]
    */
-  async choose(name, key = "Tab") {
-    await until(`the control "${name}"`, async () => {
+  async focus(name, key = "Tab") {
+    for (let presses = 0; presses < MOST_CONTROLS; presses++) {
       await this.press(key);
-      return (await this.page.locator("#focused").textContent())?.startsWith(name);
-    });
+      if ((await this.page.locator("#focused").textContent())?.startsWith(name)) return;
+    }
+    assert.fail(`there is no control "${name}"`);
+  }
+
+  /**
+   * @param {string} name
+   * @param {string} [key]
+   */
+  async choose(name, key) {
+    await this.focus(name, key);
     await this.press("Enter");
   }
 

@@ -10,7 +10,7 @@ use crate::{
     model::settings::{Settings, TARGET_LUFS},
     registry::AppState,
     renderer::View,
-    widgets::{form, text},
+    widgets::{form, icon, text},
 };
 
 const ROW_FROM_WIDTH_PT: f32 = 680.0;
@@ -23,7 +23,7 @@ const TARGETS: [(f64, &str); 3] = [
 ];
 
 pub const VIEW: View = View {
-    icon: egui_phosphor::regular::GAUGE,
+    icon: icon::GAUGE,
     is_meter: true,
     has_strip: false,
     readings: |_, requests| requests.loudness = Some(()),

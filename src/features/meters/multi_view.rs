@@ -7,7 +7,7 @@ use crate::{
     registry::AppState,
     renderer::{Catalogue, View},
     widgets::{
-        form,
+        form, icon,
         layout::{cut_left, cut_top, within},
         theme,
     },
@@ -20,7 +20,7 @@ const PLACES: [&str; 4] = ["Top left", "Top right", "Bottom left", "Bottom right
 const NONE: &str = "none";
 
 pub const VIEW: View = View {
-    icon: egui_phosphor::regular::SQUARES_FOUR,
+    icon: icon::SQUARES_FOUR,
     is_meter: true,
     has_strip: false,
     panes: |settings| &settings.meters.panes,

@@ -2,7 +2,6 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Sense, Ui};
-use egui_phosphor::regular as icon;
 
 use super::{METERS, chosen, multi_view};
 use crate::{
@@ -10,6 +9,7 @@ use crate::{
     registry::{AppState, Placement, Register, ScreenEntry, Slot, Tab, TopBarStyle},
     widgets::{
         controls::{icon_button, pill},
+        icon,
         layout::{columns, cut_bottom, cut_left, cut_right, cut_top, narrowed},
         theme,
     },

@@ -16,7 +16,7 @@ use crate::{
     registry::AppState,
     renderer::{DrawingUniform, Shape, View, is_live},
     widgets::{
-        form,
+        form, icon,
         layout::{cut_left, cut_top},
         paint::faint_line,
         text, theme,
@@ -37,7 +37,7 @@ const XY_LIGHT_RADII: f32 = 18.0;
 
 pub const VIEW: View = View {
     shape: Shape::Beam,
-    icon: egui_phosphor::regular::CROSSHAIR,
+    icon: icon::CROSSHAIR,
     is_meter: true,
     has_strip: false,
     readings: |_, requests| {

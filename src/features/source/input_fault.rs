@@ -11,7 +11,11 @@ use crate::{
         settings::{Settings, SourceKind, SourceSettings},
     },
     platform::{Conditions, Permission, capabilities},
+    support::wake::wake,
 };
+
+/// A browser opens an input in the background, and until then it cannot be told from one that is away.
+const BROWSER_OPENING_S: f64 = 1.0;
 
 pub fn report(
     mut source_fault: ResMut<SourceFault>,
@@ -19,7 +23,13 @@ pub fn report(
     power: Res<Power>,
     conditions: Res<Conditions>,
     engine: Res<EngineReport>,
+    time: Res<Time<Real>>,
+    mut waiting_since_s: Local<Option<f64>>,
 ) {
+    let now_s = time.elapsed_secs_f64();
+    let is_waiting = matches!(engine.input, Some(StreamState::Waiting(_)));
+    *waiting_since_s = is_waiting.then(|| waiting_since_s.unwrap_or(now_s));
+    let may_be_opening = waiting_since_s.is_some_and(|since_s| now_s - since_s < BROWSER_OPENING_S);
     if !power.on {
         let detail = "Nothing is listening or playing.";
         source_fault.0 = Some(FaultCard::new(
@@ -28,6 +38,8 @@ pub fn report(
             "Switch on",
             SourceAction::PowerOn,
         ));
+    } else if may_be_opening && capabilities().has_host_page {
+        wake();
     } else if settings.source.kind == SourceKind::Input {
         source_fault.0 =
             of_system(&conditions, &engine).or_else(|| of_input(&settings.source, &engine));

@@ -1,7 +1,6 @@
 //! The source's pill, and the list that it opens.
 
 use bevy_egui::egui::{Rect, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_audio::device::{DeviceInfo, StreamState};
 
 use super::inputs::Inputs;
@@ -16,7 +15,7 @@ use crate::{
     registry::AppState,
     widgets::{
         controls::{MENU_PILL_PADDING_PT, icon_button, menu_pill},
-        form,
+        form, icon,
         layout::cut_left,
         text, theme,
     },

@@ -18,7 +18,7 @@ use crate::{
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle, Slot},
     widgets::{
         controls::{button, icon_button, pill},
-        form,
+        form, icon,
         layout::cut_right,
         theme,
     },
@@ -39,13 +39,7 @@ fn stage_button(ui: &mut Ui, room: &mut Rect, app: &AppState) {
         pill(ui, *room, "Stage", false)
     } else {
         let rect = cut_right(room, theme::TARGET, theme::HALF_GAP);
-        icon_button(
-            ui,
-            rect,
-            egui_phosphor::regular::PROJECTOR_SCREEN,
-            "Stage",
-            false,
-        )
+        icon_button(ui, rect, icon::PROJECTOR_SCREEN, "Stage", false)
     };
     if response.clicked() {
         app.send(OPEN);

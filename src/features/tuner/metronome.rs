@@ -2,7 +2,6 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Stroke, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_dsp::{
     synth::{CLICK_BPM, ClickPattern, MAX_CLICK_BEATS},
     tempo::TapTempo,
@@ -19,7 +18,7 @@ use crate::{
     registry::{AppState, Binding, Register, Scope, SheetStyle},
     widgets::{
         controls::{icon_button, pill, switch_chip},
-        form,
+        form, icon,
         layout::columns,
         text, theme,
     },

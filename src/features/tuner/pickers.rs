@@ -2,7 +2,6 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_dsp::{
     Note,
     notes::{A4_RANGE_HZ, Temperament},
@@ -17,7 +16,7 @@ use crate::{
         tunings::{Tuning, Tunings},
     },
     registry::{AppState, Register, SheetStyle},
-    widgets::{controls::icon_button, form, layout::cut_right, theme},
+    widgets::{controls::icon_button, form, icon, layout::cut_right, theme},
 };
 
 const A4_PRESETS_HZ: [f64; 9] = [

@@ -4,7 +4,6 @@ use bevy_egui::egui::{
     self, Align2, Color32, Event, MouseWheelUnit, Painter, PointerButton, Pos2, Rect, Stroke,
     StrokeKind, Ui, Vec2, vec2,
 };
-use egui_phosphor::regular as icon;
 use tonescope_dsp::{
     Note,
     synth::{KeyHit, Touch, TouchPhase},
@@ -20,6 +19,7 @@ use crate::{
     registry::{AppState, NUMBER_KEYS},
     widgets::{
         controls::button,
+        icon,
         layout::{columns, cut_left, cut_right},
         paint,
         text::{self, Text},

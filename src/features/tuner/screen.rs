@@ -24,6 +24,7 @@ use crate::{
     widgets::{
         accessibility,
         controls::{button, menu_pill, pill},
+        icon,
         layout::{columns, cut_right, cut_top},
         paint,
         text::{self, Text},
@@ -46,7 +47,7 @@ const LIGHT_RADIUS_PT: f32 = 3.5;
 
 pub fn plugin(app: &mut App) {
     let tab = Tab {
-        icon: egui_phosphor::regular::GAUGE,
+        icon: icon::GAUGE,
         key: Key::U,
         in_top_bar: TopBarStyle::Named,
     };

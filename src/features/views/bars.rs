@@ -1,11 +1,11 @@
 //! A bar for each band.
 
 use super::{axes, zoom::Zoom};
-use crate::renderer::View;
+use crate::{renderer::View, widgets::icon};
 
 pub const VIEW: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/bars.jpg"),
-    icon: egui_phosphor::regular::WAVEFORM,
+    icon: icon::WAVEFORM,
     has_sides: true,
     overlay: |ui, area, response, app| {
         axes::around_bands(

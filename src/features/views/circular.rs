@@ -4,11 +4,11 @@ use bevy_egui::egui::{Align2, Rect, Response, Ui, Vec2};
 use tonescope_dsp::spectrum::log_axis_hz;
 
 use super::{axes, sides};
-use crate::{registry::AppState, renderer::View};
+use crate::{registry::AppState, renderer::View, widgets::icon};
 
 pub const VIEW: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/circular.jpg"),
-    icon: egui_phosphor::regular::SUN,
+    icon: icon::SUN,
     narrow_top: true,
     has_sides: true,
     overlay,

@@ -17,7 +17,7 @@ use crate::{
         Canvas, DrawingUniform, Shape, View, is_live,
         textures::{DataTexture, HISTORY_RING, HISTORY_SHOWN, HISTORY_WIDTH, Uploads},
     },
-    widgets::theme,
+    widgets::{icon, theme},
 };
 
 const WHEEL_PT_PER_DOUBLING: f32 = 400.0;
@@ -27,7 +27,7 @@ const BLUR_COLUMNS: usize = 2;
 
 pub const SURFACE: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/surface.jpg"),
-    icon: egui_phosphor::regular::MOUNTAINS,
+    icon: icon::MOUNTAINS,
     shape: Shape::Ground,
     has_strip: false,
     narrow_top: true,
@@ -46,7 +46,7 @@ pub const RIDGES: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/ridges.jpg"),
     id: "ridges",
     label: "Ridges",
-    icon: egui_phosphor::regular::WAVES,
+    icon: icon::WAVES,
     plugin: |_| {},
     prepare: |world, drawing| {
         prepare(world, drawing);

@@ -2,7 +2,6 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{Key, Rect, Sense, Ui, vec2};
-use egui_phosphor::regular as icon;
 
 use super::{hud, swipe, view_switcher};
 use crate::{
@@ -16,6 +15,7 @@ use crate::{
     widgets::{
         accessibility,
         controls::icon_button,
+        icon,
         layout::{cut_bottom, cut_right, cut_top},
         theme,
     },

@@ -28,7 +28,7 @@ use crate::{
         Canvas, DrawingUniform, View, colour_map_row, is_live,
         textures::{COLUMNS_RING, DataTexture, Uploads},
     },
-    widgets::{form, paint, theme},
+    widgets::{form, icon, paint, theme},
 };
 
 const COLUMNS_PER_S: f64 = 100.0;
@@ -38,7 +38,7 @@ const TOP_SINK_DB_PER_S: f32 = 1.0;
 
 pub const VIEW: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/spectrogram.jpg"),
-    icon: egui_phosphor::regular::GRADIENT,
+    icon: icon::GRADIENT,
     uses_columns: true,
     zooms: true,
     plugin,

@@ -6,7 +6,7 @@ use super::sides;
 use crate::{
     registry::AppState,
     renderer::{Shape, View},
-    widgets::paint::faint_line,
+    widgets::{icon, paint::faint_line},
 };
 
 const DIVISIONS_ACROSS: u8 = 8;
@@ -14,7 +14,7 @@ const DIVISIONS_DOWN: u8 = 4;
 
 pub const VIEW: View = View {
     thumbnail: include_bytes!("../../../assets/thumbnails/waveform.jpg"),
-    icon: egui_phosphor::regular::WAVE_SINE,
+    icon: icon::WAVE_SINE,
     shape: Shape::Lines(2),
     has_strip: false,
     has_sides: true,

@@ -18,6 +18,7 @@ pub use audio::audio_backend;
 use bevy_egui::egui;
 use events::PageEvent;
 pub use midi::{has_midi, midi_ports};
+pub use page::local_time_zone;
 pub use storage::{pictures_folder, pictures_storage, settings_storage};
 pub use worker::spawn_file_job;
 

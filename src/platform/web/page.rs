@@ -1,5 +1,6 @@
 //! The page around the canvas.
 
+use jiff::tz::{Offset, TimeZone};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::platform::Activity;
@@ -10,6 +11,9 @@ extern "C" {
     fn follow_app(on_stage: bool, is_typing: bool, page_activity: &str);
 
     pub fn vibrate();
+
+    #[wasm_bindgen(js_name = utcOffsetS)]
+    fn utc_offset_s() -> i32;
 }
 
 #[wasm_bindgen(raw_module = "./support.js")]
@@ -35,6 +39,11 @@ extern "C" {
     pub fn show_crash(cause: &str);
 
     pub fn restart();
+}
+
+/// As it is just now, which saves downloading the rules of every zone.
+pub fn local_time_zone() -> TimeZone {
+    TimeZone::fixed(Offset::from_seconds(utc_offset_s()).unwrap_or(Offset::UTC))
 }
 
 pub fn tell(activity: &Activity) {

@@ -32,13 +32,16 @@ use scene::{SceneInstance, SharedTextures};
 use wgpu::{CommandEncoder, TextureView};
 
 use super::{textures::Textures, thumbnails};
+use crate::platform::capabilities;
 
 /// A scene's targets are kept for this many frames after it was last drawn.
 const KEPT_FRAMES: u32 = 30;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<FrameRequest>();
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+    if capabilities().draws_scenes
+        && let Some(render_app) = app.get_sub_app_mut(RenderApp)
+    {
         let composite = composite
             .after(Core2dSystems::MainPass)
             .before(bevy_egui::render::egui_pass);

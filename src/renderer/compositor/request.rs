@@ -8,7 +8,6 @@ use super::flash_limiter::LimitUniform;
 use crate::{
     engine_link::Offline,
     model::settings::Settings,
-    platform::capabilities,
     renderer::{
         bitmap::{Bitmap, Logo},
         canvas::Canvas,
@@ -115,7 +114,7 @@ pub fn build_request(
     let mut next = FrameRequest {
         camera: cameras
             .iter()
-            .find(|&(_, is_small)| is_small == is_scaled && capabilities().draws_scenes)
+            .find(|&(_, is_small)| is_small == is_scaled)
             .map(|(camera, _)| camera),
         scenes,
         filter: limit

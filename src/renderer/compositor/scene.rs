@@ -15,6 +15,7 @@ use super::{
     pipelines::CompiledScene,
     request::SceneRequest,
 };
+use crate::platform::local_time_zone;
 use crate::renderer::bitmap::{Bitmap, own_mark};
 
 const NOISE_PX: u32 = 256;
@@ -121,7 +122,7 @@ fn local_date() -> [f32; 4] {
     let now = jiff::Timestamp::UNIX_EPOCH
         .saturating_add(since_1970)
         .unwrap_or_default()
-        .to_zoned_datetime(jiff::tz::TimeZone::system());
+        .to_zoned_datetime(local_time_zone());
     let seconds = now
         .time()
         .duration_since(jiff::civil::Time::midnight())

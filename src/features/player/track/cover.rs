@@ -12,7 +12,7 @@ use tonescope_runtime::{
 
 use crate::{
     platform::{open_sound, spawn_file_job},
-    widgets::{text::Text, theme},
+    widgets::{icon, text::Text, theme},
 };
 
 const MAX_COVER_PIXELS: u64 = 64_000_000;
@@ -77,11 +77,7 @@ pub fn paint_cover(ui: &Ui, rect: Rect, texture: Option<&TextureHandle>) {
     }
     ui.painter().rect_filled(rect, RADIUS_PT, theme::LINE);
     let style = Text::icon(0.45 * rect.height()).colour(theme::MUTED);
-    style.centred(
-        ui.painter(),
-        rect.center(),
-        egui_phosphor::regular::MUSIC_NOTE,
-    );
+    style.centred(ui.painter(), rect.center(), icon::MUSIC_NOTE);
 }
 
 /// A small square copy of a stored cover. None if it is damaged or too large.

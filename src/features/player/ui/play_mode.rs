@@ -2,7 +2,6 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Rect, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_dsp::Choice;
 use tonescope_engine::{Repeat, Transport};
 
@@ -13,7 +12,7 @@ use crate::{
         settings::{Repeating, Settings},
     },
     registry::{AppState, Register, SheetStyle},
-    widgets::{controls::quiet_button, form, layout::cut_left, theme},
+    widgets::{controls::quiet_button, form, icon, layout::cut_left, theme},
 };
 
 pub fn plugin(app: &mut App) {

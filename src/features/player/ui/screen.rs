@@ -2,7 +2,6 @@
 
 use bevy::prelude::{App, Res, ResMut};
 use bevy_egui::egui::{Key, Rect, Ui, Vec2, vec2};
-use egui_phosphor::regular as icon;
 
 use super::{rows, transport};
 use crate::{
@@ -17,7 +16,7 @@ use crate::{
     registry::{AppState, Register, ScreenEntry, Section, Tab, TopBarStyle},
     widgets::{
         controls::{icon_button, message, pill},
-        form,
+        form, icon,
         layout::{cut_right, cut_top, narrowed, within},
         text, theme,
     },

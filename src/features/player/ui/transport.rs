@@ -21,7 +21,7 @@ use crate::{
     widgets::{
         accessibility,
         controls::button,
-        form,
+        form, icon,
         layout::{cut_bottom, cut_left, cut_right},
         paint,
         text::{self, Text},
@@ -119,11 +119,7 @@ pub fn show(ui: &mut Ui, room: &mut Rect, slim: bool, app: &AppState) {
 
 fn volume(ui: &mut Ui, mut rect: Rect, app: &AppState) {
     let speaker = cut_left(&mut rect, SPEAKER_PT, 0.0);
-    SPEAKER.centred(
-        ui.painter(),
-        speaker.center(),
-        egui_phosphor::regular::SPEAKER_HIGH,
-    );
+    SPEAKER.centred(ui.painter(), speaker.center(), icon::SPEAKER_HIGH);
     app.edit_settings(|settings| {
         form::slider_in(
             ui,

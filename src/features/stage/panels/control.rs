@@ -1,7 +1,6 @@
 //! Setting up MIDI and OSC.
 
 use bevy_egui::egui::{Id, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_control::listen_address;
 use tonescope_engine::check_osc_address;
 use tonescope_runtime::HAS_THREADS;
@@ -18,7 +17,7 @@ use crate::{
     registry::AppState,
     widgets::{
         controls::{icon_button, pill},
-        form,
+        form, icon,
         layout::cut_right,
         text, theme,
     },

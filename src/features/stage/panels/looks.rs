@@ -1,7 +1,6 @@
 //! Saving looks, and putting them in the set list.
 
 use bevy_egui::egui::{Id, Ui};
-use egui_phosphor::regular as icon;
 use tonescope_control::Cue;
 
 use super::{cue_buttons, cue_from};
@@ -10,7 +9,7 @@ use crate::{
     model::{action::StageAction, settings::StageSettings},
     registry::AppState,
     renderer::Catalogue,
-    widgets::{controls::icon_button, form, layout::cut_right, theme},
+    widgets::{controls::icon_button, form, icon, layout::cut_right, theme},
 };
 
 const CHANGE_EVERY_BARS: [u32; 6] = [0, 4, 8, 16, 32, 64];

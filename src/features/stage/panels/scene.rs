@@ -1,7 +1,6 @@
 //! The controls of the current scene and filter.
 
 use bevy_egui::egui::{Color32, Id, Rect, Ui, Vec2, vec2};
-use egui_phosphor::regular as icon;
 use tonescope_control::Cue;
 use tonescope_dsp::Choice;
 use tonescope_scenes::{Control, Kind, colour_of};
@@ -16,7 +15,7 @@ use crate::{
     platform::Conditions,
     registry::AppState,
     renderer::{Canvas, Picture, control_key, control_shares},
-    widgets::{controls::icon_button, form, layout::within, theme},
+    widgets::{controls::icon_button, form, icon, layout::within, theme},
 };
 
 const SWATCH_OFFSET: Vec2 = vec2(-8.0, 15.0);

@@ -28,7 +28,7 @@ use crate::{
     },
     registry::{AppState, Binding, Register, Scope, SheetStyle},
     renderer::{DrawingUniform, Shape, Showing, View},
-    widgets::form,
+    widgets::{form, icon},
 };
 
 const ID: &str = "curve";
@@ -36,7 +36,7 @@ const OPEN: ShellAction = ShellAction::Open(Sheet::Measure);
 
 pub const VIEW: View = View {
     thumbnail: include_bytes!("../../../../assets/thumbnails/curve.jpg"),
-    icon: egui_phosphor::regular::CHART_LINE,
+    icon: icon::CHART_LINE,
     shape: Shape::Lines(6),
     has_sides: true,
     zooms: true,
