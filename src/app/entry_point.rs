@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Launch, link, window};
-use crate::{platform::process::entry_points, support::failure::report};
+use crate::{platform::entry_points, support::failure::report};
 
 entry_points!(start, start_from_link);
 

@@ -74,8 +74,8 @@ fn narrowed_to_browser(native: Capabilities) -> Capabilities {
 
 #[cfg(target_family = "wasm")]
 fn narrowed_to_browser(native: Capabilities) -> Capabilities {
-    use super::web::page;
-    let is_phone = page::has_coarse_pointer();
+    use super::browser_support::{draws_half_floats, has_coarse_pointer, has_midi};
+    let is_phone = has_coarse_pointer();
     Capabilities {
         is_phone,
         has_folders: false,
@@ -84,8 +84,8 @@ fn narrowed_to_browser(native: Capabilities) -> Capabilities {
         warns_before_stopping: false,
         has_second_window: false,
         has_udp: false,
-        has_midi: super::web::has_midi(),
-        draws_scenes: page::draws_half_floats(),
+        has_midi: has_midi(),
+        draws_scenes: draws_half_floats(),
         ..native
     }
 }

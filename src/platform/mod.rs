@@ -1,12 +1,15 @@
 //! The operating system, behind one trait: iOS, a desktop, a web page, or a previewed phone.
 
 mod app_container;
+#[cfg(target_family = "wasm")]
+mod browser_support;
 mod capabilities;
 mod conditions;
 #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 mod desktop;
 #[cfg(any(target_os = "ios", test))]
 mod documents;
+mod entry_points;
 mod interface;
 #[cfg(target_os = "ios")]
 mod ios;
@@ -44,6 +47,7 @@ pub use conditions::{Conditions, InSight, MidiAccess};
 use desktop::Desktop as Native;
 #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 pub use desktop::pictures_folder;
+pub(crate) use entry_points::entry_points;
 pub use interface::{Activity, EngineControl, PageActivity, Platform};
 #[cfg(target_os = "ios")]
 use ios::Ios as Native;

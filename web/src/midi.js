@@ -1,15 +1,12 @@
 // Web MIDI's inputs.
 
 import { app, post } from "./app.js";
+import { hasMidi } from "./support.js";
 
 /** @type {MIDIAccess | undefined} */
 let access;
 /** @type {Set<string>} */
 const listened = new Set();
-
-export function hasMidi() {
-  return "requestMIDIAccess" in navigator;
-}
 
 export async function askForMidi() {
   post({ type: "midi", access: "asking" });

@@ -31,6 +31,10 @@ export function largestSidePx() {
   return graphics.largestSidePx;
 }
 
+export function hasMidi() {
+  return "requestMIDIAccess" in navigator;
+}
+
 export function hasCoarsePointer() {
   return matchMedia("(pointer: coarse)").matches;
 }

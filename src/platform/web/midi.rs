@@ -14,9 +14,6 @@ static HANDLERS: Mutex<BTreeMap<String, MessageHandler>> = Mutex::new(BTreeMap::
 
 #[wasm_bindgen(raw_module = "./midi.js")]
 extern "C" {
-    #[wasm_bindgen(js_name = hasMidi)]
-    pub fn has_midi() -> bool;
-
     #[wasm_bindgen(js_name = askForMidi)]
     pub fn ask_for_midi();
 

@@ -1,4 +1,4 @@
-//! A web page. The scripts in `web/src` speak to the browser, and each file here binds to its own.
+//! A web page. The scripts in `web/src` speak to the browser, and the files here bind to them.
 
 mod arrivals;
 mod audio;
@@ -6,7 +6,7 @@ mod console;
 mod event_loop;
 mod events;
 mod midi;
-pub mod page;
+mod page;
 mod picked_file;
 mod storage;
 mod worker;
@@ -17,7 +17,7 @@ use arrivals::{Arrivals, Purpose};
 pub use audio::audio_backend;
 use bevy_egui::egui;
 use events::PageEvent;
-pub use midi::{has_midi, midi_ports};
+pub use midi::midi_ports;
 pub use page::local_time_zone;
 pub use storage::{pictures_folder, pictures_storage, settings_storage};
 pub use worker::spawn_file_job;

@@ -16,15 +16,6 @@ extern "C" {
     fn utc_offset_s() -> i32;
 }
 
-#[wasm_bindgen(raw_module = "./support.js")]
-extern "C" {
-    #[wasm_bindgen(js_name = hasCoarsePointer)]
-    pub fn has_coarse_pointer() -> bool;
-
-    #[wasm_bindgen(js_name = drawsHalfFloats)]
-    pub fn draws_half_floats() -> bool;
-}
-
 #[wasm_bindgen(raw_module = "./updates.js")]
 extern "C" {
     pub fn install();
