@@ -3,4 +3,12 @@
 
 use tonescope as _;
 
-fn main() {}
+unsafe extern "C" {
+    fn __wasm_call_ctors();
+}
+
+/// Unless the module calls its static constructors itself, the linker calls them before every export.
+fn main() {
+    // SAFETY: the linker makes this function, and `main` runs once, before anything else.
+    unsafe { __wasm_call_ctors() }
+}

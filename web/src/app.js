@@ -75,8 +75,9 @@ export function frameEnded() {
   stepWithin(SHORTEST_PAUSE_MS);
 }
 
-/** @param {number} delayMs */
-function stepWithin(delayMs) {
+/** @param {number} wantedMs */
+function stepWithin(wantedMs) {
+  const delayMs = isSteppedBySound() ? WATCH_EVERY_MS : wantedMs;
   if (performance.now() + delayMs >= dueMs) return;
   dueMs = performance.now() + delayMs;
   clearTimeout(timer);

@@ -12,6 +12,8 @@ const QUEUE_GROWTH = 1.5;
 const QUEUE_DECAY_S_PER_S = 0.002;
 /** A block must reach the worklet before its time. */
 const LEAD_S = 0.02;
+/** Posting a block costs more than making it. */
+const SHORTEST_BLOCK_S = 0.02;
 const OUTPUT_CHANNELS = 2;
 /** A context whose clock has stood still this long has stopped, whatever its state says. */
 const STALLED_MS = 1000;
@@ -149,7 +151,7 @@ function queueOutput(context) {
     nextOutputFrame = Math.round((nowS + LEAD_S) * rateHz);
   }
   const frames = Math.round((nowS + queueS) * rateHz) - nextOutputFrame;
-  if (frames <= 0) return;
+  if (frames < SHORTEST_BLOCK_S * rateHz) return;
   queueS = Math.max(queueS - (QUEUE_DECAY_S_PER_S * frames) / rateHz, SHORTEST_QUEUE_S);
   // Safari has outputLatency only from 18.4.
   const latencyS = context.baseLatency + (context.outputLatency || 0);
@@ -157,6 +159,7 @@ function queueOutput(context) {
   app?.fill_output(samples, nextOutputFrame / rateHz - nowS + latencyS);
   /** @type {import("./worklet-messages.js").OutputBlock} */
   const block = { frame: nextOutputFrame, samples };
-  worklet?.port.postMessage(block, [samples.buffer]);
+  // The worklet plays silence wherever it has been given nothing.
+  if (samples.some(Boolean)) worklet?.port.postMessage(block);
   nextOutputFrame += frames;
 }

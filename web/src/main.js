@@ -86,6 +86,8 @@ function offerStart(query, warning) {
 async function main() {
   watchForFailure();
   watchForInstallOffer();
+  // Trying WebGL can take a second, so the page is painted first.
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   const obstacle = findObstacle();
   if (obstacle)
     return showCard({ headline: "Tonescope cannot run here", detail: obstacle, footnote: "", buttons: [RELOAD] });

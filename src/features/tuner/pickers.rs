@@ -15,6 +15,7 @@ use crate::{
         settings::{CAPO_FRETS, TOLERANCES_CENTS, TunerSettings},
         tunings::{Tuning, Tunings},
     },
+    platform::capabilities,
     registry::{AppState, Register, SheetStyle},
     widgets::{controls::icon_button, form, icon, layout::cut_right, theme},
 };
@@ -35,7 +36,9 @@ pub fn plugin(app: &mut App) {
             form::heading(ui, "Tuner");
             app.edit_settings(|settings| {
                 reference_rows(ui, &mut settings.tuner);
-                form::toggle(ui, "Chime when a phone launches", &mut settings.tuner.chime);
+                if !capabilities().has_host_page {
+                    form::toggle(ui, "Chime when a phone launches", &mut settings.tuner.chime);
+                }
             });
         });
 }

@@ -5,6 +5,7 @@ use bevy_egui::egui::{Key, Rect, Sense, Ui, vec2};
 
 use super::{hud, swipe, view_switcher};
 use crate::{
+    engine_link::EngineReport,
     model::{
         Screen, Sheet,
         action::{PictureAction, SaveAction, ShellAction},
@@ -77,14 +78,15 @@ fn controls(ui: &mut Ui, mut area: Rect, app: &AppState) -> (Rect, Rect) {
     if app.bare {
         return (cut_top(&mut area, hud::HEIGHT_PT, 0.0), area);
     }
-    let mut has_transport = app.settings().source.kind == SourceKind::Music;
+    let has_track = app.get::<EngineReport>().playback.track.is_some();
+    let mut has_transport = has_track && app.settings().source.kind == SourceKind::Music;
     let mut top = cut_top(&mut area, theme::TARGET, 0.0);
     picture_buttons(ui, &mut top, app);
     let hud_row = if app.wide {
         top.with_max_x(top.right() - theme::MARGIN)
     } else {
         // The source's icon and the stage's, and the view's name.
-        let least_pt = 2.0 * (theme::TARGET + theme::GAP) + view_switcher::PILL_PT;
+        let least_pt = 2.0 * theme::TARGET + view_switcher::PILL_PT + 3.0 * theme::HALF_GAP;
         let shares_row = area.height() < SHORT_PT && top.width() > least_pt + HUD_PT;
         let own_row = (!shares_row).then(|| cut_top(&mut area, hud::HEIGHT_PT, 0.0));
         let least_picture_pt = PICTURE_SHARE * ui.ctx().viewport_rect().height();

@@ -36,9 +36,16 @@ pub fn plugin(app: &mut App) {
     );
 }
 
-/// As near to the middle of the bar as there is room, with the source at its left.
+/// As near to the middle of the bar as there is room, with the source at its left. One name alone
+/// stands beside the source.
 fn in_top_bar(ui: &mut Ui, room: &mut Rect, app: &AppState) {
     let width = width_within(ui, room.width() - SOURCE_PT, app);
+    if width == PILL_PT {
+        let mut source = room.with_max_x(room.right() - width - theme::GAP);
+        Slot::SourcePill.show(ui, &mut source, app);
+        room.min.x = source.left() + theme::GAP;
+        return show(ui, cut_left(room, width, 0.0), app);
+    }
     let centre_x = ui.max_rect().center().x.min(room.right() - width / 2.0);
     let switch =
         Rect::from_center_size(pos2(centre_x, room.center().y), vec2(width, room.height()));
