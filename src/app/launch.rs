@@ -83,6 +83,9 @@ impl Launch {
                 platform::follow_container(path, &home);
             }
         }
+        if capabilities().shared_input_id == Some(&settings.source.device) {
+            settings.source.device.clear();
+        }
         if !capabilities().has_folders {
             settings.music.library.clear();
             settings.music.last_track.clear();

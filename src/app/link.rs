@@ -15,6 +15,7 @@ use crate::{
         Screen, scene_files,
         settings::{Settings, SourceKind, set_from_text},
     },
+    platform::capabilities,
     renderer::Showing,
 };
 
@@ -104,7 +105,7 @@ fn set(assignment: &str, launch: &mut Launch) -> Result<(), String> {
     set_from_text(&mut launch.settings, assignment)
 }
 
-/// The query that brings the app back as it is now.
+/// The query that brings the app back as it is now, or nothing if none can.
 pub fn of(world: &World) -> String {
     let screen = **world.resource::<State<Screen>>();
     let picture = utf8_percent_encode(&world.resource::<Showing>().id, NON_ALPHANUMERIC);
@@ -113,11 +114,12 @@ pub fn of(world: &World) -> String {
         Screen::Visualise | Screen::Meters => format!("view={picture}"),
         other => format!("screen={}", other.id()),
     };
-    match world.resource::<Settings>().source.kind {
-        SourceKind::Input => place,
+    let source = &world.resource::<Settings>().source;
+    match source.kind {
+        SourceKind::Input if capabilities().shared_input_id != Some(&source.device) => place,
         SourceKind::Demo => place + "&demo",
-        // Picked files do not outlast the page.
-        SourceKind::Music => String::new(),
+        // Neither picked files nor a shared tab outlast the page.
+        SourceKind::Input | SourceKind::Music => String::new(),
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Capabilities {
     /// The app is told before it is stopped, and has a frame in which to save.
     pub warns_before_stopping: bool,
     pub has_second_window: bool,
+    /// The id of an input that ends with the app, and so cannot be opened again at a launch.
+    pub shared_input_id: Option<&'static str>,
     /// OSC needs it.
     pub has_udp: bool,
     pub has_midi: bool,
@@ -46,6 +48,7 @@ pub fn capabilities() -> &'static Capabilities {
             has_host_page: false,
             warns_before_stopping: true,
             has_second_window: !is_ios,
+            shared_input_id: None,
             has_udp: true,
             has_midi: true,
             draws_scenes: true,
@@ -83,6 +86,8 @@ fn narrowed_to_browser(native: Capabilities) -> Capabilities {
         has_host_page: true,
         warns_before_stopping: false,
         has_second_window: false,
+        // As `web/src/capture.js` has it.
+        shared_input_id: Some("shared"),
         has_udp: false,
         has_midi: has_midi(),
         draws_scenes: draws_half_floats(),

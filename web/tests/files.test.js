@@ -83,11 +83,12 @@ test(
       assert.equal(await focused(), "INPUT");
       await visit.settle();
       await page.keyboard.insertText(`${text}x`);
-      await visit.press("Backspace", "Enter");
-      await until("the keyboard to go", async () => (await focused()) === "CANVAS");
+      await visit.press("Backspace");
     };
     await type(120, "Öppen G");
     await type(205, "D2 G2 D3 G3 B3 D4");
+    await visit.press("Enter");
+    await until("the keyboard to go", async () => (await focused()) === "CANVAS");
     const line = '"Öppen G" = "D2 G2 D3 G3 B3 D4"';
     await until("the tuning", async () => (await visit.settings()).includes(line));
     await visit.open("?demo&view=tuner&sheet=tunings");

@@ -86,6 +86,9 @@ test(
     await visit.press("i");
     await visit.choose("A tab or the screen");
     await until("the shared sound", () => visit.log.some((line) => /input opened.*A tab or the screen/.test(line)));
+    await visit.open("", "Use the microphone");
+    await visit.says("[role=status]", /^124 BPM$/);
+    assert.match(visit.log.findLast((line) => line.includes("input opened")) ?? "", /Fake Default Audio Input/);
   }),
 );
 

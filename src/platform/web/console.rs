@@ -26,6 +26,8 @@ pub fn start() {
     std::panic::set_hook(Box::new(|panic| page::show_crash(&panic.to_string())));
     let filter = Targets::new()
         .with_target("tonescope", LevelFilter::INFO)
+        // A file that it cannot read gets a notice of our own.
+        .with_target("symphonia", LevelFilter::OFF)
         .with_default(LevelFilter::ERROR);
     // The console has the time and the level already.
     let layer = fmt::layer()
