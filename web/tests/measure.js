@@ -148,24 +148,32 @@ async function longFile(file) {
   });
 }
 
+/** @param {number[]} values */
+function median(values) {
+  return values.sort((a, b) => a - b)[values.length >> 1];
+}
+
 /**
- * What the page says of a recording that its microphone hears, beside the native command's last row.
+ * The median of what the page says of a recording that its microphone hears, beside the native command's.
+ * The fake microphone loops its file, so give one of half a minute, or the two hear different sounds.
  * @param {string} tonescope
  * @param {"pitch" | "beats"} command
  * @param {string} file A WAV file.
  */
 async function compare(tonescope, command, file) {
-  const rows = execFileSync(tonescope, [command, file], { encoding: "utf8" }).trim().split("\n");
+  const unit = command === "pitch" ? "cents" : "bpm";
+  const table = execFileSync(tonescope, [command, file], { encoding: "utf8" });
+  const [header, ...rows] = table.split("\n").map((line) => line.split(","));
+  const native = rows.map((row) => parseFloat(row[header.indexOf(unit)])).filter(Number.isFinite);
   await during({ device: TINY, sound: readFileSync(file) }, async (visit) => {
     await visit.open(command === "pitch" ? "?view=tuner&set=tuner.tolerance_cents=1" : "", "Use the microphone");
-    /** @type {Map<string | null, number>} */
-    const counts = new Map();
-    for (let look = 0; look < 60; look++, await sleep(250)) {
-      const said = await visit.page.locator("#status").textContent();
-      counts.set(said, (counts.get(said) ?? 0) + 1);
+    const heard = [];
+    for (let look = 0; look < 80; look++, await sleep(250)) {
+      const said = (await visit.page.locator("#status").textContent()) ?? "";
+      const [found, figure = "0", side] = said.match(/(\d+) (?:BPM|cents (\w+))|in tune/) ?? [];
+      if (found) heard.push(side === "flat" ? -Number(figure) : Number(figure));
     }
-    const [[usual]] = [...counts].filter(([said]) => !said?.startsWith("No ")).sort((a, b) => b[1] - a[1]);
-    console.log(`${file}\n  page, most of the time: ${usual}\n  native, half way: ${rows[rows.length >> 1]}`);
+    console.log(`${file}: ${median(heard)} ${unit} in the page, ${median(native)} from the command`);
   });
 }
 

@@ -10,10 +10,7 @@ use std::{
 
 use objc2::rc::autoreleasepool;
 use parking_lot::Mutex;
-use tonescope_runtime::{
-    clock::{self, Instant},
-    thread,
-};
+use tonescope_runtime::{clock, thread};
 
 use crate::{
     platform::{
