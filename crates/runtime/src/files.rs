@@ -98,14 +98,19 @@ impl Read for OpenFile {
 
 impl Seek for OpenFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::End(offset) => self.size_bytes().checked_add_signed(offset),
-            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
-        };
-        self.position = position.ok_or(ErrorKind::InvalidInput)?;
+        self.position = position_after(to, self.position, self.size_bytes())?;
         Ok(self.position)
     }
+}
+
+/// Where a seek from `position` leads, in a file of this size.
+pub fn position_after(seek: SeekFrom, position: u64, size_bytes: u64) -> io::Result<u64> {
+    let after = match seek {
+        SeekFrom::Start(position) => Some(position),
+        SeekFrom::End(offset) => size_bytes.checked_add_signed(offset),
+        SeekFrom::Current(offset) => position.checked_add_signed(offset),
+    };
+    Ok(after.ok_or(ErrorKind::InvalidInput)?)
 }
 
 /// From now on, `path` means `file`.

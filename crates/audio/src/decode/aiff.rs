@@ -34,7 +34,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayo
             b"CHAN" => channel_layout = chunk.content()?,
             b"NAME" => offer(&mut plain.title, &legacy_text(&chunk.content()?)),
             b"AUTH" => offer(&mut plain.artist, &legacy_text(&chunk.content()?)),
-            b"ID3 " | b"id3 " => super::id3::absorb_version_2(tags, chunk.content()?),
+            b"ID3 " | b"id3 " => _ = super::id3::absorb_version_2(tags, &chunk.slice())?,
             b"SSND" => {
                 let skipped = 8 + big_endian(&chunk.head(4)?);
                 let stated_bytes = chunk

@@ -42,6 +42,10 @@ impl Chunk<'_> {
         Ok(self.file.read_at(self.start, self.bytes)?)
     }
 
+    pub fn slice(&self) -> FileSlice {
+        self.file.part(self.start..self.start + self.bytes)
+    }
+
     /// Up to `count` bytes from its start, whatever its size.
     pub fn head(&self, count: u64) -> Result<Vec<u8>, Error> {
         Ok(self.file.read_at(self.start, count)?)

@@ -2,30 +2,15 @@
 
 use tonescope_dsp::meters::ChannelPosition;
 
-use super::{
-    Tags, container::Container, file_slice::FileSlice, format_converter::FormatConverter,
-    layer2::Layer2, pcm::Pcm, stream_boundaries::Part, wave,
-};
+use super::{Tags, format_converter::FormatConverter, open_source, packets::Source};
 use crate::{Error, Sound};
 
 struct Segment {
-    part: Part,
+    source: Source,
     duration_s: f64,
 }
 
-fn open_part(file: &FileSlice, part: &Part, tags: &mut Tags) -> Result<Box<dyn Sound>, Error> {
-    let file = file.part(part.bytes.clone());
-    if let Some(layout) = wave::layout(&file, tags)? {
-        return Ok(Box::new(Pcm::new(&file, layout)));
-    }
-    Ok(match part.counted_s.filter(|_| part.is_layer_2) {
-        Some(duration_s) => Box::new(Layer2::open(file, duration_s)?),
-        None => Box::new(Container::open(file, tags)?),
-    })
-}
-
 pub(super) struct Concatenated {
-    file: FileSlice,
     segments: Vec<Segment>,
     rate_hz: u32,
     channel_layout: Vec<ChannelPosition>,
@@ -37,34 +22,29 @@ pub(super) struct Concatenated {
 
 impl Concatenated {
     /// The tags are those of the first part that has any.
-    pub fn open(file: &FileSlice, parts: &[Part], tags: &mut Tags) -> Result<Self, Error> {
+    pub fn open(sources: &[Source], tags: &mut Tags) -> Result<Self, Error> {
         let mut segments = Vec::new();
         let mut first = None;
         let mut rate_hz = 0;
         let mut channel_layout = Vec::new();
         let mut omission = None;
-        for (part, number) in parts.iter().zip(1..) {
-            let sound = match open_part(file, part, tags) {
+        for (source, number) in sources.iter().zip(1..) {
+            let sound = match open_source(source, tags) {
                 Ok(sound) => sound,
-                Err(error) if parts.len() == 1 => return Err(error),
                 Err(error) => {
-                    let count = parts.len();
+                    let count = sources.len();
                     let cause = format!("part {number} of its {count} is left out: {error}");
                     omission.get_or_insert(Error::Incomplete(cause));
                     continue;
                 }
             };
-            if part.lost_bytes > 0 {
-                let cause = format!("{} bytes within it are not sound", part.lost_bytes);
-                omission.get_or_insert(Error::Incomplete(cause));
-            }
             rate_hz = rate_hz.max(sound.rate_hz());
             if sound.channels() > channel_layout.len() {
                 channel_layout = sound.channel_layout();
             }
-            let duration_s = part.counted_s.or(sound.duration_s()).unwrap_or(0.0);
+            let duration_s = sound.duration_s().unwrap_or(0.0);
             segments.push(Segment {
-                part: part.clone(),
+                source: source.clone(),
                 duration_s,
             });
             first.get_or_insert(sound);
@@ -73,7 +53,6 @@ impl Concatenated {
         Ok(Self {
             run_in_s: first.run_in_s(),
             current: FormatConverter::to(rate_hz, channel_layout.len(), first),
-            file: file.clone(),
             segments,
             rate_hz,
             channel_layout,
@@ -83,7 +62,7 @@ impl Concatenated {
     }
 
     fn move_to(&mut self, index: usize) -> Result<(), Error> {
-        let sound = open_part(&self.file, &self.segments[index].part, &mut Tags::default())?;
+        let sound = open_source(&self.segments[index].source, &mut Tags::default())?;
         self.omission = self.omission();
         self.current = FormatConverter::to(self.rate_hz, self.channels(), sound);
         self.index = index;

@@ -6,7 +6,10 @@ use std::{
 };
 
 use symphonia::core::io::MediaSource;
-use tonescope_runtime::files::OpenFile;
+use tonescope_runtime::files::{Contents, OpenFile, Stamp, position_after};
+
+/// Of a file that several were joined into. Past this many the rest is one part.
+pub(super) const MAX_PARTS: usize = 2000;
 
 /// Clones share the file, and each keeps its own place in it.
 #[derive(Clone)]
@@ -24,6 +27,25 @@ impl FileSlice {
             file,
             position: 0,
         }
+    }
+
+    /// A file that is made of these, one after the other.
+    pub fn joined(pieces: Vec<Self>) -> Self {
+        let size_bytes = pieces.iter().map(Self::length_bytes).sum();
+        Self::of(Pieces(pieces), size_bytes)
+    }
+
+    fn of(contents: impl Contents + 'static, size_bytes: u64) -> Self {
+        let stamp = Stamp {
+            size_bytes,
+            modified: Default::default(),
+        };
+        Self::whole(OpenFile::new(contents, stamp))
+    }
+
+    /// Its last `count` bytes, or all that it has.
+    pub fn tail(&self, count: u64) -> io::Result<Vec<u8>> {
+        self.read_at(self.length_bytes().saturating_sub(count), count)
     }
 
     pub fn length_bytes(&self) -> u64 {
@@ -51,6 +73,39 @@ impl FileSlice {
     }
 }
 
+impl From<Vec<u8>> for FileSlice {
+    fn from(bytes: Vec<u8>) -> Self {
+        let size_bytes = bytes.len() as u64;
+        Self::of(bytes, size_bytes)
+    }
+}
+
+struct Pieces(Vec<FileSlice>);
+
+impl Contents for Pieces {
+    fn read_at(&self, mut start: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        for piece in &self.0 {
+            match start.checked_sub(piece.length_bytes()) {
+                Some(beyond) => start = beyond,
+                None => return piece.part(start..u64::MAX).read(buffer),
+            }
+        }
+        Ok(0)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+struct ReadFailure(io::Error);
+
+/// Whether it is the disk or the pipe that failed. Symphonia gives I/O errors for bad data too.
+pub(super) fn is_read_failure(error: &io::Error) -> bool {
+    let is_ours = error
+        .get_ref()
+        .is_some_and(|cause| cause.is::<ReadFailure>());
+    is_ours || error.raw_os_error().is_some()
+}
+
 impl Read for FileSlice {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let left = self.length_bytes().saturating_sub(self.position);
@@ -59,7 +114,11 @@ impl Read for FileSlice {
         }
         let file = &mut self.file;
         file.seek(SeekFrom::Start(self.bytes.start + self.position))?;
-        let count = file.take(left).read(buffer)?;
+        let count = match file.take(left).read(buffer) {
+            Ok(0) if !buffer.is_empty() => Err(io::Error::other("it changed while it was read")),
+            outcome => outcome,
+        };
+        let count = count.map_err(|error| io::Error::new(error.kind(), ReadFailure(error)))?;
         self.position += count as u64;
         Ok(count)
     }
@@ -67,12 +126,7 @@ impl Read for FileSlice {
 
 impl Seek for FileSlice {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::End(offset) => self.length_bytes().checked_add_signed(offset),
-            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        self.position = position_after(to, self.position, self.length_bytes())?;
         Ok(self.position)
     }
 }

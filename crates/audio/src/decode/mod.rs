@@ -3,23 +3,37 @@
 mod aiff;
 mod apple_layout;
 mod au;
+mod audio_key;
 mod caf;
 mod catch_panic;
 mod chunks;
 mod concatenated;
 mod container;
+mod demuxer;
+mod extended_aac;
 mod file_slice;
+mod flac;
 mod format_converter;
+mod frame_reader;
+mod gapless;
+mod gaps;
 mod id3;
-mod layer2;
+mod look_ahead;
+mod matroska;
+mod minimp3;
 mod mp4;
+mod mpeg_frames;
+mod ogg;
 mod opus;
+mod packets;
 mod pcm;
 mod piped;
+mod scan_buffer;
 mod stream_boundaries;
 mod surround_vorbis;
 mod tags;
 mod track_decoder;
+mod trailing_tags;
 mod unsupported;
 mod wave;
 
@@ -28,11 +42,13 @@ use std::{io::Read, path::Path};
 use concatenated::Concatenated;
 use container::Container;
 use file_slice::FileSlice;
+use packets::Source;
 use pcm::{Pcm, PcmLayout};
+use stream_boundaries::Part;
 use tonescope_dsp::math::clean_sample;
 use tonescope_runtime::{
     clock::{self, Instant},
-    files,
+    files::{self, OpenFile},
 };
 
 use crate::{
@@ -40,9 +56,10 @@ use crate::{
     limits::{MAX_CHANNELS, RATE_LIMITS_HZ},
 };
 
+#[doc(hidden)]
+pub use audio_key::AudioKey;
 pub use tags::Tags;
 
-const MATROSKA: &[u8] = b"\x1a\x45\xdf\xa3";
 /// Some taggers put a new tag before the old one.
 const MAX_LEADING_TAGS: usize = 8;
 
@@ -143,8 +160,15 @@ pub fn open_reader_on_clock(
 /// A file's tags and the length that it claims, without reading through it as [`open`] may.
 #[doc(hidden)]
 pub fn describe(path: &Path) -> Result<(Tags, Option<f64>), Error> {
-    let (sound, tags) = open_with(whole_file(path)?, |_| Ok(Vec::new())).or_else(|_| open(path))?;
+    let as_one = |file: &FileSlice| Ok(vec![Part::of(0..file.length_bytes())]);
+    let (sound, tags) = open_with(whole_file(path)?, as_one).or_else(|_| open(path))?;
     Ok((tags, sound.duration_s()))
+}
+
+/// Opens a file's bytes.
+#[doc(hidden)]
+pub fn open_file(file: OpenFile) -> Result<(Box<dyn Sound>, Tags), Error> {
+    open_slice(FileSlice::whole(file))
 }
 
 fn whole_file(path: &Path) -> Result<FileSlice, Error> {
@@ -155,50 +179,59 @@ fn open_slice(file: FileSlice) -> Result<(Box<dyn Sound>, Tags), Error> {
     open_with(file, stream_boundaries::find)
 }
 
-fn open_with(
-    file: FileSlice,
-    find_parts: fn(&FileSlice) -> std::io::Result<Vec<stream_boundaries::Part>>,
-) -> Result<(Box<dyn Sound>, Tags), Error> {
+type FindParts = fn(&FileSlice) -> std::io::Result<Vec<Part>>;
+
+fn open_with(file: FileSlice, find_parts: FindParts) -> Result<(Box<dyn Sound>, Tags), Error> {
+    let mut tags = Tags::default();
+    let sound = match &sources(&file, find_parts, &mut tags)?[..] {
+        [only] => open_source(only, &mut tags)
+            .map_err(|error| unsupported::protection(&file).unwrap_or(error))?,
+        several => Box::new(Concatenated::open(several, &mut tags)?),
+    };
+    trailing_tags::absorb(&file, &mut tags)?;
+    Ok((sound, tags))
+}
+
+/// The streams in a file, past any tags before them.
+fn sources(file: &FileSlice, find_parts: FindParts, tags: &mut Tags) -> Result<Vec<Source>, Error> {
     if file.length_bytes() == 0 {
         return Err(Error::Empty);
     }
-    let mut tags = Tags::default();
-    let mut start = 0;
+    let mut content = file.clone();
+    let mut itunes_gapless = None;
     for _ in 0..MAX_LEADING_TAGS {
-        let Some(tag_bytes) = id3::tag_bytes(&file.read_at(start, 10)?) else {
+        let Some(tag_bytes) = id3::tag_bytes(&content.read_at(0, 10)?) else {
             break;
         };
-        id3::absorb_version_2(&mut tags, file.read_at(start, tag_bytes)?);
-        start += tag_bytes;
+        itunes_gapless =
+            itunes_gapless.or(id3::absorb_version_2(tags, &content.part(0..tag_bytes))?);
+        content = content.part(tag_bytes..u64::MAX);
     }
-    let content = file.part(start..u64::MAX);
-    let head = content.read_at(0, unsupported::HEAD_BYTES)?;
-    if let Some(refusal) = unsupported::by_first_bytes(&head) {
+    if let Some(refusal) =
+        unsupported::by_first_bytes(&content.read_at(0, unsupported::HEAD_BYTES)?)
+    {
         return Err(refusal);
     }
-    if let waves @ [_, ..] = &stream_boundaries::waves(&content)?[..] {
-        return Ok((
-            Box::new(Concatenated::open(&content, waves, &mut tags)?),
-            tags,
-        ));
+    let mut parts = stream_boundaries::waves(&content)?;
+    if parts.is_empty() {
+        content = wave::mpeg_within(&content, tags)?.unwrap_or(content);
+        parts = find_parts(&content)?;
     }
-    if let Some(layout) = pcm_layout(&content, &mut tags)? {
-        return Ok((Box::new(Pcm::new(&content, layout)), tags));
-    }
-    if head.starts_with(MATROSKA) {
-        tags.absorb_matroska_title(&content.read_at(0, 8192)?);
-    }
-    let content = wave::mpeg_within(&content)?.unwrap_or(content);
-    let sound: Box<dyn Sound> = match &find_parts(&content)?[..] {
-        [] => Box::new(
-            Container::open(content, &mut tags)
-                .map_err(|error| unsupported::protection(&file).unwrap_or(error))?,
-        ),
-        parts => Box::new(Concatenated::open(&content, parts, &mut tags)?),
+    let itunes_gapless = itunes_gapless.filter(|_| parts.len() == 1);
+    let source = |part| Source {
+        file: content.clone(),
+        part,
+        itunes_gapless: itunes_gapless.clone(),
     };
-    // ID3v1 cuts titles at 30 bytes, so it only fills gaps.
-    tags.fill_from(id3::version_1(&file).unwrap_or_default());
-    Ok((sound, tags))
+    Ok(parts.into_iter().map(source).collect())
+}
+
+fn open_source(source: &Source, tags: &mut Tags) -> Result<Box<dyn Sound>, Error> {
+    let file = source.bytes();
+    Ok(match pcm_layout(&file, tags)? {
+        Some(layout) => Box::new(Pcm::new(&file, layout)),
+        None => Box::new(Container::open(source.clone(), tags)?),
+    })
 }
 
 /// None for a file whose samples are compressed.

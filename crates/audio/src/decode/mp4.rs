@@ -1,42 +1,34 @@
 //! Which of an MP4's samples are the recording, and which only the encoder's run-in and padding.
 //! Symphonia reads the edit list but does not pass it on.
 
-use super::{chunks::big_endian, file_slice::FileSlice};
+use std::ops::Range;
+
+use super::{chunks::big_endian, file_slice::FileSlice, gapless::Edit};
 
 /// A limit on what a header can make us walk through.
 const MAX_BOXES: usize = 1000;
-/// No encoder pads its end by more. A tag that says so was copied from another file.
-const MAX_PADDING_FRAMES: u64 = 8192;
 
-/// The part of the decoded sound that is played.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Edit {
-    pub start_s: f64,
-    /// None runs to the end.
-    pub length_s: Option<f64>,
+/// The names of the boxes in `parent`, and where each says that its content is.
+fn walk(parent: &FileSlice) -> impl Iterator<Item = (Vec<u8>, Range<u64>)> {
+    let mut position = 0u64;
+    let next = move || {
+        let head = parent.read_at(position, 16).ok()?;
+        let (header_bytes, bytes) = match big_endian(head.get(..4)?) {
+            0 => (8, parent.length_bytes() - position),
+            1 => (16, big_endian(head.get(8..)?)),
+            bytes => (8, bytes),
+        };
+        let start = position + header_bytes;
+        position = position.saturating_add(bytes);
+        (bytes >= header_bytes).then_some((head.get(4..8)?.to_vec(), start..position))
+    };
+    std::iter::from_fn(next).take(MAX_BOXES)
 }
 
 /// The contents of the boxes with this name in `parent`.
 fn boxes(parent: &FileSlice, name: &[u8; 4]) -> Vec<FileSlice> {
-    let mut found = Vec::new();
-    let mut position = 0u64;
-    for _ in 0..MAX_BOXES {
-        let head = parent.read_at(position, 16).unwrap_or_default();
-        let (header_bytes, bytes) = match head.get(..4).map(big_endian) {
-            Some(0) => (8, parent.length_bytes() - position),
-            Some(1) => (16, head.get(8..).map_or(0, big_endian)),
-            bytes => (8, bytes.unwrap_or(0)),
-        };
-        if bytes < header_bytes {
-            break;
-        }
-        let end = position.saturating_add(bytes);
-        if head.get(4..8) == Some(name) {
-            found.push(parent.part(position + header_bytes..end));
-        }
-        position = end;
-    }
-    found
+    let named = walk(parent).filter(|(own, _)| own == name);
+    named.map(|(_, bytes)| parent.part(bytes)).collect()
 }
 
 fn content(parent: &FileSlice, path: &[&[u8; 4]]) -> Option<Vec<u8>> {
@@ -89,15 +81,13 @@ pub(super) fn edit_list(file: &FileSlice, track_id: u32) -> Option<Edit> {
     Some(edit)
 }
 
-/// What Apple's `iTunSMPB` tag says: in hexadecimal, a zero, the run-in, the padding and the length.
-pub(super) fn itunes_edit(text: &str, rate_hz: u32, all_frames: Option<u64>) -> Option<Edit> {
-    let number = |index| u64::from_str_radix(text.split_whitespace().nth(index)?, 16).ok();
-    let start = number(1).filter(|&start| start <= MAX_PADDING_FRAMES)?;
-    let length = number(3)?;
-    let fits = |all: u64| all.abs_diff(start.saturating_add(length)) <= MAX_PADDING_FRAMES;
-    let seconds = |frames: u64| frames as f64 / f64::from(rate_hz);
-    all_frames.is_none_or(fits).then(|| Edit {
-        start_s: seconds(start),
-        length_s: Some(seconds(length)).filter(|&length_s| length_s > 0.0),
-    })
+/// Whether the file ends within a box, or before its index.
+pub(super) fn is_cut(file: &FileSlice) -> bool {
+    let is_whole = |movie: &FileSlice| !boxes(movie, b"trak").is_empty();
+    let ends_early = walk(file).any(|(_, bytes)| bytes.end > file.length_bytes());
+    is_mp4(file) && (ends_early || !boxes(file, b"moov").iter().any(is_whole))
+}
+
+pub(super) fn is_mp4(file: &FileSlice) -> bool {
+    file.read_at(4, 4).is_ok_and(|name| name == b"ftyp")
 }

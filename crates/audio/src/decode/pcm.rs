@@ -41,6 +41,15 @@ pub(super) struct PcmLayout {
     pub stated_bytes: Option<u64>,
 }
 
+impl PcmLayout {
+    pub fn samples_in(&self, file: &FileSlice) -> FileSlice {
+        let end = self
+            .start
+            .saturating_add(self.stated_bytes.unwrap_or(u64::MAX));
+        file.part(self.start..end)
+    }
+}
+
 pub(super) struct Pcm {
     /// The samples, unless they are read as they arrive.
     data: Option<FileSlice>,
@@ -51,10 +60,7 @@ pub(super) struct Pcm {
 
 impl Pcm {
     pub fn new(file: &FileSlice, layout: PcmLayout) -> Self {
-        let end = layout
-            .start
-            .saturating_add(layout.stated_bytes.unwrap_or(u64::MAX));
-        let data = file.part(layout.start..end);
+        let data = layout.samples_in(file);
         Self {
             data: Some(data.clone()),
             ..Self::arriving(Box::new(data), layout)

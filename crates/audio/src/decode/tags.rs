@@ -1,21 +1,27 @@
 //! Title, artist and cover.
 
+use std::io::{Cursor, Seek, SeekFrom};
+
 use symphonia::{
     core::{
-        io::MediaSourceStream,
-        meta::{MetadataReader, MetadataRevision, StandardTag, StandardVisualKey},
+        io::{BufReader, MediaSourceStream},
+        meta::{
+            MetadataBuilder, MetadataReader, MetadataRevision, RawValue, StandardTag,
+            StandardVisualKey, Tag, Visual,
+        },
     },
-    default::meta::Id3v2Reader,
+    default::meta::{ApeReader, Id3v2Reader},
 };
+use symphonia_metadata::embedded::vorbis::{VORBIS_COMMENT_METADATA_INFO, read_vorbis_comment};
 
-use super::catch_panic::without_panics;
+use super::{catch_panic::without_panics, file_slice::FileSlice};
 
 /// Longer text is cut: no real title needs more.
 const MAX_CHARS: usize = 300;
 /// A larger cover is skipped.
-const MAX_COVER_BYTES: usize = 16 << 20;
+pub(super) const MAX_COVER_BYTES: u64 = 16 << 20;
 
-/// What a file says about itself. Each text is one line, and not blank.
+/// What a file says about itself. Each text is one line, and not blank. Commas keep several values apart.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tags {
     /// The track's.
@@ -37,7 +43,7 @@ pub(super) fn offer(field: &mut Option<String>, text: &str) {
         .take(MAX_CHARS)
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    let text = trimmed(&text);
     if field.is_none() && !text.is_empty() {
         *field = Some(text.to_owned());
     }
@@ -54,75 +60,127 @@ impl Tags {
         }
     }
 
-    /// Matroska keeps the title apart from its tags, in a Title element that symphonia does not pass on.
-    pub(super) fn absorb_matroska_title(&mut self, head: &[u8]) {
-        let after = |bytes: &[u8], id: &[u8]| {
-            bytes
-                .windows(id.len())
-                .rposition(|found| found == id)
-                .map(|at| at + id.len())
-        };
-        let info = after(head, b"\x15\x49\xa9\x66")
-            .map_or(&[][..], |start| &head[start..head.len().min(start + 256)]);
-        // A length with its top bit set is one byte long, which is enough for a title.
-        if let Some([length @ 0x81..=0xfe, rest @ ..]) =
-            after(info, b"\x7b\xa9").map(|start| &info[start..])
-            && let Some(Ok(title)) = rest.get(..usize::from(length & 0x7f)).map(str::from_utf8)
-        {
-            offer(&mut self.title, title);
-        }
+    /// Gives what symphonia made of it, for anything else that is wanted from it.
+    pub(super) fn absorb_id3(&mut self, bytes: Vec<u8>) -> Option<MetadataRevision> {
+        let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes)), Default::default());
+        let read = || Id3v2Reader::try_new(stream, Default::default())?.read_all();
+        let revision = without_panics(read).ok()?.ok()?.revision;
+        self.absorb(&revision);
+        Some(revision)
     }
 
-    pub(super) fn absorb_id3(&mut self, bytes: Vec<u8>) {
-        let stream =
-            MediaSourceStream::new(Box::new(std::io::Cursor::new(bytes)), Default::default());
-        let read = || Id3v2Reader::try_new(stream, Default::default())?.read_all();
+    pub(super) fn absorb_ape(&mut self, tag: FileSlice, footer_bytes: u64) {
+        let footer_at = tag.length_bytes().saturating_sub(footer_bytes);
+        let mut stream = MediaSourceStream::new(Box::new(tag), Default::default());
+        let read = || {
+            stream.seek(SeekFrom::Start(footer_at))?;
+            ApeReader::try_new(stream, Default::default())?.read_all()
+        };
         if let Ok(Ok(found)) = without_panics(read) {
             self.absorb(&found.revision);
         }
+    }
+
+    /// As many as are whole, since those that end in a very large cover are cut.
+    pub(super) fn absorb_vorbis_comments(&mut self, bytes: &[u8]) {
+        let mut found = MetadataBuilder::new(VORBIS_COMMENT_METADATA_INFO);
+        let mut reader = BufReader::new(bytes);
+        _ = without_panics(|| read_vorbis_comment(&mut reader, &mut found, &mut Vec::new()));
+        self.absorb(&found.build());
     }
 
     pub(super) fn absorb(&mut self, revision: &MetadataRevision) {
         for container in std::iter::once(&revision.media)
             .chain(revision.per_track.iter().map(|track| &track.metadata))
         {
-            let mut album_artist = None;
+            let text_of = |field| text_of(&container.tags, field);
+            offer(&mut self.title, &text_of(Field::Title));
+            offer(&mut self.artist, &text_of(Field::Artist));
+            offer(&mut self.artist, &text_of(Field::AlbumArtist));
+            offer(&mut self.album, &text_of(Field::Album));
             for tag in &container.tags {
                 match &tag.std {
-                    Some(StandardTag::TrackTitle(text)) => offer(&mut self.title, text),
-                    Some(StandardTag::Artist(text)) => offer(&mut self.artist, text),
-                    Some(StandardTag::AlbumArtist(text)) => offer(&mut album_artist, text),
-                    Some(StandardTag::Album(text)) => offer(&mut self.album, text),
                     Some(StandardTag::DiscNumber(number)) => self.number.0 = *number,
                     Some(StandardTag::TrackNumber(number)) => self.number.1 = *number,
-                    // Matroska tags only get a standard meaning when they name a target, and few do.
-                    _ => {
-                        match tag
-                            .raw
-                            .key
-                            .rsplit('@')
-                            .next()
-                            .unwrap_or_default()
-                            .to_ascii_uppercase()
-                            .as_str()
-                        {
-                            "TITLE" => offer(&mut self.title, &tag.raw.value.to_string()),
-                            "ARTIST" => offer(&mut self.artist, &tag.raw.value.to_string()),
-                            _ => {}
-                        }
-                    }
+                    _ => {}
                 }
             }
-            self.artist = self.artist.take().or(album_artist);
-            let front = container
-                .visuals
-                .iter()
-                .find(|visual| visual.usage == Some(StandardVisualKey::FrontCover));
-            if let (None, Some(visual)) = (&self.cover, front.or(container.visuals.first()))
-                && visual.data.len() <= MAX_COVER_BYTES
-            {
+            let is_small = |visual: &&Visual| visual.data.len() as u64 <= MAX_COVER_BYTES;
+            let is_front = |visual: &&Visual| visual.usage == Some(StandardVisualKey::FrontCover);
+            let mut visuals = container.visuals.iter().filter(is_small);
+            if let (None, Some(visual)) = (
+                &self.cover,
+                visuals.clone().find(is_front).or(visuals.next()),
+            ) {
                 self.cover = Some(visual.data.clone());
             }
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Field {
+    Title,
+    Artist,
+    AlbumArtist,
+    Album,
+}
+
+fn field_of(tag: &Tag) -> Option<Field> {
+    // Symphonia gives no meaning to a tag of several values, nor to most of Matroska's.
+    let key = || {
+        tag.raw
+            .key
+            .rsplit('@')
+            .next()
+            .unwrap_or_default()
+            .to_ascii_uppercase()
+    };
+    Some(match &tag.std {
+        Some(StandardTag::TrackTitle(_)) => Field::Title,
+        Some(StandardTag::Artist(_)) => Field::Artist,
+        Some(StandardTag::AlbumArtist(_)) => Field::AlbumArtist,
+        Some(StandardTag::Album(_)) => Field::Album,
+        _ => match key().as_str() {
+            "TITLE" | "TIT2" | "TT2" => Field::Title,
+            "ARTIST" | "TPE1" | "TP1" => Field::Artist,
+            "ALBUM ARTIST" | "TPE2" | "TP2" => Field::AlbumArtist,
+            "ALBUM" | "TALB" | "TAL" => Field::Album,
+            _ => return None,
+        },
+    })
+}
+
+/// Every value of a field, whether one tag lists them or the tag is repeated.
+fn text_of(tags: &[Tag], field: Field) -> String {
+    let is_blank = |tag: &Tag| tag.raw.value.to_string().trim().is_empty();
+    let mut tags = tags
+        .iter()
+        .filter(|tag| field_of(tag) == Some(field) && !is_blank(tag))
+        .peekable();
+    let key = tags
+        .peek()
+        .map(|tag| tag.raw.key.clone())
+        .unwrap_or_default();
+    let values = |tag: &Tag| match &tag.raw.value {
+        RawValue::StringList(list) => list.join("\0"),
+        single => single.to_string(),
+    };
+    let same = tags.filter(|tag| tag.raw.key.eq_ignore_ascii_case(&key));
+    listed(&same.map(values).collect::<Vec<_>>().join("\0"))
+}
+
+/// Values that zeros keep apart, as one line with each of them once.
+pub(super) fn listed(values: &str) -> String {
+    let mut distinct = Vec::new();
+    for value in values.split('\0').map(trimmed).take(MAX_CHARS) {
+        if !value.is_empty() && !distinct.contains(&value) {
+            distinct.push(value);
+        }
+    }
+    distinct.join(", ")
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
 }

@@ -14,7 +14,14 @@ use symphonia::core::{
 use super::{
     catch_panic::without_panics,
     check_limits,
+    demuxer::explain,
+    extended_aac::{ExtendedAac, HIGHEST_CORE_RATE_HZ},
+    flac,
+    frame_reader::aac_config,
+    minimp3::MiniMp3,
+    mpeg_frames::AAC_RATES_HZ,
     opus::{self, Opus},
+    packets::{About, is_mpeg},
     surround_vorbis::SurroundVorbis,
 };
 use crate::Error;
@@ -24,34 +31,27 @@ const LEAST_AAC_DELAY_FRAMES: u64 = 1024;
 
 enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
+    ExtendedAac(Box<ExtendedAac>),
+    MiniMp3(Box<MiniMp3>),
     Opus(Box<Opus>),
     SurroundVorbis(Box<SurroundVorbis>),
 }
 
 pub(super) struct TrackDecoder {
-    pub id: u32,
     pub codec_id: AudioCodecId,
     time_base: Option<TimeBase>,
     codec: Codec,
-    /// Encoder delay that is still in what `decode` gives.
-    pub delay_frames: u64,
+    /// Encoder delay that is still in what `decode` gives, before any SBR.
+    delay_frames: u64,
+    core_rate_hz: Option<u32>,
+    /// Symphonia only checks a FLAC frame's CRC in FLAC's own container.
+    checks_frames: bool,
     /// Whether `decode` cuts what a packet says to cut from its start.
     trims_start: bool,
 }
 
-pub(super) fn explain(error: SymphoniaError) -> Error {
-    match error {
-        SymphoniaError::IoError(error) => error.into(),
-        SymphoniaError::Unsupported(what) if what.contains("probe") => Error::NotAudio,
-        SymphoniaError::Unsupported(what) => Error::Unsupported(format!("its encoding ({what})")),
-        other => Error::Damaged(other.to_string()),
-    }
-}
-
-fn name_of_unplayable(params: &AudioCodecParameters, channels: usize) -> &'static str {
+fn name_of_unplayable(params: &AudioCodecParameters) -> &'static str {
     match params.codec {
-        CODEC_ID_AAC if channels > 2 => "Surround AAC",
-        CODEC_ID_AAC => "AAC other than its LC profile, such as HE-AAC,",
         CODEC_ID_AC3 | CODEC_ID_EAC3 => "Dolby AC-3",
         CODEC_ID_TRUEHD => "Dolby TrueHD",
         CODEC_ID_DCA => "DTS",
@@ -62,13 +62,42 @@ fn name_of_unplayable(params: &AudioCodecParameters, channels: usize) -> &'stati
     }
 }
 
-pub(super) fn is_mpeg(codec: AudioCodecId) -> bool {
-    [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&codec)
+fn symphonia_codec(params: &AudioCodecParameters, trims: bool) -> Result<Codec, Error> {
+    let options = AudioDecoderOptions::default().gapless(trims);
+    let make = || symphonia::default::get_codecs().make_audio_decoder(params, &options);
+    let decoder = without_panics(make)?.map_err(|error| match error {
+        SymphoniaError::Unsupported(_) => Error::Unsupported(name_of_unplayable(params).into()),
+        other => explain(other),
+    });
+    Ok(Codec::Symphonia(decoder?))
+}
+
+/// AAC's rate before any SBR, by its AudioSpecificConfig. A container may state either.
+fn core_rate_hz(params: &AudioCodecParameters) -> Option<u32> {
+    let config = params.extra_data.as_deref().and_then(<[u8]>::first_chunk);
+    let stated =
+        config.and_then(|&word| AAC_RATES_HZ.get(usize::from(u16::from_be_bytes(word) >> 7 & 15)));
+    stated.copied().or(params.sample_rate)
+}
+
+fn aac_codec(params: &AudioCodecParameters, channels: usize) -> Result<Codec, Error> {
+    /// The ADTS profile of AAC-LC, and the configuration of 7.1.
+    const LOW_COMPLEXITY: u8 = 1;
+    const MOST_CHANNELS: usize = 7;
+    let rate_hz = core_rate_hz(params).unwrap_or(0);
+    if rate_hz > HIGHEST_CORE_RATE_HZ
+        && let Ok(codec) = symphonia_codec(params, true)
+    {
+        return Ok(codec);
+    }
+    let implied = || aac_config(LOW_COMPLEXITY, rate_hz, channels.min(MOST_CHANNELS) as u8);
+    let config = params.extra_data.clone().unwrap_or_else(implied);
+    Ok(Codec::ExtendedAac(Box::new(ExtendedAac::new(&config)?)))
 }
 
 impl TrackDecoder {
     /// An `endless` one plays on past the length that its header states.
-    pub fn new(track: &Track, endless: bool) -> Result<Self, Error> {
+    pub fn new(track: &Track, about: &About, endless: bool) -> Result<Self, Error> {
         let params = track
             .codec_params
             .as_ref()
@@ -95,16 +124,9 @@ impl TrackDecoder {
             CODEC_ID_VORBIS if channels > 2 => {
                 Codec::SurroundVorbis(Box::new(SurroundVorbis::new(headers)?))
             }
-            _ => {
-                let options = AudioDecoderOptions::default().gapless(!untrimmed);
-                let make = || symphonia::default::get_codecs().make_audio_decoder(params, &options);
-                Codec::Symphonia(without_panics(make)?.map_err(|error| match error {
-                    SymphoniaError::Unsupported(_) => {
-                        Error::Unsupported(name_of_unplayable(params, channels).into())
-                    }
-                    other => explain(other),
-                })?)
-            }
+            _ if about.needs_minimp3 => Codec::MiniMp3(Box::default()),
+            CODEC_ID_AAC => aac_codec(params, channels)?,
+            _ => symphonia_codec(params, !untrimmed)?,
         };
         let stated_delay = track.delay.map(u64::from);
         let own_delay = match &codec {
@@ -114,13 +136,20 @@ impl TrackDecoder {
             _ => None,
         };
         Ok(Self {
-            id: track.id,
             codec_id: params.codec,
             time_base: track.time_base,
             codec,
             delay_frames: own_delay.unwrap_or(0),
+            core_rate_hz: core_rate_hz(params).filter(|_| params.codec == CODEC_ID_AAC),
+            checks_frames: params.codec == CODEC_ID_FLAC && about.has_no_checksums,
             trims_start: own_delay.is_none(),
         })
+    }
+
+    /// The encoder's delay, for sound that comes out at `rate_hz`, which SBR doubles.
+    pub fn delay_frames(&self, rate_hz: u32) -> u64 {
+        let has_sbr = self.core_rate_hz == Some(rate_hz / 2);
+        self.delay_frames << u8::from(has_sbr)
     }
 
     /// Symphonia seeks to the wrong place in ADPCM.
@@ -147,12 +176,16 @@ impl TrackDecoder {
                 Channels::Positioned(positions) => positions.bits(),
                 _ => 0,
             },
-            Codec::Opus(_) | Codec::SurroundVorbis(_) => 0,
+            Codec::ExtendedAac(aac) => aac.channel_mask,
+            Codec::MiniMp3(_) | Codec::Opus(_) | Codec::SurroundVorbis(_) => 0,
         }
     }
 
     /// Decodes into `block` and gives its rate and channels, or None for a bad packet.
     pub fn decode(&mut self, packet: &Packet, block: &mut Vec<f32>) -> Option<(u32, usize)> {
+        if self.checks_frames && !flac::is_intact(&packet.data) {
+            return None;
+        }
         let (rate_hz, channels) = match &mut self.codec {
             Codec::Symphonia(decoder) => {
                 let decode = || {
@@ -162,6 +195,8 @@ impl TrackDecoder {
                 };
                 return without_panics(decode).ok()?;
             }
+            Codec::ExtendedAac(aac) => aac.decode(&packet.data, block)?,
+            Codec::MiniMp3(mpeg) => mpeg.decode(&packet.data, block)?,
             Codec::SurroundVorbis(vorbis) => {
                 *block = vorbis.decode(&packet.data)?;
                 (vorbis.rate_hz(), vorbis.channels())

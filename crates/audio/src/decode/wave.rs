@@ -80,7 +80,7 @@ fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Erro
             b"ds64" => long_data_bytes = Some(number(&chunk.head(16)?, 8, 8)),
             b"fmt " => format = Some(chunk.head(chunk.bytes.min(40))?),
             b"LIST" => read_info(&chunk.content()?, &mut info),
-            b"id3 " | b"ID3 " => super::id3::absorb_version_2(tags, chunk.content()?),
+            b"id3 " | b"ID3 " => _ = super::id3::absorb_version_2(tags, &chunk.slice())?,
             b"data" if data.is_none() => {
                 if chunk.stated_bytes == u64::from(u32::MAX) {
                     chunk.stated_bytes = long_data_bytes.unwrap_or(0);
@@ -111,8 +111,8 @@ fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Erro
 }
 
 /// The frames of a WAV file that only wraps MPEG audio, as broadcasters' do.
-pub(super) fn mpeg_within(file: &FileSlice) -> Result<Option<FileSlice>, Error> {
-    let header = read_header(file, &mut Tags::default())?;
+pub(super) fn mpeg_within(file: &FileSlice, tags: &mut Tags) -> Result<Option<FileSlice>, Error> {
+    let header = read_header(file, tags)?;
     let mpeg = header.filter(|header| matches!(header.codec(), MPEG | MP3));
     Ok(mpeg.map(|header| {
         let end = header

@@ -1,5 +1,8 @@
 //! Files made here by ffmpeg, whole, sought, cut and corrupted.
 
+mod aac;
+mod damage;
+mod tagging;
 mod unusual;
 
 use std::{
@@ -306,6 +309,10 @@ fn each_channel_of_surround_is_named_for_where_it_belongs() {
         ("vorbis.ogg", "5.1", "-c:a libvorbis", &five_one),
         ("vorbis.mka", "5.1", "-c:a libvorbis", &five_one),
         ("plain.opus", "5.1", "-c:a libopus", &five_one),
+        ("sub.flac", "2.1", "", &[Left, Right, Lfe]),
+        ("aac.m4a", "5.1", "", &five_one),
+        ("adts.aac", "5.1", "", &five_one),
+        ("sub.m4a", "2.1", "", &[Left, Right, Lfe]),
     ] {
         // Each channel is 4 dB under the one before, and low enough for an LFE.
         let tone = |index| {

@@ -9,20 +9,19 @@ use std::{
 
 use tonescope_audio::{AudioFile, Error, decode};
 
+use super::tagging::{ape, id3, id3_version_1};
 use super::{FILES, FORMATS, bytes_of, decoded, rest_of, saved};
 
 /// What ffmpeg makes of two seconds of a tone.
-fn encoded(hz: u32, name: &str, options: &str) -> Vec<u8> {
+pub fn encoded(hz: u32, name: &str, options: &str) -> Vec<u8> {
+    encoded_from(&format!("sine={hz}:d=2"), name, options)
+}
+
+/// The same for any of its own sources.
+pub fn encoded_from(source: &str, name: &str, options: &str) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let made = Command::new("ffmpeg")
-        .args([
-            "-v",
-            "error",
-            "-f",
-            "lavfi",
-            "-i",
-            &format!("sine={hz}:d=2"),
-        ])
+        .args(["-v", "error", "-f", "lavfi", "-i", source])
         .args(options.split_whitespace())
         .arg(folder.path().join(name))
         .status();
@@ -30,7 +29,7 @@ fn encoded(hz: u32, name: &str, options: &str) -> Vec<u8> {
     std::fs::read(folder.path().join(name)).unwrap()
 }
 
-fn pitch_hz(samples: &[f32], rate_hz: f64) -> f64 {
+pub fn pitch_hz(samples: &[f32], rate_hz: f64) -> f64 {
     let rises = samples
         .windows(2)
         .filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0);
@@ -48,7 +47,9 @@ pub fn joined(name: &str, second: &str) -> Vec<u8> {
 
 #[test]
 fn files_joined_end_to_end_play_whole_and_at_their_pitch() {
-    for name in ["a.mp3", "a.mp2", "a.aac", "a.ogg", "a.opus", "a.wav"] {
+    for name in [
+        "a.mp3", "a.mp2", "a.aac", "a.ogg", "a.opus", "a.wav", "a.flac",
+    ] {
         for second in ["-ar 48000", "-ar 24000 -ac 2"] {
             let (_folder, path) = saved(&joined(name, second));
             let case = format!("{name} then {second}");
@@ -79,7 +80,7 @@ fn files_joined_end_to_end_play_whole_and_at_their_pitch() {
     }
 }
 
-fn omission(bytes: &[u8]) -> Option<Error> {
+pub fn omission(bytes: &[u8]) -> Option<Error> {
     let mut file = AudioFile::open(saved(bytes).1).unwrap();
     while file.read_interleaved().unwrap().is_some() {}
     file.omission()
@@ -90,7 +91,15 @@ fn sound_that_is_lost_is_told_of_and_whole_files_are_not() {
     for ((name, ..), bytes) in FORMATS.iter().zip(FILES.iter()) {
         assert_eq!(omission(bytes), None, "{name}");
     }
-    for name in ["s16.wav", "s24.aiff", "plain.flac", "cbr.mp3"] {
+    for name in [
+        "s16.wav",
+        "s24.aiff",
+        "plain.flac",
+        "cbr.mp3",
+        "vorbis.ogg",
+        "plain.opus",
+        "opus.webm",
+    ] {
         let bytes = bytes_of(name);
         let told = omission(&bytes[..bytes.len() / 2]);
         assert!(
@@ -114,13 +123,12 @@ fn sound_that_is_lost_is_told_of_and_whole_files_are_not() {
     ]
     .concat();
     assert!(omission(&then_speex).is_some());
-    assert!(omission(&joined("a.flac", "-ar 48000")).is_some());
     let flac = encoded(440, "a.flac", "-ar 48000");
     let first_frame = flac.windows(2).position(|sync| sync == b"\xff\xf8");
     // A stream may have no block but the first, which takes 34 bytes after its header.
     let bare = [b"fLaC\x80", &flac[5..42], &flac[first_frame.unwrap()..]].concat();
     assert_eq!(omission(&bare), None);
-    assert!(omission(&[flac, bare].concat()).is_some());
+    assert_eq!(decoded(&[flac, bare].concat()).unwrap().len(), 192_000);
 }
 
 #[test]
@@ -165,7 +173,21 @@ fn a_pipe_gives_what_its_file_does() {
 
 #[test]
 fn itunes_gapless_tag_trims_an_m4a_with_no_edit_list() {
-    let tag = " 00000000 00000400 00000000 0000000000015000";
+    let listed = decoded(&encoded(440, "a.m4a", "-ar 44100")).unwrap();
+    for (tag, frames) in [
+        (" 00000000 00000400 00000000 0000000000015000", 0x15000),
+        (
+            " 00000000 00000400 00000100 0000000000000000",
+            88_200 - 0x100,
+        ),
+    ] {
+        let samples = decoded(&with_itunes_tag(tag)).unwrap();
+        assert_eq!(samples.len(), frames);
+        assert!(samples == listed[..frames]);
+    }
+}
+
+fn with_itunes_tag(tag: &str) -> Vec<u8> {
     let mut bytes = encoded(440, "a.m4a", "-ar 44100 -use_editlist 0");
     let atom =
         |name: &[u8], body: &[u8]| [&(8 + body.len() as u32).to_be_bytes(), name, body].concat();
@@ -182,13 +204,79 @@ fn itunes_gapless_tag_trims_an_m4a_with_no_edit_list() {
         bytes[at..at + 4].copy_from_slice(&size.to_be_bytes());
     }
     bytes.extend(item);
-    let samples = decoded(&bytes).unwrap();
-    let listed = decoded(&encoded(440, "a.m4a", "-ar 44100")).unwrap();
-    assert!(
-        samples.len() == 0x15000 && samples == listed[..0x15000],
-        "{}",
-        samples.len()
+    bytes
+}
+
+#[test]
+fn itunes_gapless_comment_trims_an_mp3_as_its_own_header_would() {
+    let own = decoded(&encoded(440, "a.mp3", "")).unwrap();
+    let bare = encoded(440, "a.mp3", "-write_xing 0 -id3v2_version 0");
+    let comment = format!(
+        "\0engiTunSMPB\0 00000000 00000240 000004F0 {:016X}",
+        own.len()
     );
+    let tagged = [id3(&[(b"COMM", comment.as_bytes())]), bare].concat();
+    let samples = decoded(&tagged).unwrap();
+    assert_eq!(samples.len(), 88_200);
+    assert!(samples == own);
+}
+
+#[test]
+fn the_padding_at_the_end_of_a_webm_is_left_out() {
+    for options in ["", "-live 1"] {
+        let bytes = encoded(440, "a.webm", &format!("-ar 48000 -c:a libopus {options}"));
+        assert_eq!(decoded(&bytes).unwrap().len(), 96_000, "{options}");
+    }
+}
+
+#[test]
+fn an_mp3_in_free_format_plays_and_seeks() {
+    const FRAME_BYTES: usize = 192;
+    let mut bytes = encoded(
+        440,
+        "a.mp3",
+        "-ar 48000 -b:a 64k -write_xing 0 -id3v2_version 0",
+    );
+    let plain = decoded(&bytes).unwrap();
+    bytes
+        .chunks_mut(FRAME_BYTES)
+        .for_each(|frame| frame[2] &= 0x0f);
+    let free = decoded(&bytes).unwrap();
+    assert_eq!(free.len(), plain.len());
+    assert!(free.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-4));
+    let mut sound = decode::open(&saved(&bytes).1).unwrap().0;
+    sound.seek(1.0).unwrap();
+    assert_eq!(rest_of(sound).unwrap().len(), plain.len() - 48_000);
+}
+
+#[test]
+fn flac_plays_whole_whatever_its_header_says_of_sizes_and_whatever_follows_it() {
+    let flac = bytes_of("plain.flac");
+    let whole = decoded(flac).unwrap();
+    let mut cases = Vec::new();
+    // The least and greatest block size, then frame size.
+    for (at, bytes) in [
+        (8, &[0, 0][..]),
+        (8, &[0, 0, 0, 0]),
+        (8, &[0, 16, 0xff, 0xff]),
+        (12, &[9, 9, 9, 0, 0, 1]),
+    ] {
+        let mut odd = flac.to_vec();
+        odd[at..at + bytes.len()].copy_from_slice(bytes);
+        cases.push(odd);
+    }
+    for trailer in [
+        id3_version_1(),
+        ape(300_000),
+        vec![0; 999],
+        b"junk".repeat(50),
+    ] {
+        cases.push([flac, &trailer].concat());
+    }
+    for (index, bytes) in cases.iter().enumerate() {
+        assert!(decoded(bytes).unwrap() == whole, "case {index}");
+        assert_eq!(omission(bytes), None, "case {index}");
+    }
 }
 
 #[test]
