@@ -70,7 +70,9 @@ pub fn run(args: &BpmArgs) -> Outcome {
                             tempo: Err(short @ NoTempo::TooShort),
                             ..
                         }) => report_in(path, short),
-                        Ok(_) => {}
+                        Ok(found) => {
+                            remarks(found, args.range).for_each(|remark| report_in(path, remark))
+                        }
                     }
                     failed |= result.is_err();
                     match result {
@@ -127,6 +129,26 @@ pub fn analyse(path: &Path, range: TempoRange, fast: bool) -> Result<FileAnalysi
     Ok(tempo.analyse(range))
 }
 
+pub fn outside_range(range: TempoRange, bpm: f64) -> Option<String> {
+    (!range.contains(bpm))
+        .then(|| format!("neither {bpm:.2} BPM nor its half or double is in the range {range}"))
+}
+
+fn changing_bpm(found: &FileAnalysis) -> Option<[f64; 2]> {
+    found.beats.as_ref()?.changing_bpm()
+}
+
+/// What one figure for the tempo does not say.
+fn remarks(found: &FileAnalysis, range: TempoRange) -> impl Iterator<Item = String> {
+    let outside = found
+        .tempo
+        .ok()
+        .and_then(|tempo| outside_range(range, tempo.grid.bpm));
+    let changing = changing_bpm(found)
+        .map(|[low, high]| format!("its tempo changes, between {low:.0} and {high:.0} BPM"));
+    outside.into_iter().chain(changing)
+}
+
 fn confidence(found: &FileAnalysis) -> f64 {
     match found.tempo {
         Ok(TempoEstimate { confidence, .. }) | Err(NoTempo::NoSteadyBeat { confidence }) => {
@@ -145,6 +167,7 @@ fn json_entry(path: &Path, found: &FileAnalysis) -> serde_json::Value {
         "confidence": rounded(confidence(found), 2),
         "key": found.key.map(|key| key.to_string()),
         "camelot": found.key.map(|key| key.camelot()),
+        "changing_bpm": changing_bpm(found).map(|ends| ends.map(|bpm| rounded(bpm, 2))),
     })
 }
 

@@ -2,7 +2,10 @@
 
 use std::io::{BufWriter, Write, stdout};
 
-use super::{args::GridArgs, bpm::analyse};
+use super::{
+    args::GridArgs,
+    bpm::{analyse, outside_range},
+};
 use crate::support::failure::{Failure, Outcome, report_in};
 
 pub fn run(args: &GridArgs) -> Outcome {
@@ -10,9 +13,13 @@ pub fn run(args: &GridArgs) -> Outcome {
         .map_err(|error| Failure::in_file(&args.file, error))?;
     let mut table = BufWriter::new(stdout().lock());
     writeln!(table, "time_s,bar_beat")?;
-    if let Err(why) = found.tempo {
-        report_in(&args.file, why);
-    }
+    let remark = match found.tempo {
+        Ok(tempo) => outside_range(args.range, tempo.grid.bpm),
+        Err(why) => Some(why.to_string()),
+    };
+    remark
+        .iter()
+        .for_each(|remark| report_in(&args.file, remark));
     let beats = found
         .beats
         .iter()

@@ -3,38 +3,41 @@
 use std::io::Write;
 
 use tonescope_dsp::{
-    Config,
+    Config, Frame,
     math::FLOOR_DBFS,
     notes::Targets,
     pitch::MAX_STRUMMED,
-    readings::{Field, Readings, catalogue},
+    readings::{Field, Readings, catalogue, loudness::LOWEST_RATE_HZ},
     spectrum::{BandConfig, Emphasis, LevelConfig, LevelMode, band_centre_hz},
 };
 
 use super::{
     args::{BeatsArgs, MeasureArgs, PitchArgs, SourceArgs, SpectrumArgs, StrumArgs},
+    bpm::outside_range,
     listings::saved_settings,
     numbers::push_fixed,
     source::{Table, print_rows},
 };
 use crate::{
     model::{scales::keep_scale, settings::Settings, tunings::Tunings},
-    support::failure::{Failure, Outcome},
+    support::failure::{Failure, Outcome, report},
 };
 
-/// These are released, so a column that either reading gains must not come between them.
-const LOUDNESS_COLUMNS: [&str; 6] = [
+/// In the order of release, so a column that either reading gains must not come between them.
+const LOUDNESS_COLUMNS: [&str; 8] = [
     "momentary_lufs",
     "short_term_lufs",
     "integrated_lufs",
     "range_lu",
     "true_peak_dbtp",
     "correlation",
+    "max_momentary_lufs",
+    "max_short_term_lufs",
 ];
 
 fn push_field(row: &mut Vec<u8>, value: Option<f64>, decimals: usize) {
     row.push(b',');
-    if let Some(value) = value {
+    if let Some(value) = value.filter(|value| value.is_finite()) {
         push_fixed(row, value, decimals);
     }
 }
@@ -176,10 +179,18 @@ pub fn beats(args: &BeatsArgs) -> Outcome {
         ..Config::NOTHING
     };
     let header = "time_s,bpm,confidence,beat,bar_beat\n";
+    let mut unmet_range = Some(args.range);
     print_rows(
         &args.source,
         Table::of_hops(header.as_bytes(), config),
-        |row, frame| {
+        move |row, frame| {
+            if let Some(remark) = unmet_range
+                .zip(frame.beat.bpm)
+                .and_then(|(range, bpm)| outside_range(range, bpm))
+            {
+                report(remark);
+                unmet_range = None;
+            }
             push_field(row, frame.beat.bpm, 2);
             push_field(row, Some(frame.beat.confidence.into()), 2);
             row.extend_from_slice(if frame.beat.on_beat { b",1" } else { b",0" });
@@ -190,7 +201,10 @@ pub fn beats(args: &BeatsArgs) -> Outcome {
 
 pub fn loudness(args: &SourceArgs) -> Outcome {
     let (config, mut fields) = readings_called(&["loudness", "stereo"]);
-    fields.retain(|field| LOUDNESS_COLUMNS.contains(&field.name));
+    let place =
+        |field: &Field<Readings>| LOUDNESS_COLUMNS.iter().position(|name| *name == field.name);
+    fields.retain(|field| place(field).is_some());
+    fields.sort_by_key(place);
     print_fields(args, config, fields)
 }
 
@@ -216,8 +230,18 @@ fn readings_called(ids: &[impl AsRef<str>]) -> (Config, Vec<Field<Readings>>) {
 fn print_fields(args: &SourceArgs, config: Config, fields: Vec<Field<Readings>>) -> Outcome {
     let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
     let header = format!("time_s,{}\n", names.join(","));
+    let too_slow = |frame: &Frame| {
+        let cause = || format!("loudness needs a sample rate of at least {LOWEST_RATE_HZ} Hz");
+        frame.readings.loudness.is_none().then(cause)
+    };
     let table = Table {
         rows_per_s: Some(10.0),
+        has_closing_row: true,
+        refusal: if config.readings.loudness.is_some() {
+            too_slow
+        } else {
+            |_| None
+        },
         ..Table::of_hops(header.as_bytes(), config)
     };
     print_rows(args, table, move |row, frame| {

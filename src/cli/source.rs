@@ -2,9 +2,11 @@
 
 use std::{
     io::{self, Write},
+    sync::Arc,
     time::Duration,
 };
 
+use parking_lot::Mutex;
 use tonescope_audio::device::{InputChoice, StreamState, find_input, system};
 use tonescope_dsp::{Config, Frame, demo};
 use tonescope_engine::{Command, Engine, Event, Plan, Sink, SinkFault, Source, Transport};
@@ -41,6 +43,10 @@ pub struct Table<'a> {
     pub analysis: Config,
     /// None for a row every hop.
     pub rows_per_s: Option<f64>,
+    /// Its figures sum the sound up, so its last row is at the very end, whenever that comes.
+    pub has_closing_row: bool,
+    /// Says why sound like a frame's cannot be measured, if that is so.
+    pub refusal: fn(&Frame) -> Option<String>,
 }
 
 impl<'a> Table<'a> {
@@ -48,8 +54,9 @@ impl<'a> Table<'a> {
         Self {
             header,
             analysis,
-
             rows_per_s: None,
+            has_closing_row: false,
+            refusal: |_| None,
         }
     }
 }
@@ -62,29 +69,39 @@ fn is_due(frame: &Frame, rows_per_s: Option<f64>) -> bool {
     })
 }
 
-struct Rows<Fields> {
-    needs: Config,
+/// Appends what follows a row's time.
+type Fields = Box<dyn FnMut(&mut Vec<u8>, &Frame) + Send>;
+
+struct Rows {
     rows_per_s: Option<f64>,
+    refusal: fn(&Frame) -> Option<String>,
     limit_s: f64,
-    /// Appends what follows a row's time.
     fields: Fields,
     bytes: Vec<u8>,
+    /// The latest frame, if it has no row.
+    unprinted: Option<Frame>,
     /// A table with a gap in it is worse than a short one, so the first fault ends it.
     fault: Option<io::Error>,
 }
 
-impl<Fields: FnMut(&mut Vec<u8>, &Frame) + Send> Sink for Rows<Fields> {
-    fn needs(&self) -> Config {
-        self.needs.clone()
+impl Rows {
+    fn take(&mut self, frames: &[Frame]) -> io::Result<()> {
+        let frames =
+            &frames[..frames.partition_point(|frame| frame.time_s <= self.limit_s + LIMIT_SLACK_S)];
+        let rows_per_s = self.rows_per_s;
+        if let Some(last) = frames.last() {
+            self.unprinted = (!is_due(last, rows_per_s)).then(|| last.clone());
+            self.fault = self
+                .fault
+                .take()
+                .or((self.refusal)(last).map(io::Error::other));
+        }
+        self.print(frames.iter().filter(|frame| is_due(frame, rows_per_s)))
     }
 
-    fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
+    fn print<'a>(&mut self, frames: impl Iterator<Item = &'a Frame>) -> io::Result<()> {
         self.bytes.clear();
-        for frame in frames
-            .iter()
-            .filter(|frame| frame.time_s <= self.limit_s + LIMIT_SLACK_S)
-            .filter(|frame| is_due(frame, self.rows_per_s))
-        {
+        for frame in frames {
             push_fixed(&mut self.bytes, frame.time_s, 4);
             (self.fields)(&mut self.bytes, frame);
             self.bytes.push(b'\n');
@@ -96,6 +113,26 @@ impl<Fields: FnMut(&mut Vec<u8>, &Frame) + Send> Sink for Rows<Fields> {
         self.fault.as_ref().map_or(Ok(()), |fault| {
             Err(io::Error::new(fault.kind(), fault.to_string()))
         })
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        let last = self.unprinted.take();
+        self.print(last.iter())
+    }
+}
+
+struct RowSink {
+    needs: Config,
+    rows: Arc<Mutex<Rows>>,
+}
+
+impl Sink for RowSink {
+    fn needs(&self) -> Config {
+        self.needs.clone()
+    }
+
+    fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
+        self.rows.lock().take(frames)
     }
 }
 
@@ -129,17 +166,20 @@ pub fn print_rows(
         f64::INFINITY
     });
     io::stdout().write_all(table.header)?;
-    engine.add_sink(
-        "rows",
-        Box::new(Rows {
-            needs: table.analysis,
-            rows_per_s: table.rows_per_s,
-            limit_s,
-            fields,
-            bytes: Vec::new(),
-            fault: None,
-        }),
-    );
+    let rows = Arc::new(Mutex::new(Rows {
+        rows_per_s: table.rows_per_s,
+        refusal: table.refusal,
+        limit_s,
+        fields: Box::new(fields),
+        bytes: Vec::new(),
+        unprinted: None,
+        fault: None,
+    }));
+    let sink = RowSink {
+        needs: table.analysis,
+        rows: rows.clone(),
+    };
+    engine.add_sink("rows", Box::new(sink));
     engine.apply(
         Command::Follow(Box::new(Plan {
             source,
@@ -153,18 +193,22 @@ pub fn print_rows(
         Some(_) => run_live(&mut engine, limit_s),
         None => run_recorded(&mut engine, limit_s, start),
     };
-    check_sinks(&engine.finish()).and(outcome)
+    check_sinks(&engine.finish())?;
+    if table.has_closing_row {
+        rows.lock().close()?;
+    }
+    outcome
 }
 
 fn check_track(engine: &mut Engine) -> Outcome {
-    match engine.take_events().pop() {
-        Some(Event::TrackFailed(path, error)) => Err(Failure::in_file(&path, error)),
-        Some(Event::TrackIncomplete(path, cause)) => {
-            report_in(&path, cause);
-            Ok(())
+    for event in engine.take_events() {
+        match event {
+            Event::TrackFailed(path, error) => return Err(Failure::in_file(&path, error)),
+            Event::TrackIncomplete(path, cause) => report_in(&path, cause),
+            _ => {}
         }
-        _ => Ok(()),
     }
+    Ok(())
 }
 
 fn check_sinks(faults: &[SinkFault]) -> Outcome {

@@ -9,7 +9,7 @@ use crate::{
     key::{Key, KeyFinder},
     math::{FLOOR_DBFS, mean_square_and_peak, power_to_db},
     meters::ChannelPosition,
-    pitch::{PitchEstimator, PitchReading},
+    pitch::{PitchEstimator, PitchReading, ToneCanceller},
     pyramid::{LOWEST_TOP_HZ, Pyramid},
     readings::{Hop, MeterBank, Readings, Requests, Setup},
     spectrum::{BandAnalyser, LevelMapper, SpectrogramAnalyser, SpectrogramConfig},
@@ -44,6 +44,9 @@ pub struct Frame {
     pub wave_rate_hz: f32,
     /// The key of the last half minute or so, if it has one.
     pub key: Option<Key>,
+    /// The tuner hears the app's own tone and no other note, so there is no pitch.
+    #[doc(hidden)]
+    pub hears_own_tone: bool,
     /// The other readings that were asked for.
     #[doc(hidden)]
     pub readings: Readings,
@@ -62,6 +65,7 @@ pub struct Analyser {
     levels: Option<LevelMapper>,
     columns: Option<SpectrogramAnalyser>,
     tuner: Option<PitchEstimator>,
+    own_tones: ToneCanceller,
     tracker: Option<LiveTracker>,
     key_finder: Option<KeyFinder>,
     layout: Vec<ChannelPosition>,
@@ -71,6 +75,8 @@ pub struct Analyser {
     stereo: Option<StereoDownmix>,
     input_gain: f32,
     wave_received: u64,
+    /// Where it was last [finished](Self::finish).
+    finished_s: f64,
     frame: Frame,
 }
 
@@ -108,6 +114,7 @@ impl Analyser {
             wave: Vec::with_capacity(framer.hop_frames),
             wave_rate_hz: pyramid.rate_hz(pyramid.wave_level()) as f32,
             key: None,
+            hears_own_tone: false,
             readings: Readings::default(),
         };
         let mut analyser = Self {
@@ -123,9 +130,11 @@ impl Analyser {
             levels: None,
             columns: None,
             tuner: None,
+            own_tones: ToneCanceller::default(),
             tracker: None,
             key_finder: None,
             wave_received: 0,
+            finished_s: 0.0,
             frame,
         };
         analyser.configure(config);
@@ -223,6 +232,12 @@ impl Analyser {
         self.input_gain = gain;
     }
 
+    /// The app sounds these tones, which the tuner then takes out of what it hears.
+    #[doc(hidden)]
+    pub fn set_own_tones(&mut self, tones_hz: impl Iterator<Item = f64> + Clone) {
+        self.own_tones.set(tones_hz, &self.framer);
+    }
+
     /// Lets a file's grid, on this analyser's clock, drive the beat in place of the live tracker.
     pub fn follow_grid(&mut self, grid: Option<Grid>) {
         if let Some(tracker) = &mut self.tracker {
@@ -274,6 +289,26 @@ impl Analyser {
         }
     }
 
+    /// At the end of a file: a last, shorter frame, in which the meters have taken the samples that
+    /// make no whole hop. None if there are none, or no meter to take them.
+    #[doc(hidden)]
+    pub fn finish(&mut self) -> Option<Frame> {
+        let rest = self.framer.rest();
+        let is_new = std::mem::replace(&mut self.finished_s, self.framer.consumed_s())
+            < self.framer.time_s() + 1e-9;
+        if rest.is_empty() || !is_new || self.config.readings == Requests::NONE {
+            return None;
+        }
+        self.bank.finish(rest, &mut self.frame.readings);
+        let mut last = self.frame.clone();
+        last.time_s = self.framer.consumed_s();
+        last.hop_s = (last.time_s - self.framer.time_s()) as f32;
+        last.peak = self.input_gain * mean_square_and_peak(rest).1;
+        last.beat.on_beat = false;
+        last.wave.clear();
+        Some(last)
+    }
+
     // Not generic, so that it is compiled with this crate's optimisation and not the caller's.
     fn advance(&mut self, samples: &mut &[f32]) -> bool {
         if !self.framer.fill(samples) {
@@ -307,7 +342,14 @@ impl Analyser {
         if let Some(columns) = &mut self.columns {
             columns.analyse(channels, &mut frame.column_dbfs);
         }
-        frame.pitch = self.tuner.as_mut().and_then(|tuner| tuner.analyse(pyramid));
+        self.own_tones.cancel(self.framer.mix());
+        let for_tuner = self.own_tones.rest().unwrap_or(pyramid);
+        let pitch = self
+            .tuner
+            .as_mut()
+            .and_then(|tuner| tuner.analyse(for_tuner));
+        frame.pitch = pitch.filter(|pitch| !self.own_tones.could_be_own(pitch.hz));
+        frame.hears_own_tone = frame.pitch.is_none() && self.own_tones.is_heard();
         if has_readings {
             let hop = Hop {
                 samples: &self.unscaled_hop,
@@ -317,7 +359,7 @@ impl Analyser {
                 bands_dbfs: &frame.bands_dbfs,
                 pitch: frame.pitch,
                 targets: self.config.pitch.as_ref(),
-                pyramid,
+                pyramid: for_tuner,
             };
             self.bank.measure(&hop, &mut frame.readings);
         }

@@ -4,7 +4,7 @@
 use multiversion::multiversion;
 
 use crate::{
-    math::{dot, ease},
+    math::{ease, sum_pairs},
     meters::ChannelPosition,
 };
 
@@ -64,9 +64,25 @@ fn add_channel(
 ) {
     // The tiny offset keeps a long silence out of denormals.
     let follow = |mean: &mut f32, value: f32| *mean += (value + 1e-18 - *mean) * memory_ease;
-    follow(&mut agreement.product, dot(channel, sum));
-    follow(&mut agreement.own_power, dot(channel, channel));
-    follow(&mut agreement.sum_power, dot(sum, sum));
+    // Without the hop's means, or opposite DC offsets would pass for opposite polarity.
+    let count = channel.len() as f32;
+    let own_mean = sum_pairs(channel, channel, |sample, _| sample) / count;
+    let sum_mean = sum_pairs(sum, sum, |sample, _| sample) / count;
+    let centred = |a: &[f32], a_mean: f32, b: &[f32], b_mean: f32| {
+        sum_pairs(a, b, |a, b| (a - a_mean) * (b - b_mean))
+    };
+    follow(
+        &mut agreement.product,
+        centred(channel, own_mean, sum, sum_mean),
+    );
+    follow(
+        &mut agreement.own_power,
+        centred(channel, own_mean, channel, own_mean),
+    );
+    follow(
+        &mut agreement.sum_power,
+        centred(sum, sum_mean, sum, sum_mean),
+    );
     let correlation = agreement.product / (agreement.own_power.sqrt() * agreement.sum_power.sqrt());
     let polarity = agreement.polarity;
     if polarity * correlation >= OPPOSED_CORRELATION {

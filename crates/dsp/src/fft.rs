@@ -27,13 +27,29 @@ pub(crate) struct WindowedFft {
 impl WindowedFft {
     /// A window of `window_s` on the slowest level that carries `top_hz`.
     pub fn covering(pyramid: &Pyramid, top_hz: f64, window_s: f64) -> Self {
-        let level = pyramid.level_for(top_hz);
-        let length = (pyramid.rate_hz(level) * window_s).round() as usize;
-        Self::on_level(pyramid, level, length.max(8))
+        Self::padded(pyramid, top_hz, window_s, usize::next_power_of_two)
     }
 
-    pub fn on_level(pyramid: &Pyramid, level: usize, length: usize) -> Self {
-        let size = length.next_power_of_two();
+    /// The same with hardly any zero padding, so that its bins lie alike at every rate.
+    pub fn unpadded(pyramid: &Pyramid, top_hz: f64, window_s: f64) -> Self {
+        let has_small_factors = |size: &usize| {
+            let without = |rest: usize, factor| rest / factor_power(rest, factor);
+            size.is_multiple_of(2) && [2, 3, 5, 7].into_iter().fold(*size, without) == 1
+        };
+        Self::padded(pyramid, top_hz, window_s, |length| {
+            (length..).find(has_small_factors).unwrap_or(length)
+        })
+    }
+
+    fn padded(
+        pyramid: &Pyramid,
+        top_hz: f64,
+        window_s: f64,
+        size_for: impl Fn(usize) -> usize,
+    ) -> Self {
+        let level = pyramid.level_for(top_hz);
+        let length = ((pyramid.rate_hz(level) * window_s).round() as usize).max(8);
+        let size = size_for(length);
         let turn = std::f32::consts::PI / length as f32;
         let window: Vec<f32> = (0..length)
             .map(|n| ((n as f32 + 0.5) * turn).sin().powi(2))
@@ -108,6 +124,15 @@ impl WindowedFft {
         self.half_plan
             .process_outofplace_with_scratch(input, &mut self.packed, &mut self.scratch);
     }
+}
+
+/// The highest power of `factor` that divides `number`.
+fn factor_power(number: usize, factor: usize) -> usize {
+    let powers = std::iter::successors(Some(1), |power| Some(power * factor));
+    powers
+        .take_while(|&power| number.is_multiple_of(power))
+        .last()
+        .unwrap_or(1)
 }
 
 /// The lowest bins of a transform, with their two parts apart so that loops over them vectorise.
@@ -204,7 +229,7 @@ mod tests {
     fn the_quick_bins_and_power_match_the_library() {
         let mut pyramid = Pyramid::new(48_000, 20_000.0, 1000);
         pyramid.push(&white_noise(0.3, 1000, 1.0, 1));
-        let mut fft = WindowedFft::on_level(&pyramid, 0, 941);
+        let mut fft = WindowedFft::covering(&pyramid, 20_000.0, 941.0 / 48_000.0);
         let power = fft.power(&pyramid).to_vec();
         let hann = fft.window().to_vec();
         let samples = pyramid.latest(0, 941);

@@ -82,6 +82,16 @@ impl Framer {
         }
     }
 
+    /// The newest whole hop's mix.
+    pub fn mix(&self) -> &[f32] {
+        self.pyramid.latest(0, self.hop_frames)
+    }
+
+    /// The samples that have yet to make a whole hop.
+    pub fn rest(&self) -> &[f32] {
+        &self.hop[..self.filled - self.filled % self.channel_count()]
+    }
+
     /// The length of all the audio given so far.
     pub fn consumed_s(&self) -> f64 {
         self.time_s() + (self.filled / self.channel_count()) as f64 / self.pyramid.rate_hz(0)

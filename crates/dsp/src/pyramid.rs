@@ -18,6 +18,7 @@ pub(crate) const LOWEST_TOP_HZ: f64 = 330.0;
 /// The waveform keeps at least this much treble.
 const WAVE_TOP_HZ: f64 = 15_000.0;
 
+#[derive(Clone)]
 struct Level {
     samples: Vec<f32>,
     keep: usize,
@@ -37,6 +38,7 @@ impl Level {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Pyramid {
     rate_hz: f64,
     levels: Vec<Level>,
@@ -72,6 +74,17 @@ impl Pyramid {
     /// Deep enough for all of an analyser's engines.
     pub fn for_analysis(rate_hz: u32, max_block: usize) -> Self {
         Self::new(rate_hz, LOWEST_TOP_HZ, max_block)
+    }
+
+    /// A copy that has as much room as this, and so does not allocate either.
+    pub fn duplicate(&self) -> Self {
+        let mut copy = self.clone();
+        for (level, original) in copy.levels.iter_mut().zip(&self.levels) {
+            level
+                .samples
+                .reserve_exact(original.samples.capacity() - original.samples.len());
+        }
+        copy
     }
 
     /// The level that a waveform is drawn from.

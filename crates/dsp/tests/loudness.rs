@@ -293,3 +293,49 @@ fn trim_is_left_out_and_a_reset_forgets_but_a_pause_does_not() {
     assert_near(after.integrated_lufs, -33.0, 0.1);
     assert_near(after.true_peak_dbtp, -30.0, 0.1);
 }
+
+#[test]
+fn a_peak_in_the_very_last_samples_counts_and_a_cut_wave_does_not_ring() {
+    for length in [3, 200, 48_003, 48_479] {
+        let mut samples = sine(997.0, 0.03, RATE_HZ, 2.0);
+        samples.truncate(length);
+        samples[length - 1] = 0.5;
+        let mut analyser = meter(RATE_HZ, ChannelPosition::usual(1));
+        readings(&mut analyser, &samples);
+        let last = analyser.finish().unwrap();
+        assert_eq!(last.time_s, length as f64 / 48_000.0);
+        let peak_dbtp = last
+            .readings
+            .loudness
+            .unwrap()
+            .programme
+            .true_peak_dbtp
+            .unwrap();
+        assert!((peak_dbtp + 6.02).abs() < 0.01, "{length}: {peak_dbtp}");
+        assert_eq!(analyser.finish(), None);
+    }
+}
+
+/// Case 13 of Tech 3341, at every hundredth of a second.
+#[test]
+fn the_highest_momentary_loudness_does_not_depend_on_where_the_tone_starts() {
+    for lead_hops in 0..10 {
+        let tone = sine(1000.0, 10f64.powf(-23.0 / 20.0), RATE_HZ, 0.4);
+        let sound = [vec![0.0; 480 * lead_hops + 130], tone, vec![0.0; 48_000]].concat();
+        let last = *in_stereo_at(RATE_HZ, &sound).last().unwrap();
+        assert!(
+            (last.max_momentary_lufs.unwrap() + 23.0).abs() < 0.1,
+            "{last:?}"
+        );
+    }
+}
+
+#[test]
+fn a_rate_too_low_for_the_weighting_gives_no_figure() {
+    assert_eq!(in_stereo_at(3300, &sine(220.0, 0.1, 3300, 1.0)), []);
+    let [low, usual] = [4000, RATE_HZ].map(|rate_hz| {
+        let all = in_stereo_at(rate_hz, &sine(220.0, 0.1, rate_hz, 1.0));
+        all[90].momentary_lufs.unwrap()
+    });
+    assert!((low - usual).abs() < 0.5, "{low} for {usual}");
+}

@@ -283,3 +283,29 @@ fn every_registered_reading_runs_alone_without_allocating_and_fills_its_columns(
         }
     }
 }
+
+#[test]
+fn an_offset_is_neither_correlation_nor_balance_nor_polarity() {
+    let offset =
+        |samples: Vec<f32>, by: f32| Vec::from_iter(samples.iter().map(|sample| sample + by));
+    for level in [0.03, 1e-4] {
+        let [left, right] = [(1, 0.1), (2, 0.3)]
+            .map(|(seed, by)| offset(white_noise(level, RATE_HZ, 2.0, seed), by));
+        for frame in &frames(&[&left, &right], EVERYTHING)[40..] {
+            let stereo = frame.readings.stereo.unwrap();
+            assert!(stereo.correlation.unwrap().abs() < 0.05, "{stereo:?}");
+            assert!(stereo.balance.unwrap().abs() < 0.05, "{stereo:?}");
+            assert!(
+                stereo
+                    .band_correlations
+                    .iter()
+                    .all(|band| band.unwrap().abs() < 0.25),
+                "{stereo:?}"
+            );
+        }
+    }
+    let [left, right] = [0.2, -0.2].map(|by| offset(sine(440.0, 0.05, RATE_HZ, 2.0), by));
+    let last = frames(&[&left, &right], EVERYTHING).pop().unwrap();
+    assert!(last.readings.stereo.unwrap().correlation.unwrap() > 0.99);
+    assert!((tonescope_dsp::signals::rms(&last.wave) - 0.0354).abs() < 0.002);
+}

@@ -427,3 +427,36 @@ fn the_metronome_is_no_note_and_does_not_disturb_one() {
         }
     }
 }
+
+#[test]
+fn two_open_strings_are_not_read_as_the_note_under_them() {
+    let violin = Config {
+        pitch: Some(Targets {
+            strings: parse_notes("G3 D4 A4 E5").unwrap(),
+            ..Targets::default()
+        }),
+        ..Config::NOTHING
+    };
+    let bowed = |hz| harmonics(hz, RICH, 48_000, 1.5);
+    for (low_hz, high_hz) in [
+        (440.0, 660.0),
+        (440.0, 657.0),
+        (293.33, 441.0),
+        (196.0, 293.66),
+    ] {
+        let frames = frames(&mixed(bowed(low_hz), &bowed(high_hz)), 48_000, &violin);
+        let wrong = frames
+            .iter()
+            .filter_map(|frame| frame.pitch)
+            .find(|pitch| pitch.cents.abs() > 30.0);
+        assert_eq!(wrong.map(|pitch| pitch.hz), None, "{low_hz} and {high_hz}");
+    }
+    // A G string that is that sharp, through a microphone that lacks its fundamental.
+    let sharp = harmonics(
+        220.0,
+        &[0.0, 0.15, 0.1, 0.075, 0.06, 0.05, 0.04],
+        48_000,
+        1.0,
+    );
+    assert!(worst_cents(after(&frames(&sharp, 48_000, &violin), 0.4), |_| 220.0) < 1.0);
+}

@@ -266,3 +266,32 @@ fn the_sharp_switch_narrows_tones_and_clicks() {
     };
     assert!(click_columns(true) <= 2 && click_columns(false) >= 6);
 }
+
+#[test]
+fn a_burst_looks_the_same_at_any_rate() {
+    for resolution in [Resolution::Fine, Resolution::Fast] {
+        let picture = |rate_hz: u32| {
+            let burst = [
+                sine(100.0, 0.5, rate_hz, 0.3),
+                vec![0.0; rate_hz as usize / 2],
+            ]
+            .concat();
+            let all = frames(&burst, rate_hz, &bands(128, resolution));
+            let highest = |band: usize| {
+                all.iter()
+                    .map(|frame| frame.bands_dbfs[band])
+                    .fold(f32::MIN, f32::max)
+            };
+            Vec::from_iter((0..128).map(highest))
+        };
+        let usual = picture(48_000);
+        for rate_hz in [8000, 22_050, 44_100, 96_000, 192_000, 384_000] {
+            for (band, (db, usual_db)) in picture(rate_hz).iter().zip(&usual).enumerate() {
+                assert!(
+                    *usual_db < -18.0 || (db - usual_db).abs() < 2.5,
+                    "{resolution:?} at {rate_hz}, band {band}: {db} for {usual_db}"
+                );
+            }
+        }
+    }
+}

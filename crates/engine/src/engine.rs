@@ -341,6 +341,9 @@ impl Engine {
         analyser.process(player.play(output, now), |frame| {
             self.frames.push(frame.clone())
         });
+        if player.ending().is_some() {
+            self.frames.extend(analyser.finish());
+        }
     }
 
     fn listen(&mut self, now: Instant) {
@@ -366,6 +369,12 @@ impl Engine {
         let layout = || ChannelPosition::unplaced(format.channels);
         let analyser = self.analysis.analyser_for(format, layout, &self.config);
         analyser.set_input_gain(self.plan.input_gain);
+        let sounding = self
+            .plan
+            .tones
+            .iter()
+            .filter(|_| self.output.stream.is_some());
+        analyser.set_own_tones(sounding.map(|&(_, hz)| hz));
         analyser.process(heard.samples, |frame| self.frames.push(frame.clone()));
     }
 }

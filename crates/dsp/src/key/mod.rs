@@ -5,6 +5,8 @@ mod finder;
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use chroma::{Chroma, ChromaAnalyser};
 pub(crate) use finder::KeyFinder;
 
@@ -17,7 +19,8 @@ const MINOR_TONICS: [&str; 12] = [
 ];
 
 /// A major or minor key. It displays like `F# minor` or `Eb major`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub struct Key {
     tonic: u8,
     minor: bool,
@@ -49,6 +52,25 @@ impl fmt::Display for Key {
             true => write!(f, "{} minor", MINOR_TONICS[self.tonic()]),
             false => write!(f, "{} major", MAJOR_TONICS[self.tonic()]),
         }
+    }
+}
+
+#[doc(hidden)]
+impl From<Key> for String {
+    fn from(key: Key) -> Self {
+        key.to_string()
+    }
+}
+
+#[doc(hidden)]
+impl TryFrom<String> for Key {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        (0..12)
+            .flat_map(|tonic| [false, true].map(|minor| Self { tonic, minor }))
+            .find(|key| key.to_string() == name)
+            .ok_or_else(|| format!("there is no key called {name}"))
     }
 }
 

@@ -19,6 +19,8 @@ pub(crate) struct TruePeak {
     channels: Vec<Vec<f32>>,
     /// Until a filter is full, it rings with the jump from nothing into the first sample.
     unfilled: usize,
+    /// The length of the last hop.
+    last_frames: usize,
 }
 
 impl TruePeak {
@@ -37,17 +39,19 @@ impl TruePeak {
             phases: (1..factor).map(phase).collect(),
             channels: vec![vec![0.0; REACH + hop_frames + LANES]; channels],
             unfilled: REACH,
+            last_frames: 0,
         }
     }
 
-    /// Takes an interleaved hop, and gives each channel's samples and its highest point between them.
+    /// Takes an interleaved hop, or less, and gives each channel's samples and its highest point between them.
     pub fn measure(&mut self, hop: &[f32]) -> impl Iterator<Item = (&[f32], f32)> {
         let count = self.channels.len();
         let frames = hop.len() / count;
         let skipped = self.unfilled.min(frames);
         self.unfilled -= skipped;
+        let last_frames = std::mem::replace(&mut self.last_frames, frames);
         for (index, samples) in self.channels.iter_mut().enumerate() {
-            samples.copy_within(frames..frames + REACH, 0);
+            samples.copy_within(last_frames..last_frames + REACH, 0);
             for (sample, frame) in samples[REACH..].iter_mut().zip(hop.chunks_exact(count)) {
                 *sample = frame[index];
             }

@@ -7,8 +7,12 @@ use tune::scala::Scl;
 use super::{Note, RANGE_HZ, Scale, TunedNote};
 use crate::math::cents_between;
 
-/// The most notes in a scale or a mapping, and the most targets in the tuner's range.
+/// The most notes in a scale or a mapping.
 const MAX_NOTES: usize = 1200;
+/// No pitch of a scale is further from its first.
+const MAX_CENTS: f64 = 24_000.0;
+/// Of a finer scale, only every so many degrees are targets.
+const FINEST_STEP_CENTS: f64 = 0.99;
 const MIDDLE_C: Note = Note(60);
 
 /// What is wrong with a Scala file.
@@ -96,7 +100,7 @@ fn pitch_cents(line: &str) -> Option<f64> {
     } else {
         cents_between(whole(word)?, 1.0)
     };
-    (cents.abs() < 24_000.0).then_some(cents)
+    (cents.abs() < MAX_CENTS).then_some(cents)
 }
 
 /// A scale from a `.scl` file.
@@ -222,13 +226,13 @@ impl KeyMap {
     }
 
     fn key_hz(&self, key: i32, scale: &ScalaScale) -> Option<f64> {
-        let octave_cents = match self.octave_degrees {
-            0 => scale.scale.period().as_cents(),
-            degrees => scale.cents(degrees),
+        let octave_degrees = match self.octave_degrees {
+            0 => scale.scale.num_items().into(),
+            degrees => degrees,
         };
         let cents = |key| {
             self.place(key)
-                .map(|(repeats, degree)| f64::from(repeats) * octave_cents + scale.cents(degree))
+                .map(|(repeats, degree)| scale.cents(repeats * octave_degrees + degree))
         };
         Some(self.reference_hz * ((cents(key)? - cents(self.reference_key)?) / 1200.0).exp2())
     }
@@ -240,15 +244,18 @@ impl ScalaScale {
     }
 
     /// Its pitches in the tuner's range, rising, each as the nearest note and an offset at `a4_hz`.
-    /// Without a map, the scale starts `root` semitones above middle C. Where there would be too
-    /// many, those furthest from there are left out.
+    /// Without a map, the scale starts `root` semitones above middle C.
     pub fn notes(&self, map: Option<&KeyMap>, a4_hz: f64, root: usize) -> Vec<TunedNote> {
         let tempered = Scale {
             a4_hz,
             ..Scale::default()
         };
         let root_hz = tempered.hz(MIDDLE_C.shifted(root as i32).into());
-        let reach = MAX_NOTES as i32 / 2;
+        let step_cents = self.scale.period().as_cents() / f64::from(self.scale.num_items());
+        let stride = (FINEST_STEP_CENTS / step_cents).ceil();
+        // The range is within six octaves of the root, and a degree may lie outside its period.
+        let reach = ((MAX_CENTS + 7200.0) / (stride * step_cents)) as i32
+            + i32::from(self.scale.num_items());
         let mut pitches_hz: Vec<f64> = match map {
             Some(map) => map
                 .keys
@@ -256,7 +263,7 @@ impl ScalaScale {
                 .filter_map(|key| map.key_hz(key, self))
                 .collect(),
             None => (-reach..reach)
-                .map(|degree| root_hz * (self.cents(degree) / 1200.0).exp2())
+                .map(|degree| root_hz * (self.cents(degree * stride as i32) / 1200.0).exp2())
                 .collect(),
         };
         pitches_hz.retain(|hz| RANGE_HZ.contains(hz));
@@ -325,6 +332,30 @@ mod tests {
                 .iter()
                 .all(|&hz| has(&mapped, hz))
         );
+    }
+
+    #[test]
+    fn each_repeat_of_a_map_adds_its_formal_octave_to_the_degree() {
+        let fifths = "3\n0\n127\n60\n60\n264.0\n4\n0\n1\n2\n";
+        let mapped = pitches_hz(JUST, Some(fifths));
+        assert!([440.0, 495.0, 594.0].iter().all(|&hz| has(&mapped, hz)));
+        assert!(!has(&mapped, 445.5));
+    }
+
+    #[test]
+    fn the_finest_scales_reach_across_the_whole_range() {
+        for (steps, period_cents) in [(311, 1200.0), (612, 1200.0), (1200, 1200.0), (1200, 2.0)] {
+            let step_cents = period_cents / f64::from(steps);
+            let lines: String = (1..=steps)
+                .map(|step| format!("{:.6}\n", f64::from(step) * step_cents))
+                .collect();
+            let pitches_hz = pitches_hz(&format!("Fine\n{steps}\n{lines}"), None);
+            let ends = [*RANGE_HZ.start(), *RANGE_HZ.end()];
+            let all = [&ends[..1], &pitches_hz, &ends[1..]].concat();
+            let is_near =
+                |pair: &[f64]| cents_between(pair[1], pair[0]) < step_cents.max(1.0) + 0.01;
+            assert!(all.windows(2).all(is_near) && all.len() < 11_100, "{steps}");
+        }
     }
 
     #[test]

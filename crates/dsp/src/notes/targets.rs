@@ -11,6 +11,8 @@ pub const A4_RANGE_HZ: RangeInclusive<f64> = 390.0..=480.0;
 pub(crate) const RANGE_HZ: RangeInclusive<f64> = 15.95..=8410.0;
 /// A pitch must be this much nearer to another target before the latched one lets go.
 const HYSTERESIS_CENTS: f64 = 20.0;
+/// No temperament moves two notes further against each other.
+const TEMPERAMENT_REACH_CENTS: f64 = 80.0;
 
 choices! {
     /// The key of a transposing instrument.
@@ -112,7 +114,15 @@ impl Targets {
         let distance = |target: &TargetPitch| cents_between(hz, target.hz).abs();
         let nearer =
             |a: TargetPitch, b: TargetPitch| if distance(&b) < distance(&a) { b } else { a };
+        // A scale can have thousands, so only those that a temperament could make the nearest are measured.
+        let cents = cents_between(hz, self.scale.a4_hz);
+        let roughly = |tuned: &TunedNote| {
+            (100.0 * f64::from(tuned.note.0 - Note::A4.0) + tuned.offset_cents - cents).abs()
+        };
+        let reach =
+            self.strings.iter().map(roughly).fold(f64::MAX, f64::min) + TEMPERAMENT_REACH_CENTS;
         let nearest = (0..self.strings.len())
+            .filter(|&index| roughly(&self.strings[index]) <= reach)
             .map(string)
             .reduce(nearer)
             .unwrap_or_else(|| {
@@ -122,8 +132,12 @@ impl Targets {
                 };
                 [-1, 1].into_iter().map(semitone).fold(semitone(0), nearer)
             });
+        // Where the targets lie close, the latched one would otherwise hold across many of them.
+        let hysteresis = |latched: &TargetPitch| {
+            HYSTERESIS_CENTS.min(cents_between(latched.hz, nearest.hz).abs() / 2.0)
+        };
         latched
-            .filter(|latched| distance(latched) < distance(&nearest) + HYSTERESIS_CENTS)
+            .filter(|latched| distance(latched) < distance(&nearest) + hysteresis(latched))
             .unwrap_or(nearest)
     }
 

@@ -4,6 +4,7 @@
 //! hysteresis turns that into one steady note, and the phase of its partials gives the fine reading.
 
 mod candidate;
+mod double_stop;
 mod hum;
 mod inharmonicity;
 mod low_pitch;
@@ -16,6 +17,7 @@ mod salience;
 mod smoother;
 mod strum;
 mod sustain_spectrum;
+mod tone_canceller;
 mod tuner;
 
 pub(crate) use inharmonicity::measure_stiffness;
@@ -24,6 +26,7 @@ pub(crate) use strum::read as read_strum;
 #[doc(hidden)]
 pub use strum::{MAX_STRUMMED, Strum};
 pub(crate) use sustain_spectrum::SustainSpectrum;
+pub(crate) use tone_canceller::ToneCanceller;
 pub(crate) use tuner::PitchEstimator;
 pub use tuner::{PitchReading, StrobeBand};
 

@@ -3,6 +3,7 @@
 use super::{
     PARTIALS,
     candidate::{Candidate, examine},
+    double_stop::is_double_stop,
     hum::HumDetector,
     low_pitch::LowPitchAutocorrelator,
     note_tracker::{NoteDecision, NoteTracker},
@@ -27,6 +28,10 @@ const GATE_SHARE: f32 = 0.3;
 const HOLD_EVIDENCE_DB: f32 = 6.0;
 const HOLD_SHARE: f32 = 0.15;
 const HOLD_STANDING: f32 = 0.2;
+/// A tuning with more notes is a keyboard or a harp.
+const MOST_STRINGS: usize = 12;
+/// Outlasts the noise of a change of bow, and the release of the note.
+const DOUBLE_STOP_HOLD_S: f64 = 0.4;
 /// The scatter of a reading taken from the peaks, when no phase can be followed.
 const PEAK_SCATTER_CENTS: f32 = 4.0;
 /// How much of the strongest partial leaks into the others' windows.
@@ -64,6 +69,10 @@ pub struct PitchReading {
 pub(crate) struct PitchEstimator {
     hop_s: f64,
     targets: Targets,
+    /// Empty for a keyboard, on which any note may be meant.
+    strings_hz: Vec<f32>,
+    /// How long ago two strings were last heard together.
+    since_double_stop_s: f64,
     finder: PeakFinder,
     low_pitch: LowPitchAutocorrelator,
     hum: HumDetector,
@@ -82,6 +91,8 @@ impl PitchEstimator {
         Self {
             hop_s,
             targets: Targets::default(),
+            strings_hz: Vec::new(),
+            since_double_stop_s: DOUBLE_STOP_HOLD_S,
             finder: PeakFinder::new(pyramid, hop_s),
             low_pitch: LowPitchAutocorrelator::new(pyramid),
             hum: HumDetector::new(hop_s as f32),
@@ -99,6 +110,13 @@ impl PitchEstimator {
     pub fn set_targets(&mut self, targets: &Targets) {
         if *targets != self.targets {
             self.targets = targets.clone();
+            let strings = targets
+                .strings
+                .iter()
+                .filter(|_| targets.strings.len() <= MOST_STRINGS);
+            self.strings_hz = strings
+                .map(|&string| targets.scale.hz(string) as f32)
+                .collect();
             self.target = None;
         }
     }
@@ -117,6 +135,7 @@ impl PitchEstimator {
                 self.oscillator_hz = f64::from(note.hz);
                 self.phase.start(pyramid, self.oscillator_hz);
                 (self.smoother, self.selector, self.target, self.reading) = Default::default();
+                self.since_double_stop_s = DOUBLE_STOP_HOLD_S;
                 Some(self.report(self.oscillator_hz, note))
             }
             NoteDecision::Continues(note) => {
@@ -124,8 +143,14 @@ impl PitchEstimator {
                 Some(self.report(hz, note))
             }
         };
-        self.reading
-            .filter(|reading| RANGE_HZ.contains(&reading.hz))
+        let reading = self
+            .reading
+            .filter(|reading| RANGE_HZ.contains(&reading.hz))?;
+        self.since_double_stop_s += self.hop_s;
+        if is_double_stop(reading.hz as f32, &self.strings_hz, &self.finder.peaks) {
+            self.since_double_stop_s = 0.0;
+        }
+        (self.since_double_stop_s >= DOUBLE_STOP_HOLD_S).then_some(reading)
     }
 
     fn find_note(&mut self, pyramid: &Pyramid) -> NoteDecision {

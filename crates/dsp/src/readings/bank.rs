@@ -38,6 +38,12 @@ impl<E: Extractor> Slot<E> {
         }
     }
 
+    pub fn finish(&mut self, rest: &[f32], value: &mut Option<E::Value>) {
+        if let Some(extractor) = self.running() {
+            extractor.finish(rest, value);
+        }
+    }
+
     pub fn reset(&mut self) {
         if let Some((_, extractor)) = &mut self.made {
             extractor.reset();
@@ -126,6 +132,10 @@ macro_rules! register {
 
             pub fn measure(&mut self, hop: &Hop, readings: &mut Readings) {
                 $(self.$id.measure(hop, &mut readings.$id);)*
+            }
+
+            pub fn finish(&mut self, rest: &[f32], readings: &mut Readings) {
+                $(self.$id.finish(rest, &mut readings.$id);)*
             }
 
             pub fn reset(&mut self) {

@@ -33,6 +33,9 @@ pub trait Extractor: Sized + Send {
     /// Takes one hop, and must not allocate. `value` holds what it left there last time.
     fn measure(&mut self, hop: &Hop, value: &mut Option<Self::Value>);
 
+    /// Takes the interleaved samples that are left at the end of a file, which are less than a hop.
+    fn finish(&mut self, _rest: &[f32], _value: &mut Option<Self::Value>) {}
+
     /// The first `value`, for one whose vectors need their room beforehand.
     fn empty_value(&self) -> Option<Self::Value> {
         None
@@ -124,6 +127,6 @@ pub struct Hop<'a> {
     pub pitch: Option<PitchReading>,
     /// The notes that pitch is measured against.
     pub targets: Option<&'a Targets>,
-    /// The mono downmix's recent past.
+    /// The mono downmix's recent past, without the app's own tones.
     pub(crate) pyramid: &'a Pyramid,
 }

@@ -15,6 +15,8 @@ use crate::{
     },
 };
 
+/// The K-weighting has a shelf at 1.7 kHz, and is unstable unless that is under half the rate.
+pub const LOWEST_RATE_HZ: u32 = 4000;
 const HOP_MS: u32 = 10;
 const MOMENTARY_HOPS: usize = 40;
 const SHORT_TERM_HOPS: usize = 300;
@@ -35,6 +37,10 @@ pub struct Loudness {
     pub range_lu: Option<f32>,
     /// The highest on any channel since the reset.
     pub true_peak_dbtp: Option<f32>,
+    /// The highest momentary loudness since the reset, of one every 10 ms.
+    pub max_momentary_lufs: Option<f32>,
+    /// The same for the short-term loudness.
+    pub max_short_term_lufs: Option<f32>,
     /// How much sound there has been since the reset.
     pub measured_s: f64,
 }
@@ -105,10 +111,18 @@ impl Extractor for LoudnessMeter {
         Column::<Self::Value>::new("range_lu", 2, |it| it.programme.range_lu).csv_only(),
         Column::<Self::Value>::new("true_peak_dbtp", 2, |it| it.programme.true_peak_dbtp)
             .csv_only(),
+        Column::<Self::Value>::new("max_momentary_lufs", 2, |it| {
+            it.programme.max_momentary_lufs
+        })
+        .csv_only(),
+        Column::<Self::Value>::new("max_short_term_lufs", 2, |it| {
+            it.programme.max_short_term_lufs
+        })
+        .csv_only(),
     ];
     const PAUSES: bool = true;
 
-    /// None for a rate or a number of channels that the crate refuses.
+    /// None for too low a rate, or for what the crate refuses.
     fn new((): (), setup: &Setup) -> Option<Self> {
         let &Setup {
             rate_hz,
@@ -117,6 +131,9 @@ impl Extractor for LoudnessMeter {
             layout,
             ..
         } = setup;
+        if rate_hz < LOWEST_RATE_HZ {
+            return None;
+        }
         let count = layout.len() as u32;
         let mut weighted = EbuR128::new(count, rate_hz, Mode::M).ok()?;
         let weights: Vec<Channel> = layout.iter().copied().map(weighted_as).collect();
@@ -158,12 +175,36 @@ impl Extractor for LoudnessMeter {
     }
 
     fn measure(&mut self, hop: &Hop, value: &mut Option<LoudnessReading>) {
-        let LoudnessReading {
-            programme,
-            channels: levels,
-        } = value.get_or_insert_default();
+        let value = value.get_or_insert_default();
+        self.take(hop.samples, &mut value.channels);
+        self.follow_loudness();
+        value.programme = self.reading;
+    }
+
+    /// BS.1770 leaves an unfinished block out of the gated figures.
+    fn finish(&mut self, rest: &[f32], value: &mut Option<LoudnessReading>) {
+        let value = value.get_or_insert_default();
+        self.take(rest, &mut value.channels);
+        if self.hops >= MOMENTARY_HOPS {
+            self.show_momentary(self.weighted.loudness_momentary().ok().map(to_energy));
+        }
+        value.programme = self.reading;
+    }
+}
+
+fn shown(energy: Option<f64>) -> Option<f32> {
+    let lufs = energy.map(to_lufs).filter(|&lufs| lufs > SILENT_DB)?;
+    Some(lufs as f32)
+}
+
+fn higher(a: Option<f32>, b: Option<f32>) -> Option<f32> {
+    a.into_iter().chain(b).reduce(f32::max)
+}
+
+impl LoudnessMeter {
+    /// Weights up to a hop of samples, and measures their peaks.
+    fn take(&mut self, hop: &[f32], levels: &mut Vec<ChannelLevel>) {
         levels.clear();
-        let hop = hop.samples;
         let added = self.weighted.add_frames_f32(hop);
         debug_assert!(added.is_ok(), "a hop is whole frames");
         for (channel, (samples, between)) in
@@ -185,12 +226,13 @@ impl Extractor for LoudnessMeter {
             .iter()
             .filter_map(|level| level.true_peak_dbtp)
             .reduce(f32::max);
-        self.follow_loudness();
-        *programme = self.reading;
     }
-}
 
-impl LoudnessMeter {
+    fn show_momentary(&mut self, energy: Option<f64>) {
+        self.reading.momentary_lufs = shown(energy);
+        self.reading.max_momentary_lufs = higher(self.reading.max_momentary_lufs, shown(energy));
+    }
+
     fn follow_loudness(&mut self) {
         self.hops += 1;
         self.energies.rotate_left(1);
@@ -200,12 +242,10 @@ impl LoudnessMeter {
             let latest = &self.energies[SHORT_TERM_HOPS - hops..];
             (self.hops >= hops).then(|| latest.iter().sum::<f64>() / hops as f64)
         });
-        let shown = |energy: Option<f64>| {
-            let lufs = energy.map(to_lufs).filter(|&lufs| lufs > SILENT_DB)?;
-            Some(lufs as f32)
-        };
-        self.reading.momentary_lufs = shown(momentary);
+        self.show_momentary(momentary);
         self.reading.short_term_lufs = shown(short_term);
+        self.reading.max_short_term_lufs =
+            higher(self.reading.max_short_term_lufs, shown(short_term));
         self.reading.measured_s = self.hops as f64 * self.hop_s;
         if self.hops.is_multiple_of(BLOCK_STEP_HOPS) {
             self.momentary_blocks.add(momentary.unwrap_or(0.0));

@@ -81,10 +81,10 @@ pub struct SoundLevelMeter {
     chains: Vec<Vec<FirstOrderSection>>,
     /// Makes a full-scale sine at the reference frequency a power of 1.
     power_gain: f64,
-    hop_s: f64,
+    rate_hz: f64,
     slow_power: f64,
     summed_power: f64,
-    hops: f64,
+    frames: u64,
 }
 
 impl Extractor for SoundLevelMeter {
@@ -113,20 +113,31 @@ impl Extractor for SoundLevelMeter {
         Some(Self {
             power_gain: 2.0 / gains.product::<f64>(),
             chains: vec![chain; setup.layout.len()],
-            hop_s: setup.hop_s,
+            rate_hz,
             slow_power: 0.0,
             summed_power: 0.0,
-            hops: 0.0,
+            frames: 0,
         })
     }
 
     fn reset(&mut self) {
         self.summed_power = 0.0;
-        self.hops = 0.0;
+        self.frames = 0;
     }
 
     fn measure(&mut self, hop: &Hop, value: &mut Option<SoundLevel>) {
-        let hop = hop.samples;
+        *value = Some(self.take(hop.samples));
+    }
+
+    fn finish(&mut self, rest: &[f32], value: &mut Option<SoundLevel>) {
+        *value = Some(self.take(rest));
+    }
+}
+
+impl SoundLevelMeter {
+    fn take(&mut self, hop: &[f32]) -> SoundLevel {
+        let frames = hop.len() / self.chains.len();
+        let length_s = frames as f64 / self.rate_hz;
         let mut sum = 0.0;
         for frame in hop.chunks_exact(self.chains.len()) {
             for (chain, &sample) in self.chains.iter_mut().zip(frame) {
@@ -137,13 +148,13 @@ impl Extractor for SoundLevelMeter {
             }
         }
         let power = self.power_gain * sum / hop.len() as f64 + 1e-30;
-        self.slow_power += (power - self.slow_power) * (1.0 - (-self.hop_s / SLOW_S).exp());
-        self.summed_power += power;
-        self.hops += 1.0;
-        *value = Some(SoundLevel {
+        self.slow_power += (power - self.slow_power) * (1.0 - (-length_s / SLOW_S).exp());
+        self.summed_power += power * frames as f64;
+        self.frames += frames as u64;
+        SoundLevel {
             slow_dbfs: audible_db(self.slow_power),
-            leq_dbfs: audible_db(self.summed_power / self.hops),
-            measured_s: self.hops * self.hop_s,
-        });
+            leq_dbfs: audible_db(self.summed_power / self.frames as f64),
+            measured_s: self.frames as f64 / self.rate_hz,
+        }
     }
 }

@@ -19,6 +19,7 @@ use crate::{
 /// The newest hop counts most, and one this old not at all. Unlike an exponential, it forgets wholly.
 const WINDOW_HOPS: usize = 150;
 const SETTLING_HOPS: usize = 40;
+const RINGING_HOPS: usize = 3;
 /// A mean square of -100 dBFS.
 const SILENT_POWER: f32 = 1e-10;
 /// A band this far under the whole holds only what leaks from its neighbours.
@@ -99,36 +100,50 @@ impl Filters {
     }
 }
 
-/// Sums over some samples.
+/// Of some samples. The products are those of their deviations from their mean, so that a DC offset
+/// does not pass for correlation.
 #[derive(Clone, Copy, Default)]
-struct Products {
-    squares: Lanes,
-    /// Left times right, in both halves.
-    crossed: Lanes,
+struct Moments {
+    means: Lanes,
+    variances: Lanes,
+    /// Of left and right, in both halves.
+    covariances: Lanes,
 }
 
+fn other_side(lane: usize) -> usize {
+    (lane + BANDS) % LANES
+}
+
+/// `near_means` is taken off first, so that a large offset does not round a faint sound away.
 #[multiversion(targets("x86_64+avx2"))]
-fn products(stages: &mut [Filters; 2], pairs: &[[f32; 2]]) -> Products {
-    let mut sums = Products::default();
+fn moments(stages: &mut [Filters; 2], pairs: &[[f32; 2]], near_means: Lanes) -> Moments {
+    let [mut sums, mut squares, mut crossed] = [[0.0; LANES]; 3];
     for pair in pairs {
         let mut samples: Lanes = from_fn(|lane| pair[lane / BANDS]);
         stages[0].process(&mut samples);
         stages[1].process(&mut samples);
         // Products of what a filter leaves in silence would be denormal.
-        let samples = samples.map(|sample| sample + 1e-15);
+        let samples: Lanes = from_fn(|lane| samples[lane] - near_means[lane] + 1e-15);
         for lane in 0..LANES {
-            sums.squares[lane] += samples[lane] * samples[lane];
-            sums.crossed[lane] += samples[lane] * samples[(lane + BANDS) % LANES];
+            sums[lane] += samples[lane];
+            squares[lane] += samples[lane] * samples[lane];
+            crossed[lane] += samples[lane] * samples[other_side(lane)];
         }
     }
-    sums
+    let count = pairs.len() as f32;
+    let rests = sums.map(|sum| sum / count);
+    Moments {
+        means: from_fn(|lane| near_means[lane] + rests[lane]),
+        variances: from_fn(|lane| (squares[lane] / count - rests[lane] * rests[lane]).max(0.0)),
+        covariances: from_fn(|lane| crossed[lane] / count - rests[lane] * rests[other_side(lane)]),
+    }
 }
 
 /// A correlation meter.
 pub struct StereoMeter {
     stages: [Filters; 2],
     /// Newest last.
-    window: Vec<Products>,
+    window: Vec<Moments>,
     hops: usize,
     hop_s: f32,
     inverted_s: f32,
@@ -154,7 +169,7 @@ impl Extractor for StereoMeter {
         ];
         Some(Self {
             stages: stages.map(|passes| Filters::new(passes, rate_hz as f32)),
-            window: vec![Products::default(); WINDOW_HOPS],
+            window: vec![Moments::default(); WINDOW_HOPS],
             hops: 0,
             hop_s: hop_s as f32,
             inverted_s: 0.0,
@@ -163,24 +178,25 @@ impl Extractor for StereoMeter {
 
     fn measure(&mut self, hop: &Hop, value: &mut Option<Stereo>) {
         let pairs = hop.stereo;
+        let near_means = self.window[WINDOW_HOPS - 1].means;
         self.window.rotate_left(1);
-        self.window[WINDOW_HOPS - 1] = products(&mut self.stages, pairs);
+        self.window[WINDOW_HOPS - 1] = moments(&mut self.stages, pairs, near_means);
         for stage in &mut self.stages {
             stage.band_state = stage.band_state.map(clean_sample);
         }
         self.hops += 1;
-        let means = self.means(pairs.len());
-        let power = |band: usize| means.squares[band] + means.squares[band + BANDS];
+        let pooled = self.pooled();
+        let power = |band: usize| pooled.variances[band] + pooled.variances[band + BANDS];
         let is_heard = self.hops >= SETTLING_HOPS && power(0) > SILENT_POWER;
         let [correlation, band_correlations @ ..] = from_fn::<_, BANDS, _>(|band| {
-            let left = means.squares[band];
-            let right = means.squares[band + BANDS];
+            let left = pooled.variances[band];
+            let right = pooled.variances[band + BANDS];
             if !is_heard || power(band) < EMPTY_BAND_SHARE * power(0) {
                 None
             } else if left.min(right) < SILENT_SIDE_SHARE * power(band) {
                 Some(0.0)
             } else {
-                Some((means.crossed[band] / left.sqrt() / right.sqrt()).clamp(-1.0, 1.0))
+                Some((pooled.covariances[band] / left.sqrt() / right.sqrt()).clamp(-1.0, 1.0))
             }
         });
         self.inverted_s = match correlation {
@@ -190,23 +206,37 @@ impl Extractor for StereoMeter {
         *value = Some(Stereo {
             correlation,
             band_correlations,
-            balance: is_heard.then(|| (means.squares[BANDS] - means.squares[0]) / power(0)),
+            balance: is_heard.then(|| (pooled.variances[BANDS] - pooled.variances[0]) / power(0)),
             seems_inverted: self.inverted_s >= INVERTED_AFTER_S,
         });
     }
 }
 
 impl StereoMeter {
-    fn means(&self, hop_frames: usize) -> Products {
-        let total_weight = (hop_frames * WINDOW_HOPS * (WINDOW_HOPS + 1) / 2) as f32;
-        let mut means = Products::default();
-        for (hop, rank) in self.window.iter().zip(1u16..) {
-            let weight = f32::from(rank) / total_weight;
+    /// Over the window, without the hops in which the filters ring with the first step.
+    fn pooled(&self) -> Moments {
+        let count = self.hops.saturating_sub(RINGING_HOPS).min(WINDOW_HOPS);
+        let ranks = (WINDOW_HOPS - count + 1..=WINDOW_HOPS).map(|rank| rank as f32);
+        let total: f32 = ranks.clone().sum();
+        let hops = self.window[WINDOW_HOPS - count..]
+            .iter()
+            .zip(ranks.map(|rank| rank / total));
+        let mut pooled = Moments::default();
+        let latest = self.window[WINDOW_HOPS - 1].means;
+        for (hop, weight) in hops.clone() {
+            pooled.means =
+                from_fn(|lane| pooled.means[lane] + weight * (hop.means[lane] - latest[lane]));
+        }
+        for (hop, weight) in hops {
+            let apart: Lanes =
+                from_fn(|lane| hop.means[lane] - latest[lane] - pooled.means[lane] + 1e-15);
             for lane in 0..LANES {
-                means.squares[lane] += weight * hop.squares[lane];
-                means.crossed[lane] += weight * hop.crossed[lane];
+                pooled.variances[lane] +=
+                    weight * (hop.variances[lane] + apart[lane] * apart[lane]);
+                pooled.covariances[lane] +=
+                    weight * (hop.covariances[lane] + apart[lane] * apart[other_side(lane)]);
             }
         }
-        means
+        pooled
     }
 }

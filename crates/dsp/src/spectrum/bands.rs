@@ -14,7 +14,8 @@ use crate::{
 pub const BAND_COUNTS: RangeInclusive<usize> = 16..=256;
 const LOWEST_HZ: f32 = 20.0;
 const HIGHEST_HZ: f32 = 20_000.0;
-const FAST_LENGTH: usize = 2048;
+/// 2048 samples at 48 kHz.
+const FAST_WINDOW_S: f64 = 0.04266;
 /// The fine resolution's windows, as (top of range in Hz, length in seconds).
 const FINE_TIERS: [(f32, f64); 5] = [
     (110.0, 0.3413),
@@ -27,7 +28,7 @@ const FINE_TIERS: [(f32, f64); 5] = [
 const CROSSFADE_RATIO: f32 = 1.2;
 
 choices! {
-    /// Fine takes longer windows for the bass; Fast is one 2048-point transform.
+    /// Fine takes longer windows for the bass; Fast has one of 43 ms.
     Resolution {
         Fine = ("fine", "Fine"),
         Fast = ("fast", "Fast"),
@@ -95,7 +96,7 @@ impl BandAnalyser {
         let tiers = match config.resolution {
             Resolution::Fast => {
                 vec![tier(
-                    WindowedFft::on_level(pyramid, 0, FAST_LENGTH),
+                    WindowedFft::unpadded(pyramid, HIGHEST_HZ.into(), FAST_WINDOW_S),
                     0.0,
                     f32::INFINITY,
                 )]

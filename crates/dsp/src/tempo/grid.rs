@@ -102,18 +102,25 @@ impl TempoRange {
 
     /// The octave of `bpm` that is in the range, or nearest to a range narrower than an octave.
     pub fn fold(self, bpm: f64) -> f64 {
-        // The slack keeps a track at the very edge from flipping on a rounding error.
-        let outside = |bpm: f64| {
-            (0.995 * self.low_bpm / bpm)
-                .max(bpm / (1.005 * self.high_bpm))
-                .max(1.0)
-        };
         let octaves = [1.0, 2.0, 0.5, 4.0, 0.25, 8.0, 0.125]
             .into_iter()
             .map(|factor| bpm * factor);
         octaves
-            .min_by(|&a, &b| outside(a).total_cmp(&outside(b)))
+            .min_by(|&a, &b| self.outside(a).total_cmp(&self.outside(b)))
             .unwrap_or(bpm)
+    }
+
+    /// Whether `bpm` is in it.
+    #[doc(hidden)]
+    pub fn contains(self, bpm: f64) -> bool {
+        self.outside(bpm) == 1.0
+    }
+
+    /// As a ratio. The slack keeps a track at the very edge from flipping on a rounding error.
+    fn outside(self, bpm: f64) -> f64 {
+        (0.995 * self.low_bpm / bpm)
+            .max(bpm / (1.005 * self.high_bpm))
+            .max(1.0)
     }
 }
 

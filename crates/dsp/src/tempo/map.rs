@@ -10,6 +10,9 @@ const TEMPO_REACH_BEATS: f64 = 2.0;
 const LONGEST_S: f64 = 3e7;
 /// A beat on the very first sample may be timed this much before it.
 const START_SLACK_S: f64 = 0.02;
+/// A tempo changes if passages of this many beats differ by this ratio.
+const PASSAGE_BEATS: usize = 16;
+const CHANGING_RATIO: f64 = 1.08;
 const BAR_LENGTHS: std::ops::RangeInclusive<u8> = 2..=16;
 
 /// The beats and bars of a track. Beats are numbered from 0, and go on for ever either side.
@@ -152,6 +155,27 @@ impl BeatMap {
             120.0 * TEMPO_REACH_BEATS / span_s
         };
         self.constant().map_or_else(drifting, |grid| grid.bpm)
+    }
+
+    /// The tempo of the track as a whole: that of its grid, or of the one that comes nearest.
+    #[doc(hidden)]
+    pub fn main_bpm(&self) -> f64 {
+        self.grid.bpm
+    }
+
+    /// The lowest and highest tempo that it keeps for a while, if they differ by more than playing does.
+    #[doc(hidden)]
+    pub fn changing_bpm(&self) -> Option<[f64; 2]> {
+        // By the median, so that one odd beat is no change of tempo.
+        let median_bpm = |passage_s: &[f64]| {
+            let mut periods_s: Vec<f64> =
+                passage_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            periods_s.sort_by(f64::total_cmp);
+            60.0 / periods_s[periods_s.len() / 2]
+        };
+        let tempi = self.beats_s.windows(PASSAGE_BEATS).map(median_bpm);
+        let widen = |[low, high]: [f64; 2], bpm: f64| [low.min(bpm), high.max(bpm)];
+        Some(tempi.fold([f64::MAX, 0.0], widen)).filter(|[low, high]| high / low > CHANGING_RATIO)
     }
 
     fn run_index(&self, beat: i64) -> usize {

@@ -19,16 +19,21 @@ const SNAP_POWER_SHARE: f32 = 0.98;
 
 pub struct OnsetEnvelope {
     hop_s: f64,
+    /// Where in the track it starts.
+    start_s: f64,
     flux: Vec<f32>,
     accents: Vec<f32>,
+    bass: Vec<f32>,
 }
 
 impl OnsetEnvelope {
     pub fn new(hop_s: f64) -> Self {
         Self {
             hop_s,
+            start_s: 0.0,
             flux: Vec::new(),
             accents: Vec::new(),
+            bass: Vec::new(),
         }
     }
 
@@ -41,6 +46,7 @@ impl OnsetEnvelope {
         };
         self.flux.push(onset.flux);
         self.accents.push(onset.accent);
+        self.bass.push(onset.bass);
     }
 
     /// Call this after the last push.
@@ -71,11 +77,48 @@ impl OnsetEnvelope {
 
     /// The power of the pulse at `bpm` in a part of the track.
     pub fn power_during(&self, span_s: Range<f64>, bpm: f64) -> f32 {
-        let hop = |time_s: f64| ((time_s / self.hop_s) as usize).min(self.flux.len());
-        pulse_power(
-            &self.flux[hop(span_s.start)..hop(span_s.end)],
-            bpm / 60.0 * self.hop_s,
-        )
+        pulse_power(&self.flux[self.hops_in(span_s)], bpm / 60.0 * self.hop_s)
+    }
+
+    fn hops_in(&self, span_s: Range<f64>) -> Range<usize> {
+        let hop =
+            |time_s: f64| (((time_s - self.start_s) / self.hop_s) as usize).min(self.flux.len());
+        hop(span_s.start)..hop(span_s.end)
+    }
+
+    /// A part of it, on the same clock.
+    pub fn during(&self, span_s: Range<f64>) -> Self {
+        let hops = self.hops_in(span_s);
+        Self {
+            hop_s: self.hop_s,
+            start_s: self.start_s + hops.start as f64 * self.hop_s,
+            flux: self.flux[hops.clone()].to_vec(),
+            accents: self.accents[hops.clone()].to_vec(),
+            bass: self.bass[hops].to_vec(),
+        }
+    }
+
+    /// The flux, the accents and the bass, every `step_s` from time zero.
+    pub fn resampled(&self, step_s: f64) -> [Vec<f32>; 3] {
+        let roots: Vec<f32> = self.accents.iter().map(|accent| accent.sqrt()).collect();
+        let steps = (self.flux.len() as f64 * self.hop_s / step_s) as usize;
+        [&self.flux, &roots, &self.bass].map(|signal| {
+            let near = |step: usize| {
+                let hop = (step as f64 * step_s + onsets::DELAY_S) / self.hop_s - 1.0;
+                let weight =
+                    |other: usize| (1.0 - (other as f64 - hop).abs() / 2.0).max(0.0) as f32;
+                let hops = (hop as usize).saturating_sub(1)..(hop as usize + 3).min(signal.len());
+                hops.map(|other| weight(other) * signal[other]).sum()
+            };
+            (0..steps).map(near).collect()
+        })
+    }
+
+    /// The accent of a hit at about `time_s`.
+    pub fn accent_at(&self, time_s: f64) -> f32 {
+        let shown_s = time_s + onsets::DELAY_S - self.hop_s / 2.0;
+        let hops = self.hops_in(shown_s - 1.5 * self.hop_s..shown_s + 2.5 * self.hop_s);
+        self.accents[hops].iter().sum()
     }
 
     /// Near 1 when the pulse keeps its phase, and so adds up over the track as strongly as it does
@@ -89,7 +132,7 @@ impl OnsetEnvelope {
     /// Moves `grid` onto the accents that are nearest to its beats.
     pub fn aligned(&self, grid: Grid, reach_s: f64) -> Grid {
         let beat_s = 60.0 / grid.bpm;
-        let first_hop_s = self.hop_s - onsets::DELAY_S;
+        let first_hop_s = self.start_s + self.hop_s - onsets::DELAY_S;
         let fold = PhaseHistogram::new(self.accents.iter().copied(), self.hop_s / beat_s);
         let phase = fold.peak_near((grid.first_beat_s - first_hop_s) / beat_s, reach_s / beat_s);
         Grid::through(first_hop_s + phase * beat_s, grid.bpm)

@@ -10,6 +10,8 @@ use crate::{
 };
 
 const BANDS: usize = 32;
+/// Up to about 160 Hz.
+const BASS_BANDS: usize = 4;
 const LOWEST_HZ: f32 = 40.0;
 const MEAN: [f32; BANDS] = [1.0 / BANDS as f32; BANDS];
 /// Bands are logarithmic above here and linear below, where bins are too wide for more.
@@ -33,6 +35,8 @@ pub struct Onset {
     pub flux: f32,
     /// Squared rises of the loud lows and mids: kick and snare count most, which times the beat.
     pub accent: f32,
+    /// Rises of the bass alone.
+    pub bass: f32,
 }
 
 struct Bands {
@@ -113,5 +117,6 @@ fn rises(bands: &Bands, gain: f32) -> Onset {
     Onset {
         flux: dot(&log_rises, &MEAN) + loud,
         accent: dot(&sudden_rises, &bands.accent_weights).powi(2),
+        bass: loud_rises[..BASS_BANDS].iter().sum(),
     }
 }

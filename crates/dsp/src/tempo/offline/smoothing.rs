@@ -2,7 +2,7 @@
 
 use crate::tempo::model::activations::{ActivationPeak, Activations, peak_near};
 
-const REACH_FRAMES: f64 = 1.5;
+pub const REACH_FRAMES: f64 = 1.5;
 /// The beat starts and ends with hits at least this share as strong as the usual one.
 const FAINT_SHARE: f64 = 0.3;
 /// Each beat is fitted to a line through the hits this many beats around it.

@@ -89,6 +89,7 @@ impl OfflineBeatTracker {
                 activations: Vec::new(),
                 chromas: Vec::new(),
                 onsets: OnsetEnvelope::new(hop_s),
+                attack_detector: Default::default(),
             },
             framer,
         }
@@ -127,6 +128,9 @@ impl OfflineBeatTracker {
         self.hops += 1;
         let power = self.fft.power(pyramid);
         self.track.onsets.push(self.detector.next(power));
+        self.track
+            .attack_detector
+            .push(pyramid, self.framer.hop_frames);
         self.track.chromas.extend(self.key_finder.analyse(pyramid));
         if !self.hops.is_multiple_of(HOPS_A_FRAME) {
             return;
