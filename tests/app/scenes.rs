@@ -188,3 +188,22 @@ fn a_fault_is_named_with_its_own_file_and_line() {
         );
     }
 }
+
+/// `web/tests/glsl.test.js` shows that a browser draws the same.
+#[test]
+fn glsl_es_means_what_it_does_in_a_browser() {
+    let checks = include_str!("../data/glsl/conformance.glsl");
+    let rig = Rig::new();
+    assert_stripes(&draw(&rig, "checks.glsl", checks, ""), 0.5, &[GREEN]);
+    let line = 1 + checks
+        .lines()
+        .position(|line| line.contains("SAME(sum, 326)"))
+        .unwrap();
+    let failing = draw(
+        &rig,
+        "checks.glsl",
+        &checks.replace("sum, 326", "sum, 0"),
+        "",
+    );
+    assert_stripes(&failing, 0.5, &[[(line / 256) as u8, 0, line as u8]]);
+}

@@ -4,26 +4,24 @@ use serde_json::Value;
 
 use crate::{
     Code, Control, Depth, Extent, Fault, Image, Kind, Pass, Program, RenderTarget,
-    control::is_name,
-    glsl::Shader,
-    rewrite::{has_words, variable},
+    control::is_name, glsl::Shader, words::has_words,
 };
 
 const DECLARATIONS: &str = "
-vec2 RENDERSIZE = tonescope_host.size.xy;
-float TIME = tonescope_host.size.z;
-float TIMEDELTA = tonescope_host.size.w;
-vec4 DATE = tonescope_host.date;
-int PASSINDEX = int(tonescope_host.counts.x);
-int FRAMEINDEX = int(tonescope_host.counts.y);
+vec2 RENDERSIZE = tonescope_size.xy;
+float TIME = tonescope_size.z;
+float TIMEDELTA = tonescope_size.w;
+vec4 DATE = tonescope_date;
+int PASSINDEX = int(tonescope_counts.x);
+int FRAMEINDEX = int(tonescope_counts.y);
+#define __VERSION__ 120
 #define isf_FragNormCoord tonescope_place
 #define vv_FragNormCoord isf_FragNormCoord
 #define isf_FragCoord (isf_FragNormCoord * RENDERSIZE)
 #define vv_vertShaderInit isf_vertShaderInit
-void isf_vertShaderInit() { tonescope_position.xy = 2.0 * tonescope_place - 1.0; }
+void isf_vertShaderInit() { gl_Position.xy = 2.0 * tonescope_place - 1.0; }
 ";
-const BODY: &str =
-    "tonescope_vertex(); tonescope_fragment(); tonescope_colour += tonescope_data[0];";
+const BODY: &str = "tonescope_vertex(); main(); gl_FragColor += gl_FragData[0];";
 /// A filter's picture, and a transition's first.
 const INPUT_IMAGES: [&str; 2] = ["inputImage", "startImage"];
 const SOUND_TEXELS: f64 = 512.0;
@@ -173,7 +171,7 @@ impl IsfBuilder<'_> {
         self.shader.add_image(name);
         self.program.images.push(image);
         // Hosts have always declared these beside an image, and some shaders count on it.
-        let size = format!("IMG_SIZE({})", variable(name));
+        let size = format!("IMG_SIZE({name})");
         for (kind, ending, value) in [
             ("vec2", "imgSize", size.clone()),
             ("vec4", "imgRect", format!("vec4(0.0, 0.0, {size})")),
@@ -200,7 +198,7 @@ impl IsfBuilder<'_> {
             Some("audioFFT") => self.add_image(&name, Image::Spectrum(texels)),
             _ => {
                 let (control, glsl_type, value) = control(&name, input)?;
-                let uniform = format!("tonescope_host.controls[{}]", self.program.controls.len());
+                let uniform = format!("tonescope_control({})", self.program.controls.len());
                 self.shader
                     .add_variable(glsl_type, &name, &value.replace('#', &uniform));
                 self.program.controls.push(control);

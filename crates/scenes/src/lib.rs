@@ -7,12 +7,11 @@ mod check;
 mod control;
 mod directives;
 mod glsl;
-mod initialisers;
 mod isf;
 mod program;
-mod rewrite;
 mod shadertoy;
 mod wgsl;
+mod words;
 
 pub use control::{Control, Kind, colour_of};
 pub use program::{
@@ -50,7 +49,7 @@ pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
     let by_content = || match () {
         () if isf::is_isf(text) => isf::compile(text, vertex),
         () if shadertoy::is_shadertoy(text) => shadertoy::compile(text),
-        () if rewrite::has_words(text, &["void", "main"]) => Err(Fault::at(
+        () if words::has_words(text, &["void", "main"]) => Err(Fault::at(
             1,
             "GLSL must open with ISF's JSON comment, or define Shadertoy's mainImage",
         )),

@@ -6,7 +6,7 @@ use crate::{
     Code, Depth, Fault, Image, Kind, Pass, Program, RenderTarget,
     check::{too_deep_at, validate},
     directives,
-    rewrite::{has_words, words},
+    words::{has_words, words},
 };
 
 /// What every view and scene can read.

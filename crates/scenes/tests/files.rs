@@ -149,7 +149,7 @@ fn a_fault_has_its_own_line_and_cause() {
         (toy.replace("iTme", &"(".repeat(9000)), 3, "nests"),
         (
             format!("#define M0 1.0,\n{doubling}{}", toy.replace("iTme", "M39")),
-            1,
+            43,
             "expands too far",
         ),
         ("void main() {}".into(), 1, "GLSL must open"),
