@@ -92,12 +92,13 @@ impl Cue {
         }
     }
 
-    /// Whether it leaves nothing of `earlier`'s effect.
+    /// Whether it leaves nothing of `earlier`'s effect: it sets a value, and of the same target.
     pub(crate) fn replaces(&self, earlier: &Self) -> bool {
-        match (self, earlier) {
-            (Self::Scene(name, _), Self::Scene(other, _)) => name == other,
-            _ => std::mem::discriminant(self) == std::mem::discriminant(earlier),
-        }
+        let sets_a_value = matches!(
+            self,
+            Self::Blackout(Some(_)) | Self::Freeze(Some(_)) | Self::Brightness(_) | Self::Scene(..)
+        );
+        sets_a_value && self.target() == earlier.target()
     }
 }
 

@@ -8,6 +8,8 @@ mod control_event;
 mod cue;
 mod midi;
 mod osc;
+mod osc_packet;
+mod osc_pattern;
 mod ports;
 
 pub use clock_in::{ClockIn, Tempo};

@@ -2,6 +2,7 @@
 
 use std::{
     io,
+    mem::discriminant,
     net::{Ipv4Addr, SocketAddr, UdpSocket},
     sync::{Arc, Weak},
     thread::JoinHandle,
@@ -9,16 +10,14 @@ use std::{
 };
 
 use parking_lot::Mutex;
-use rosc::{OscMessage, OscPacket, OscType};
 use tonescope_runtime::thread;
 
-use crate::Cue;
+use crate::{
+    Cue,
+    osc_packet::{MAX_PACKET_BYTES, decode},
+};
 
-const PREFIX: &str = "/tonescope/control/";
-const MAX_PACKET_BYTES: usize = 4096;
-/// The decoder recurses into each bundle.
-const MAX_BUNDLES: usize = 8;
-/// Cues that may wait for one frame. A newer one replaces an older of its kind.
+/// Cues that may wait for one frame.
 const MAX_WAITING: usize = 64;
 /// How soon the thread finds that the listener has been dropped.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -87,103 +86,37 @@ fn listen(socket: &UdpSocket, shared: &Weak<Mutex<Vec<Cue>>>, wake: fn()) {
 fn add(waiting: &mut Vec<Cue>, cue: Cue) -> bool {
     let was_empty = waiting.is_empty();
     waiting.retain(|earlier| !cue.replaces(earlier));
-    // Only scenes' controls come in any number, so a flood of those cannot crowd out a blackout.
-    if waiting.len() < MAX_WAITING || !matches!(cue, Cue::Scene(..)) {
-        waiting.push(cue);
-    }
-    was_empty
-}
-
-fn decode(packet: &[u8]) -> Vec<Cue> {
-    let mut cues = Vec::new();
-    let bundles = packet.windows(7).filter(|word| word == b"#bundle").count();
-    if packet.len() <= MAX_PACKET_BYTES
-        && bundles <= MAX_BUNDLES
-        && let Ok((_, decoded)) = rosc::decoder::decode_udp(packet)
+    // A flood drops the oldest of its own kind, so it cannot crowd out a blackout.
+    let is_alike = |earlier: &Cue| discriminant(earlier) == discriminant(&cue);
+    if waiting.len() >= MAX_WAITING
+        && let Some(oldest) = waiting.iter().position(is_alike)
     {
-        gather(decoded, &mut cues);
+        waiting.remove(oldest);
     }
-    cues
-}
-
-fn gather(packet: OscPacket, cues: &mut Vec<Cue>) {
-    match packet {
-        OscPacket::Message(message) => cues.extend(cue_of(&message)),
-        OscPacket::Bundle(bundle) => bundle
-            .content
-            .into_iter()
-            .for_each(|inner| gather(inner, cues)),
-    }
-}
-
-fn cue_of(message: &OscMessage) -> Option<Cue> {
-    let target = message.addr.strip_prefix(PREFIX)?;
-    if let [OscType::String(name)] = &message.args[..] {
-        return Cue::aimed(&format!("{target}/{name}"), &[])
-            .filter(|cue| !matches!(cue, Cue::Scene(..)));
-    }
-    let number = |argument: &OscType| match *argument {
-        OscType::Float(value) => Some(value),
-        OscType::Double(value) => Some(value as f32),
-        OscType::Int(value) => Some(value as f32),
-        OscType::Long(value) => Some(value as f32),
-        OscType::Bool(value) => Some(value.into()),
-        OscType::Inf => Some(1.0),
-        _ => None,
-    };
-    let values: Option<Vec<f32>> = message.args.iter().map(number).collect();
-    Cue::aimed(target, &values?)
+    waiting.push(cue);
+    was_empty
 }
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
-    use rosc::{OscBundle, encoder::encode};
-
     use super::*;
 
-    fn message(target: &str, args: Vec<OscType>) -> OscPacket {
-        let addr = format!("{PREFIX}{target}");
-        OscPacket::Message(OscMessage { addr, args })
-    }
-
-    fn nested(depth: usize) -> Vec<u8> {
-        let wrap = |inner, _| {
-            OscPacket::Bundle(OscBundle {
-                timetag: (0, 1).into(),
-                content: vec![inner],
-            })
-        };
-        encode(&(0..depth).fold(message("scene/speed", vec![0.5f32.into()]), wrap)).unwrap()
-    }
-
     #[test]
-    fn numbers_may_be_of_any_kind_and_a_release_does_nothing() {
-        for (target, args, expected) in [
-            ("blackout", vec![1.into()], Some(Cue::Blackout(Some(true)))),
-            (
-                "blackout",
-                vec![0f32.into()],
-                Some(Cue::Blackout(Some(false))),
-            ),
-            ("brightness", vec![7f64.into()], Some(Cue::Brightness(1.0))),
-            ("brightness", vec![f32::NAN.into()], None),
-            ("next", vec![], Some(Cue::Next)),
-            ("next", vec![0.into()], None),
-            ("view", vec!["silk".into()], Some(Cue::View("silk".into()))),
-            ("view", vec![3.into()], None),
-            ("blackout", vec!["yes".into()], None),
-            ("quit", vec![], None),
-        ] {
-            let cues = decode(&encode(&message(target, args)).unwrap());
-            assert_eq!(cues, Vec::from_iter(expected), "{target}");
+    fn only_values_for_one_target_are_merged() {
+        let steps = [
+            Cue::View("silk".into()),
+            Cue::View("blur.fs".into()),
+            Cue::Next,
+            Cue::Next,
+            Cue::Blackout(None),
+            Cue::Blackout(None),
+            Cue::Brightness(0.5),
+        ];
+        let mut waiting = Vec::new();
+        for cue in [Cue::Brightness(0.2)].into_iter().chain(steps.clone()) {
+            add(&mut waiting, cue);
         }
-    }
-
-    #[test]
-    fn bundles_are_opened_unless_they_nest_too_deeply() {
-        assert_eq!(decode(&nested(MAX_BUNDLES)).len(), 1);
-        assert_eq!(decode(&nested(MAX_BUNDLES + 1)), []);
+        assert_eq!(waiting, steps);
     }
 
     #[test]
@@ -216,28 +149,5 @@ mod tests {
                 .iter()
                 .all(|text| listen_address(text).is_err())
         );
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-        #[test]
-        fn a_damaged_packet_gives_only_values_in_range(
-            depth in 0..4usize,
-            changes in prop::collection::vec((0..200usize, prop_oneof![any::<u8>(), prop::sample::select(&b"\0[],bifsThdtmrcNI"[..])]), 0..6),
-            kept in 0..200usize,
-        ) {
-            let mut packet = nested(depth);
-            for (at, byte) in changes {
-                let size = packet.len();
-                packet[at % size] = byte;
-            }
-            packet.truncate(kept);
-            for cue in decode(&packet) {
-                if let Cue::Scene(_, shares) = cue {
-                    prop_assert!(shares.iter().all(|share| (0.0..=1.0).contains(share)));
-                }
-            }
-        }
     }
 }
