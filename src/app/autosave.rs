@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
+use tonescope_engine::track_store::TRACKS_FOLDER;
 
 use super::activity;
 use crate::{
-    features::player::TRACKS_FOLDER,
     model::{
         Notices, StorageWriter,
         settings::{self, Settings, SettingsFile},

@@ -157,6 +157,7 @@ impl Launch {
         self.choose_picture(world)?;
         if let Some(folder) = &self.folder {
             let writer = Writer::new(platform::settings_storage(folder), &EXECUTOR, wake);
+            writer.clear_leftovers();
             world.resource_mut::<Library>().cache_in(writer.clone());
             world.insert_resource(SettingsFile::new(writer.clone(), &self.settings));
             world.insert_resource(StorageWriter(writer));
@@ -212,6 +213,11 @@ impl Launch {
         let catalogue = world.resource::<Catalogue>();
         if let Some(filter) = own.take_if(|id| catalogue.get(id).is_some_and(Picture::is_filter)) {
             self.settings.stage.filter = filter;
+        }
+        if let Some(view) = self.picture.as_ref().filter(|_| own.is_some()) {
+            self.complaints.push(format!(
+                "--view {view} does nothing here: only an ISF filter goes over a view"
+            ));
         }
         let named = own.or(self.picture.take());
         world

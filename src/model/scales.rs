@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use tonescope_dsp::notes::{KeyMap, ScalaScale};
-use tonescope_runtime::files;
+use tonescope_runtime::{files, text::read_text};
 
 use super::settings::Settings;
-use crate::support::{failure::one_line, files::read_text};
+use crate::support::failure::one_line;
 
 const LIMIT_BYTES: u64 = 64 << 10;
 

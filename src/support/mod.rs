@@ -2,7 +2,6 @@
 
 pub mod failure;
 pub mod ffmpeg;
-pub mod files;
 pub mod jobs;
 pub mod log;
 pub mod wake;

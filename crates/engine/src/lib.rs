@@ -40,6 +40,8 @@ mod sink;
 mod sink_workers;
 mod status;
 mod track_analysis;
+#[doc(hidden)]
+pub mod track_store;
 
 pub use command::{Command, Transport};
 pub use engine::Engine;

@@ -1,8 +1,8 @@
-//! One pass over a whole track, for its waveform overview, its beats and its key.
+//! One pass over a whole track, for its waveform overview, its beats, its key and its loudness.
 
 use tonescope_audio::{AudioFile, Sound};
 use tonescope_dsp::{
-    Key,
+    Analyser, Config, Key,
     math::clean_sample,
     tempo::{BeatMap, Grid, OfflineBeatTracker, TempoRange},
 };
@@ -28,6 +28,12 @@ pub struct TrackAnalysis {
     pub beats: Option<BeatMap>,
     /// None for drums, speech and noise.
     pub key: Option<Key>,
+    /// None for silence.
+    #[doc(hidden)]
+    pub integrated_lufs: Option<f32>,
+    /// False if reading failed before the end, as when a drive drops out.
+    #[doc(hidden)]
+    pub is_complete: bool,
 }
 
 impl TrackAnalysis {
@@ -45,12 +51,18 @@ pub struct TrackAnalysisJob {
     /// None once it has given its result.
     tracker: Option<OfflineBeatTracker>,
     overview: Overview,
+    loudness: Analyser,
+    integrated_lufs: Option<f32>,
 }
 
 impl TrackAnalysisJob {
     /// It has read nothing yet.
     pub fn new(sound: Box<dyn Sound>, range: TempoRange) -> Self {
+        let mut config = Config::NOTHING;
+        config.readings.loudness = Some(());
         Self {
+            loudness: Analyser::with_layout(sound.rate_hz(), sound.channel_layout(), &config),
+            integrated_lufs: None,
             stated_s: sound.duration_s(),
             range,
             tracker: Some(OfflineBeatTracker::with_channels(
@@ -75,14 +87,23 @@ impl Job for TrackAnalysisJob {
             return Step::Idle;
         };
         let until_s = self.read_s() + STEP_S;
-        while let Ok(Some(block)) = self.file.read_interleaved() {
+        let is_complete = loop {
+            let block = match self.file.read_interleaved() {
+                Ok(Some(block)) => block,
+                end => break end.is_ok(),
+            };
             tracker.push(block);
+            self.loudness.process(block, |frame| {
+                let reading = frame.readings.loudness.as_ref();
+                self.integrated_lufs =
+                    reading.and_then(|reading| reading.programme.integrated_lufs);
+            });
             self.overview.push(block);
             if self.read_s() >= until_s {
                 self.tracker = Some(tracker);
                 return Step::Continue;
             }
-        }
+        };
         let analysis = tracker.analyse(self.range);
         Step::Done(TrackAnalysis {
             overview: self.overview.levels(),
@@ -90,6 +111,8 @@ impl Job for TrackAnalysisJob {
             grid: analysis.beats.as_ref().and_then(BeatMap::constant),
             beats: analysis.beats,
             key: analysis.key,
+            integrated_lufs: self.integrated_lufs,
+            is_complete,
         })
     }
 

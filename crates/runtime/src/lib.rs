@@ -10,6 +10,7 @@ pub mod files;
 pub mod job;
 mod platform;
 pub mod storage;
+pub mod text;
 pub mod thread;
 
 pub use platform::HAS_THREADS;

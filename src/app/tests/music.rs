@@ -1,13 +1,14 @@
 use bevy_egui::egui::Key;
 use tonescope_dsp::{
+    demo,
     signals::{drums, rock_beat, steady_beats},
     tempo::TempoCommand,
 };
 
 use super::{Launch, Rig, TRACK_S};
 use crate::{
-    engine_link::EngineReport,
-    features::player::{Library, name_for},
+    engine_link::{EngineReport, KeyAndTempo},
+    features::player::Library,
     model::{
         Power, Screen,
         action::{MusicAction, ShellAction, SourceAction},
@@ -122,9 +123,11 @@ fn a_version_1_correction_stays_on_its_sounds_when_aacs_delay_is_left_out() {
             rig.play(track.clone());
             Some(rig.plan().beats.as_ref()?.map.time_s(0.0))
         };
-        let stored = rig.folder.path().join(name_for(&track));
+        let id = tonescope_engine::track_store::TrackId::of(&track).unwrap();
+        let [legacy, stored] =
+            [id.legacy_file(), id.track_file()].map(|name| rig.folder.path().join(name));
         std::fs::create_dir_all(stored.parent().unwrap()).unwrap();
-        std::fs::write(&stored, include_str!("../../../tests/data/track-v1.toml")).unwrap();
+        std::fs::write(&legacy, include_str!("../../../tests/data/track-v1.toml")).unwrap();
         assert_eq!(first_beat_s(&mut rig), Some(0.25 - run_in_s), "{name}");
         // Marking a downbeat saves the grid, which must not move a second time.
         rig.key(Key::D);
@@ -208,4 +211,52 @@ fn a_list_is_measured_in_the_background_and_remembered_with_its_missing_entry_ma
     next.wait_until(|rig| !rig.get::<Library>().is_scanning());
     next.perform(ShellAction::GoTo(Screen::Music));
     assert!(rows.iter().all(|row| next.has_description(row)));
+}
+
+#[test]
+fn forgetting_a_folder_keeps_what_another_one_covers() {
+    let mut rig = Rig::phone(|launch| launch.screen = Screen::Music);
+    let outer = rig.folder.path().join("outer");
+    let inner = outer.join("inner");
+    std::fs::create_dir_all(&inner).unwrap();
+    for folder in [&outer, &inner] {
+        std::fs::write(folder.join("song.mp3"), "").unwrap();
+    }
+    for (forgotten, left) in [(&inner, 2), (&outer, 1)] {
+        let mut library = rig
+            .harness
+            .state_mut()
+            .world_mut()
+            .resource_mut::<Library>();
+        library.scan(vec![outer.clone(), inner.clone()], false);
+        library.forget(forgotten.clone());
+        library.scan(Vec::new(), false);
+        rig.wait_until(|rig| !rig.get::<Library>().is_scanning());
+        assert_eq!(rig.get::<Library>().listing.count, left);
+    }
+}
+
+#[test]
+fn a_paused_track_keeps_its_key_and_tempo() {
+    let mut rig = Rig::phone(|_| {});
+    let track = rig.folder.path().join("demo.wav");
+    let mut samples = vec![0.0; 20 * demo::RATE_HZ as usize];
+    demo::fill(0, &mut samples);
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: demo::RATE_HZ,
+        bits_per_sample: 32,
+        sample_format: hound::SampleFormat::Float,
+    };
+    let mut writer = hound::WavWriter::create(&track, spec).unwrap();
+    samples
+        .iter()
+        .for_each(|&sample| writer.write_sample(sample).unwrap());
+    writer.finalize().unwrap();
+    rig.play(track);
+    rig.wait_until(|rig| rig.get::<KeyAndTempo>().key.is_some());
+    rig.perform(MusicAction::TogglePlaying);
+    rig.wait(50);
+    assert!(rig.get::<KeyAndTempo>().key.is_some());
+    rig.assert_shows("124.0|BPM");
 }

@@ -1,15 +1,16 @@
 //! Saves that fail, and stored files that cannot be read.
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use bevy_egui::egui::Key;
 use tonescope_dsp::tempo::TempoCommand;
+use tonescope_engine::track_store::TrackId;
 
 use super::{FRAME_S, Rig};
-use crate::{
-    features::player::name_for,
-    model::{Screen, action::MusicAction},
-};
+use crate::model::{Screen, action::MusicAction, settings::Settings};
 
 #[test]
 fn a_setting_whose_save_failed_is_said_once_and_stored_later() {
@@ -29,6 +30,10 @@ fn a_setting_whose_save_failed_is_said_once_and_stored_later() {
     );
     fs::remove_dir(&file).unwrap();
     assert_eq!(rig.saved().view.name, "circular");
+}
+
+fn name_for(track: &Path) -> String {
+    TrackId::of(track).unwrap().track_file()
 }
 
 /// A paused track, and where its grid is stored.
@@ -79,4 +84,28 @@ fn a_correction_that_cannot_be_saved_yet_outlives_its_track() {
     fs::remove_dir(&stored).unwrap();
     assert_eq!(rig.flush(), [""; 0]);
     assert!(fs::read_to_string(stored).unwrap().contains("bpm = 100"));
+}
+
+#[test]
+fn all_that_was_changed_while_nothing_could_be_saved_is_kept() {
+    let (mut rig, _, stored) = with_track();
+    let blocked = [stored.clone(), rig.folder.path().join("settings.toml")];
+    rig.flush();
+    for path in &blocked {
+        _ = fs::remove_file(path);
+        fs::create_dir(path).unwrap();
+    }
+    let before = rig.get::<Settings>().clone();
+    tap_tempo(&mut rig, 100.0);
+    rig.key(Key::C);
+    rig.key(Key::D);
+    rig.wait((0.5 / FRAME_S) as usize);
+    assert_eq!(rig.flush().len(), 2);
+    blocked
+        .iter()
+        .for_each(|path| fs::remove_dir(path).unwrap());
+    rig.key(Key::ArrowDown);
+    let saved = rig.saved();
+    assert!(saved.view.palette != before.view.palette && saved.music.volume < before.music.volume);
+    assert!(fs::read_to_string(stored).unwrap().contains("downbeat"));
 }

@@ -8,10 +8,8 @@ mod ui;
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
 pub use library::{find_files::audio_files, playlist_files::is_list, resource::Library};
-#[cfg(test)]
-pub use track::beat_grid_file::name_for;
+pub use track::now_playing::NowPlaying;
 use track::{analysis_queue, now_playing};
-pub use track::{beat_grid_file::TRACKS_FOLDER, now_playing::NowPlaying};
 use ui::{play_mode, screen, transport};
 
 use crate::{

@@ -6,13 +6,15 @@ use std::{
 };
 
 use bevy::prelude::*;
-use tonescope_runtime::files::{self, Stamp};
+use tonescope_runtime::{
+    files::{self, Stamp},
+    text::read_text,
+};
 use tonescope_scenes::Image;
 
 use crate::{
     model::scene_files::{EXTENSIONS, LIMIT_BYTES, known_extension, vertex_file},
     renderer::{Catalogue, Picture, Scene, read_bitmap},
-    support::files::read_text,
 };
 
 macro_rules! built_in {

@@ -9,13 +9,15 @@ use std::{
 use bevy::prelude::Resource;
 use toml::Table;
 use toml_edit::{DocumentMut, Item};
-use tonescope_runtime::storage::{Storage, Writer};
+use tonescope_runtime::{
+    storage::{Storage, Writer},
+    text::{parse_toml, read_text, to_text},
+};
 
 use super::{
     Settings,
     keys::{entries, from_table, to_table},
 };
-use crate::support::files::{parse_toml, read_text, to_text};
 
 pub const FILE_NAME: &str = "settings.toml";
 const VERSION: i64 = 1;
@@ -28,8 +30,35 @@ pub struct SettingsFile {
     baseline: Settings,
 }
 
-/// A key of a section, and its new value. None takes it out.
-type Edit = (String, String, Option<toml::Value>);
+/// Lists that the person adds to, so that two copies of the app may each have added something.
+const COLLECTIONS: [(&str, &str); 2] = [("music", "library"), ("stage", "set_list")];
+
+struct Edit {
+    section: String,
+    key: String,
+    before: Option<toml::Value>,
+    /// None takes the key out.
+    after: Option<toml::Value>,
+}
+
+impl Edit {
+    /// The new value, with whatever another copy has added to a collection meanwhile.
+    fn merged(&self, stored: &Table) -> Option<toml::Value> {
+        let mut value = self.after.clone()?;
+        let stored = stored
+            .get(&self.section)
+            .and_then(|section| section.get(&self.key)?.as_array());
+        if COLLECTIONS.contains(&(&self.section, &self.key))
+            && let (toml::Value::Array(items), Some(toml::Value::Array(before)), Some(stored)) =
+                (&mut value, &self.before, stored)
+        {
+            let is_new = |item: &&toml::Value| !before.contains(item) && !items.contains(item);
+            let added: Vec<toml::Value> = stored.iter().filter(is_new).cloned().collect();
+            items.extend(added);
+        }
+        Some(value)
+    }
+}
 
 fn read(storage: &dyn Storage) -> io::Result<String> {
     let text = match storage.read(FILE_NAME, LIMIT_BYTES) {
@@ -108,7 +137,12 @@ impl SettingsFile {
         let edits: Vec<Edit> = entries(&before)
             .chain(entries(&after))
             .filter(|&(section, key, _)| before[section].get(key) != after[section].get(key))
-            .map(|(section, key, _)| (section.into(), key.into(), after[section].get(key).cloned()))
+            .map(|(section, key, _)| Edit {
+                section: section.into(),
+                key: key.into(),
+                before: before[section].get(key).cloned(),
+                after: after[section].get(key).cloned(),
+            })
             .collect();
         self.writer
             .edit(FILE_NAME, move |storage| store(storage, &edits));
@@ -116,6 +150,7 @@ impl SettingsFile {
 }
 
 fn store(storage: &dyn Storage, edits: &[Edit]) -> io::Result<()> {
+    let _lock = storage.lock();
     let text = match read(storage) {
         Err(error)
             if matches!(
@@ -142,8 +177,14 @@ fn store(storage: &dyn Storage, edits: &[Edit]) -> io::Result<()> {
             put(&mut document, section, key, Some(value));
         }
     }
-    for (section, key, value) in edits {
-        put(&mut document, section, key, value.as_ref());
+    let stored: Table = text.parse().unwrap_or_default();
+    for edit in edits {
+        put(
+            &mut document,
+            &edit.section,
+            &edit.key,
+            edit.merged(&stored).as_ref(),
+        );
     }
     storage.write(FILE_NAME, document.to_string().as_bytes())
 }
@@ -247,6 +288,35 @@ mod tests {
         settings.tuner.a4_hz = 432.0;
         assert!(save_now(&mut store, &settings));
         assert_eq!(stored(&folder).0, settings);
+    }
+
+    #[test]
+    fn two_copies_that_save_at_once_keep_all_that_either_added() {
+        let (folder, ..) = opened("");
+        let (start, _) = stored(&folder);
+        std::thread::scope(|scope| {
+            for copy in ["a", "b"] {
+                let writer = Writer::new(Folder(folder.path().into()), &Executor::stepped(), || {});
+                let mut file = SettingsFile::new(writer, &start);
+                let mut settings = start.clone();
+                scope.spawn(move || {
+                    for number in 0..20 {
+                        let name = format!("{copy}{number}");
+                        settings.tunings.insert(name.clone(), "E2".into());
+                        settings.music.library.push(name);
+                        assert!(save_now(&mut file, &settings));
+                    }
+                });
+            }
+        });
+        let (settings, _) = stored(&folder);
+        assert_eq!(settings.tunings.len(), 40);
+        assert!(
+            settings
+                .tunings
+                .keys()
+                .all(|name| settings.music.library.contains(name))
+        );
     }
 
     #[test]

@@ -12,6 +12,7 @@ use tonescope_runtime::{
     files::{self, OpenFile, Stamp},
     job::{self, Task},
     storage::{Storage, read_file},
+    text::read_text,
 };
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -21,15 +22,12 @@ use super::{
     spawn_file_job,
     storage::{BrowserStorage, entries_under, remove_entry},
 };
-use crate::{
-    model::{
-        Notices,
-        action::{Action, CurveAction, MusicAction, StageAction, TunerAction},
-        scales::{is_key_map, is_scala_file},
-        scene_files::{self, is_shader, known_extension},
-        settings,
-    },
-    support::files::read_text,
+use crate::model::{
+    Notices,
+    action::{Action, CurveAction, MusicAction, StageAction, TunerAction},
+    scales::{is_key_map, is_scala_file},
+    scene_files::{self, is_shader, known_extension},
+    settings,
 };
 
 const LOGO_FOLDER: &str = "logo";

@@ -1,18 +1,21 @@
 //! Writing a file all or nothing, by a rename.
 
 use std::{
-    fs::File,
     io::{self, Write},
     path::{Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
 
+use super::leftovers;
+
 /// A file that takes the place of `target` only once it is complete, and vanishes otherwise.
+/// If the program is killed, the next one to write in that folder removes it.
 pub struct AtomicFile {
     /// Where to write.
     pub file: NamedTempFile,
     target: PathBuf,
+    _lock: NamedTempFile,
 }
 
 impl AtomicFile {
@@ -31,20 +34,15 @@ impl AtomicFile {
         }
         let folder = target.parent().filter(|folder| folder.is_dir());
         let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
-        let create = |path: &Path| {
-            File::options()
-                .read(true)
-                .write(true)
-                .create_new(true)
-                .open(path)
-        };
-        let file = tempfile::Builder::new()
-            .prefix(".tonescope-")
-            .make_in(folder, create)?;
+        let (file, lock) = leftovers::temporary_file(folder)?;
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
         }
-        Ok(Self { file, target })
+        Ok(Self {
+            file,
+            target,
+            _lock: lock,
+        })
     }
 
     /// Puts it on the disk, and then in its place.

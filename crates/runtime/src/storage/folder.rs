@@ -6,8 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{atomic_file::write_atomically, interface::Storage};
+use super::{atomic_file::write_atomically, interface::Storage, leftovers};
 use crate::files;
+
+const LOCK_NAME: &str = ".lock";
 
 /// An entry is a file under this folder, which is made at the first write.
 pub struct Folder(pub PathBuf);
@@ -41,6 +43,26 @@ impl Storage for Folder {
 
     fn size_bytes(&self, name: &str) -> io::Result<u64> {
         Ok(fs::metadata(self.0.join(name))?.len())
+    }
+
+    fn lock(&self) -> Option<File> {
+        let path = self.path_to_write(LOCK_NAME).ok()?;
+        let file = File::options()
+            .create(true)
+            .truncate(false)
+            .write(true)
+            .open(path)
+            .ok()?;
+        file.lock().is_ok().then_some(file)
+    }
+
+    fn clear_leftovers(&self) {
+        let inner = files::list(&self.0)
+            .into_iter()
+            .filter(|path| path.is_dir());
+        inner
+            .chain([self.0.clone()])
+            .for_each(|folder| leftovers::clear(&folder));
     }
 }
 

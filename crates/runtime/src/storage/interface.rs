@@ -1,6 +1,9 @@
 //! What a place that keeps things has to do.
 
-use std::io::{self, ErrorKind};
+use std::{
+    fs::File,
+    io::{self, ErrorKind},
+};
 
 /// Entries with names like `tracks/0123.toml`. Any call may block. A missing entry is
 /// [`ErrorKind::NotFound`].
@@ -19,6 +22,15 @@ pub trait Storage: Send + Sync {
 
     /// How large the entry is.
     fn size_bytes(&self, name: &str) -> io::Result<u64>;
+
+    /// Until the result is dropped, another copy of the program that asks the same waits. It is for a
+    /// read and the write that depends on it. None where there are no locks.
+    fn lock(&self) -> Option<File> {
+        None
+    }
+
+    /// Removes what a write left behind when its program was killed.
+    fn clear_leftovers(&self) {}
 
     /// Renames the entry, if there is one, to the first of `NAME.backup-1` and so on that is free.
     fn back_up(&self, name: &str) -> io::Result<()> {

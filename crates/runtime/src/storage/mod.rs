@@ -6,6 +6,7 @@
 mod atomic_file;
 mod folder;
 mod interface;
+mod leftovers;
 mod writer;
 
 pub use atomic_file::{AtomicFile, write_atomically};

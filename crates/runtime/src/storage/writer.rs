@@ -121,6 +121,14 @@ impl Writer {
         self.push(name, Change::Edit(Arc::new(edit)));
     }
 
+    /// See [`Storage::clear_leftovers`].
+    pub fn clear_leftovers(&self) {
+        self.edit("", |storage| {
+            storage.clear_leftovers();
+            Ok(())
+        });
+    }
+
     /// Whether the latest try at this entry failed.
     pub fn is_failing(&self, name: &str) -> bool {
         let state = self.shared.state.lock();

@@ -3,6 +3,7 @@
 mod cache;
 pub mod find_files;
 pub mod index;
+mod path_resolver;
 pub mod playlist_files;
 pub mod resource;
 mod scanner;

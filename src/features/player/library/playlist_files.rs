@@ -1,13 +1,13 @@
 //! Playlists: M3U, M3U8 and PLS.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
-use tonescope_runtime::{files, storage::read_file};
+use tonescope_runtime::{files, storage::read_file, text::decode_text};
 
-use crate::support::files::decode_text;
+use super::path_resolver::PathResolver;
 
 const LIMIT_BYTES: u64 = 16 << 20;
 /// A short list can mislead the guess, so these are tried too: the right one names files that exist.
@@ -41,11 +41,11 @@ pub fn entries(list: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
             return Vec::new();
         }
     };
-    let folder = list.parent().unwrap_or(Path::new(""));
-    let text = best_reading(&bytes, folder);
+    let mut resolver = PathResolver::new(list.parent().unwrap_or(Path::new("")));
+    let text = best_reading(&bytes, &mut resolver);
     let mut files = Vec::new();
     for name in names(&text) {
-        match locate(name, folder) {
+        match resolver.locate(name) {
             Some(path) if is_list(&path) => complain(format!(
                 "{name} is left out: a list is not opened from a list"
             )),
@@ -58,12 +58,12 @@ pub fn entries(list: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
     files
 }
 
-fn best_reading(bytes: &[u8], folder: &Path) -> String {
-    let found = |text: &String| {
+fn best_reading(bytes: &[u8], resolver: &mut PathResolver) -> String {
+    let mut found = |text: &String| {
         let unusual = names(text).into_iter().filter(|name| !name.is_ascii());
         let paths = unusual
             .take(SAMPLED_ENTRIES)
-            .filter_map(|name| locate(name, folder));
+            .filter_map(|name| resolver.locate(name));
         paths.filter(|path| files::exists(path)).count()
     };
     let guessed = decode_text(bytes, tonescope_audio::legacy_text);
@@ -105,78 +105,6 @@ fn names(text: &str) -> Vec<&str> {
         .collect();
     numbered.sort_by_key(|(number, _)| *number);
     numbered.into_iter().map(|(_, name)| name).collect()
-}
-
-/// None for a URL or a network share: even asking whether a share exists would call its host.
-fn locate(name: &str, folder: &Path) -> Option<PathBuf> {
-    let name = name.trim_matches('"');
-    let written = match name.split_once("://") {
-        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => path_of_url(rest)?,
-        Some((scheme, _)) if scheme.len() > 1 && !scheme.contains(['/', '\\']) => return None,
-        _ => name.to_owned(),
-    };
-    let slashed = written.replace('\\', "/");
-    if slashed.starts_with("//") || slashed.starts_with("/??/") {
-        return None;
-    }
-    let path = folder.join(&slashed);
-    let found = [&folder.join(&written), &path]
-        .into_iter()
-        .find(|path| files::exists(path))
-        .cloned();
-    let path = found.or_else(|| search(&slashed, folder)).unwrap_or(path);
-    Some(
-        path.components()
-            .filter(|part| *part != Component::CurDir)
-            .collect(),
-    )
-}
-
-fn path_of_url(rest: &str) -> Option<String> {
-    let path = rest.strip_prefix("localhost").unwrap_or(rest);
-    let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
-    match path.as_bytes() {
-        [b'/', _, b':', ..] => Some(path[1..].into()),
-        [b'/', ..] | [_, b':', ..] => Some(path.into()),
-        _ => None,
-    }
-}
-
-/// For a list made on another computer: any case of the letters, and of an absolute path, the
-/// longest ending that is found beside the list.
-fn search(slashed: &str, folder: &Path) -> Option<PathBuf> {
-    const MOST_PARTS: usize = 8;
-    let is_absolute = slashed.starts_with('/') || slashed.get(1..3) == Some(":/");
-    let parts: Vec<&str> = slashed.split('/').filter(|part| !part.is_empty()).collect();
-    let starts = match is_absolute {
-        true => parts.len().saturating_sub(MOST_PARTS)..parts.len(),
-        false => 0..1,
-    };
-    starts.into_iter().find_map(|start| {
-        parts[start..]
-            .iter()
-            .try_fold(folder.to_owned(), |path, part| child(&path, part))
-    })
-}
-
-fn child(folder: &Path, name: &str) -> Option<PathBuf> {
-    let is_plain = !matches!(
-        Path::new(name).components().next(),
-        Some(Component::Prefix(_))
-    );
-    let exact = folder.join(name);
-    if is_plain && files::exists(&exact) {
-        return Some(exact);
-    }
-    let wanted = name.to_lowercase();
-    let mut entries = folder
-        .join(".")
-        .read_dir()
-        .ok()?
-        .flatten()
-        .map(|entry| entry.file_name());
-    let found = entries.find(|found| found.to_string_lossy().to_lowercase() == wanted)?;
-    Some(folder.join(found))
 }
 
 #[cfg(test)]
@@ -233,6 +161,21 @@ mod tests {
         assert_eq!(complaints, [""; 0]);
         let pls = "[playlist]\nFile10=Disc 1/b.flac\nTitle10=B\nfile2 = a.mp3\nNumberOfEntries=2\n";
         assert_eq!(read("list.PLS", |_| pls.into()).0, ["a.mp3", b]);
+    }
+
+    #[test]
+    fn escapes_and_either_unicode_form_name_the_same_file() {
+        let list = "Disc%201/b.flac\nCafe\u{301}.mp3\nCaf%C3%A9.mp3\n/elsewhere/CAFE%CC%81.mp3\n100%25.mp3";
+        assert_eq!(
+            read("list.m3u8", |_| list.into()).0,
+            [
+                "Disc 1/b.flac",
+                "Café.mp3",
+                "Café.mp3",
+                "Café.mp3",
+                "100%25.mp3?"
+            ]
+        );
     }
 
     #[test]

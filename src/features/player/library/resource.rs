@@ -71,7 +71,7 @@ impl Library {
         self.pending += usize::from(self.request(ScanRequest::Add(songs)));
     }
 
-    /// Takes out everything under `root`, or that it lists.
+    /// Takes out the songs that `root` alone brought.
     pub fn forget(&mut self, root: PathBuf) {
         self.request(ScanRequest::Forget(root));
     }

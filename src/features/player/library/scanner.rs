@@ -66,8 +66,8 @@ pub struct Scanner {
     scan: Option<Scan>,
     /// Songs that are listed by their names, or by what was remembered, until their tags are read.
     unread: VecDeque<PathBuf>,
-    /// The songs that each playlist brought.
-    listed: HashMap<PathBuf, HashSet<PathBuf>>,
+    /// The songs that each file, folder or playlist brought.
+    brought: HashMap<PathBuf, HashSet<PathBuf>>,
     open_scans: usize,
     /// When the list has to be renewed at the latest. None while it is up to date.
     publish_by: Option<Instant>,
@@ -108,7 +108,7 @@ impl Scanner {
             cache: LibraryCache::default(),
             scan: None,
             unread: VecDeque::new(),
-            listed: HashMap::new(),
+            brought: HashMap::new(),
             open_scans: 0,
             publish_by: None,
         }
@@ -158,9 +158,12 @@ impl Scanner {
                 }
             }
             ScanRequest::Forget(root) => {
-                let listed = self.listed.remove(&root).unwrap_or_default();
-                self.index
-                    .retain(|path| !path.starts_with(&root) && !listed.contains(path));
+                let root = std::path::absolute(&root).unwrap_or(root);
+                let mut forgotten = self.brought.remove(&root).unwrap_or_default();
+                for path in self.brought.values().flatten() {
+                    forgotten.remove(path);
+                }
+                self.index.retain(|path| !forgotten.contains(path));
             }
             ScanRequest::Search(query) => self.index.query = query,
             ScanRequest::Sort(order) => self.index.set_order(order),
@@ -187,12 +190,10 @@ impl Scanner {
         };
         match entries.next() {
             Some(Ok(Some(path))) => {
-                if is_list(root) && self.index.get(&path).is_none() {
-                    self.listed
-                        .entry(root.clone())
-                        .or_default()
-                        .insert(path.clone());
-                }
+                self.brought
+                    .entry(root.clone())
+                    .or_default()
+                    .insert(path.clone());
                 scan.files.push(path);
             }
             // A list's faults are told when it is opened, and not again at every launch.
@@ -249,7 +250,9 @@ impl Scanner {
 
     /// Only what a list names stays in the library without its file.
     fn mark_missing(&mut self, path: &Path) {
-        if !self.listed.values().any(|listed| listed.contains(path)) {
+        let lists_it =
+            |(root, paths): (&PathBuf, &HashSet<PathBuf>)| is_list(root) && paths.contains(path);
+        if !self.brought.iter().any(lists_it) {
             return self.index.retain(|other| other != path);
         }
         if let Some(mut song) = self.index.get(path).map(|song| Song::clone(song)) {

@@ -8,6 +8,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use tonescope_audio::decode::Tags;
 use tonescope_dsp::{Key, tempo::BeatMap};
+use tonescope_engine::track_store::{ANALYSIS_VERSION, StoredAnalysis};
 
 use crate::{
     model::{settings::SongOrder, title_of},
@@ -23,31 +24,27 @@ pub struct TempoAndKey {
     /// Like `11A`.
     pub camelot: Option<String>,
     pub duration_s: Option<f64>,
+    /// The lowest and highest tempo, if it changes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub changing_bpm: Option<[f64; 2]>,
+    /// None is older than any version.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub analysis_version: Option<u32>,
 }
 
 impl TempoAndKey {
-    pub fn new(beats: Option<&BeatMap>, key: Option<Key>, duration_s: f64) -> Self {
+    /// `beats` are the analysis' own, or the person's correction.
+    pub fn new(analysis: &StoredAnalysis, beats: Option<&BeatMap>) -> Self {
         let short = |key: Key| text::key(key).replace(" minor", "m").replace(" major", "");
         Self {
-            bpm: beats.map(|beats| mean_bpm(beats, duration_s)),
-            key: key.map(short),
-            camelot: key.map(Key::camelot),
-            duration_s: Some(duration_s),
+            bpm: beats.map(BeatMap::main_bpm),
+            key: analysis.key.map(short),
+            camelot: analysis.key.map(Key::camelot),
+            duration_s: Some(analysis.duration_s),
+            changing_bpm: beats.and_then(BeatMap::changing_bpm),
+            analysis_version: Some(analysis.version),
         }
     }
-
-    /// The same with the tempo of other beats, such as the person's correction.
-    pub fn with_beats(self, beats: Option<&BeatMap>) -> Self {
-        let beats = beats.zip(self.duration_s);
-        Self {
-            bpm: beats.map(|(beats, duration_s)| mean_bpm(beats, duration_s)),
-            ..self
-        }
-    }
-}
-
-fn mean_bpm(beats: &BeatMap, duration_s: f64) -> f64 {
-    60.0 * (beats.beats_at(duration_s) - beats.beats_at(0.0)) / duration_s
 }
 
 /// What is known of a file, as it is remembered.
@@ -130,6 +127,21 @@ impl Song {
 
     pub fn bpm(&self) -> Option<f64> {
         self.metadata.tempo_and_key.as_ref()?.bpm
+    }
+
+    /// Like `124`, or `~150` if the tempo changes and that is only the one that lasts longest.
+    pub fn bpm_text(&self) -> Option<String> {
+        let changes = self.metadata.tempo_and_key.as_ref()?.changing_bpm.is_some();
+        Some(format!(
+            "{}{:.0}",
+            if changes { "~" } else { "" },
+            self.bpm()?
+        ))
+    }
+
+    pub fn needs_analysis(&self) -> bool {
+        let found = self.metadata.tempo_and_key.as_ref();
+        found.and_then(|found| found.analysis_version) != Some(ANALYSIS_VERSION)
     }
 
     pub fn key(&self) -> Option<&str> {

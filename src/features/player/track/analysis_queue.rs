@@ -1,24 +1,25 @@
 //! Finds the tempo and key of one song after another, those in sight first. It runs only while the
 //! Music screen shows, so it never takes time from a show or a battery in a pocket.
 
-use std::{collections::HashSet, ops::Range, path::PathBuf};
+use std::{collections::HashSet, ops::Range, path::PathBuf, task::Poll};
 
 use bevy::prelude::*;
-use tonescope_dsp::tempo::{BeatMap, TempoRange};
-use tonescope_runtime::{
-    job::{self, Task},
-    storage::Writer,
-};
+use tonescope_dsp::tempo::TempoRange;
+use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
     analysis::{self, Analysis},
-    beat_grid_file::{BeatGridFile, name_for},
+    stored_grid::{GridEdit, StoredGrid},
 };
 use crate::{
-    features::player::library::{index::Row, resource::Library, song::TempoAndKey},
-    model::{Screen, StorageWriter, settings::Settings},
+    features::player::library::{
+        index::Row,
+        resource::Library,
+        song::{Song, TempoAndKey},
+    },
+    model::{Notices, Screen, StorageWriter, settings::Settings},
     platform::InSight,
-    support::jobs,
+    support::wake::wake,
 };
 
 #[derive(Resource, Default)]
@@ -34,6 +35,7 @@ pub struct AnalysisQueue {
 
 pub fn update(
     mut queue: ResMut<AnalysisQueue>,
+    mut notices: ResMut<Notices>,
     library: Res<Library>,
     settings: Res<Settings>,
     writer: Option<Res<StorageWriter>>,
@@ -42,8 +44,12 @@ pub fn update(
     if !in_sight.is(Screen::Music) {
         return queue.current = None;
     }
-    if let Some(mut song) = queue.current.take_if(|song| !song.is_running()) {
-        library.learn(song.path.clone(), song.outcome().unwrap_or_default());
+    if let Some(Poll::Ready(outcome)) = queue.current.as_mut().map(|song| song.poll(&mut notices))
+        && let Some(song) = queue.current.take()
+    {
+        if let Some(tempo_and_key) = outcome {
+            library.learn(song.path.clone(), tempo_and_key);
+        }
         queue.measured.insert(song.path);
     }
     if queue.current.is_some()
@@ -56,44 +62,56 @@ pub fn update(
     let first = rows.get(queue.in_sight.clone()).unwrap_or_default();
     let mut songs = first.iter().chain(rows).filter_map(Row::song);
     let next = songs.find(|song| {
-        song.metadata.tempo_and_key.is_none()
-            && !song.is_missing
-            && !queue.measured.contains(&song.path)
+        song.needs_analysis() && !song.is_missing && !queue.measured.contains(&song.path)
     });
-    match next.map(|song| song.path.clone()) {
-        Some(path) => {
+    match next {
+        Some(song) => {
             let writer = writer.map(|writer| writer.0.clone());
-            queue.current = Some(SongAnalysis::start(path, settings.tempo.range, writer));
+            queue.current = Some(SongAnalysis::start(song, settings.tempo.range, writer));
+            wake();
         }
         None => queue.finished_edition = Some(library.edition),
     }
 }
 
+/// It listens to the song only if the track store has no current analysis of it.
 struct SongAnalysis {
     path: PathBuf,
-    found: Task<Option<Analysis>>,
-    corrected: Task<Option<BeatMap>>,
+    range: TempoRange,
+    grid: StoredGrid,
+    analysis: Option<Task<Option<Analysis>>>,
 }
 
 impl SongAnalysis {
-    fn start(path: PathBuf, range: TempoRange, writer: Option<Writer>) -> Self {
-        let track = path.clone();
-        let read = move || BeatGridFile::load(&writer?, &name_for(&track)).0.corrected;
+    fn start(song: &Song, range: TempoRange, writer: Option<Writer>) -> Self {
         Self {
-            found: analysis::start(&path, range),
-            corrected: jobs::spawn(job::once(read)),
-            path,
+            path: song.path.clone(),
+            range,
+            // Only the tempo is wanted, which a run-in does not change.
+            grid: StoredGrid::load(writer, song, 0.0),
+            analysis: None,
         }
     }
 
-    fn is_running(&self) -> bool {
-        self.found.is_running() || self.corrected.is_running()
-    }
-
-    /// The person's correction of the grid counts, where there is one.
-    fn outcome(&mut self) -> Option<TempoAndKey> {
-        let found = self.found.take()??;
-        let beats = self.corrected.take().flatten().or(found.beats);
-        Some(found.tempo_and_key.with_beats(beats.as_ref()))
+    /// Done with None if the song cannot be read, so that a later run tries again.
+    fn poll(&mut self, notices: &mut Notices) -> Poll<Option<TempoAndKey>> {
+        if let Some(mut task) = self.analysis.take_if(|task| !task.is_running()) {
+            match task.take().flatten().and_then(|analysis| analysis.found) {
+                Some(found) => self.grid.edit(GridEdit::Found(found)),
+                None => return Poll::Ready(None),
+            }
+        }
+        self.grid.update(notices);
+        if self
+            .grid
+            .analysis()
+            .is_some_and(|found| found.is_current(self.range))
+        {
+            return Poll::Ready(self.grid.tempo_and_key());
+        }
+        if self.grid.is_settled() && self.analysis.is_none() {
+            self.analysis = Some(analysis::start(&self.path, self.range));
+        }
+        Poll::Pending
     }
 }

@@ -1,11 +1,17 @@
 //! A track's cover, small enough to draw.
 
-use std::{io::Cursor, path::Path};
+use std::{
+    ffi::OsStr,
+    io::Cursor,
+    path::{Path, PathBuf},
+};
 
 use bevy_egui::egui::{ColorImage, Image, Rect, TextureHandle, Ui};
+use image::{DynamicImage, ImageReader, RgbImage, RgbaImage};
 use serde::{Deserialize, Serialize};
 use tonescope_audio::decode::{self, Tags};
 use tonescope_runtime::{
+    files,
     job::{self, Task},
     storage::read_file,
 };
@@ -17,14 +23,9 @@ use crate::{
 
 const MAX_COVER_PIXELS: u64 = 64_000_000;
 const MAX_COVER_BYTES: u64 = 16 << 20;
-const FOLDER_COVERS: [&str; 6] = [
-    "cover.jpg",
-    "Cover.jpg",
-    "folder.jpg",
-    "Folder.jpg",
-    "cover.png",
-    "front.jpg",
-];
+/// What a folder's cover is called, the likeliest first.
+const COVER_NAMES: [&str; 4] = ["cover", "folder", "front", "album"];
+const COVER_EXTENSIONS: [&str; 4] = ["jpg", "jpeg", "png", "webp"];
 const RADIUS_PT: f32 = 8.0;
 
 /// A square picture.
@@ -62,11 +63,41 @@ pub fn read_playing(track: &Path, side_px: u32) -> Task<Option<Cover>> {
 
 /// The cover in a track's tags, or failing that the one in its folder.
 fn find_cover(track: &Path, tags: &Tags, side_px: u32) -> Option<Cover> {
-    let beside = |name| read_file(&track.with_file_name(name), MAX_COVER_BYTES).ok();
-    match &tags.cover {
-        Some(bytes) => decode_cover(bytes, side_px),
-        None => decode_cover(&FOLDER_COVERS.into_iter().find_map(beside)?, side_px),
-    }
+    let in_folder = || {
+        decode_cover(
+            &read_file(&folder_cover(track)?, MAX_COVER_BYTES).ok()?,
+            side_px,
+        )
+    };
+    tags.cover
+        .as_ref()
+        .and_then(|bytes| decode_cover(bytes, side_px))
+        .or_else(in_folder)
+}
+
+/// The picture beside a track that has its name or is named like a cover, or else the only one.
+fn folder_cover(track: &Path) -> Option<PathBuf> {
+    let lowered = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+    let mut pictures = files::list(track.parent()?);
+    pictures.retain(|path| {
+        COVER_EXTENSIONS.contains(&&*lowered(path.extension()))
+            && !lowered(path.file_name()).starts_with('.')
+    });
+    pictures.sort();
+    let own = lowered(track.file_stem());
+    let with_stem = |fits: &dyn Fn(&str) -> bool| {
+        pictures
+            .iter()
+            .find(|path| fits(&lowered(path.file_stem())))
+    };
+    let exact = [&own[..]]
+        .into_iter()
+        .chain(COVER_NAMES)
+        .find_map(|name| with_stem(&|stem| stem == name));
+    let is_front =
+        |stem: &str| COVER_NAMES.iter().any(|name| stem.contains(name)) && !stem.contains("back");
+    let only = pictures.first().filter(|_| pictures.len() == 1);
+    exact.or_else(|| with_stem(&is_front)).or(only).cloned()
 }
 
 pub fn paint_cover(ui: &Ui, rect: Rect, texture: Option<&TextureHandle>) {
@@ -80,23 +111,40 @@ pub fn paint_cover(ui: &Ui, rect: Rect, texture: Option<&TextureHandle>) {
     style.centred(ui.painter(), rect.center(), icon::MUSIC_NOTE);
 }
 
-/// A small square copy of a stored cover. None if it is damaged or too large.
-fn decode_cover(bytes: &[u8], side_px: u32) -> Option<Cover> {
+fn is_within_limit((width, height): (u32, u32)) -> bool {
+    u64::from(width) * u64::from(height) <= MAX_COVER_PIXELS
+}
+
+fn decode_webp(bytes: &[u8]) -> Option<DynamicImage> {
+    let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).ok()?;
+    let (width, height) = Some(decoder.dimensions()).filter(|&size| is_within_limit(size))?;
+    let mut pixels = vec![0; decoder.output_buffer_size()?];
+    decoder.read_image(&mut pixels).ok()?;
+    Some(match decoder.has_alpha() {
+        true => RgbaImage::from_raw(width, height, pixels)?.into(),
+        false => RgbImage::from_raw(width, height, pixels)?.into(),
+    })
+}
+
+fn decode_jpeg_or_png(bytes: &[u8]) -> Option<DynamicImage> {
     let reader = || {
-        image::ImageReader::new(Cursor::new(bytes))
+        ImageReader::new(Cursor::new(bytes))
             .with_guessed_format()
             .ok()
     };
-    let (width, height) = reader()?.into_dimensions().ok()?;
-    if u64::from(width) * u64::from(height) > MAX_COVER_PIXELS {
-        return None;
-    }
+    is_within_limit(reader()?.into_dimensions().ok()?)
+        .then(reader)??
+        .decode()
+        .ok()
+}
+
+/// A small square copy of a stored cover. None if it is damaged or too large.
+fn decode_cover(bytes: &[u8], side_px: u32) -> Option<Cover> {
+    let picture = decode_jpeg_or_png(bytes).or_else(|| decode_webp(bytes))?;
+    let width = picture.width();
+    let height = picture.height();
     let side = width.min(height);
-    let square =
-        reader()?
-            .decode()
-            .ok()?
-            .crop_imm((width - side) / 2, (height - side) / 2, side, side);
+    let square = picture.crop_imm((width - side) / 2, (height - side) / 2, side, side);
     let small = square.thumbnail(side_px, side_px).into_rgba8();
     Some(Cover {
         side_px: small.width() as usize,
@@ -107,6 +155,37 @@ fn decode_cover(bytes: &[u8], side_px: u32) -> Option<Cover> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_folders_cover_is_found_by_its_name_in_any_case_or_as_the_only_picture() {
+        for (names, wanted) in [
+            (&["back.jpg", "Front.PNG"][..], Some("Front.PNG")),
+            (&["cover.webp", "Song.jpg"], Some("Song.jpg")),
+            (&["back cover.jpg", "x - front.jpg"], Some("x - front.jpg")),
+            (&["scan.jpeg", "._scan.jpeg"], Some("scan.jpeg")),
+            (&["cat.jpg", "dog.jpg"], None),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            names
+                .iter()
+                .for_each(|name| std::fs::write(folder.path().join(name), "").unwrap());
+            let found = folder_cover(&folder.path().join("song.ogg"));
+            assert_eq!(found, wanted.map(|name| folder.path().join(name)));
+        }
+    }
+
+    #[test]
+    fn a_webp_cover_is_read() {
+        let mut webp = Vec::new();
+        let encoder = image_webp::WebPEncoder::new(&mut webp);
+        encoder
+            .encode(&[255, 0, 255].repeat(6), 3, 2, image_webp::ColorType::Rgb8)
+            .unwrap();
+        assert_eq!(
+            decode_cover(&webp, 2).unwrap().rgba,
+            [255, 0, 255, 255].repeat(4)
+        );
+    }
 
     #[test]
     fn a_cover_past_the_limit_is_left_out() {

@@ -2,7 +2,6 @@
 
 pub mod analysis;
 pub mod analysis_queue;
-pub mod beat_grid_file;
 pub mod cover;
 pub mod looping;
 pub mod now_playing;

@@ -16,10 +16,7 @@ use super::{
 };
 use crate::{
     engine_link::{CurrentPlan, EngineReport},
-    features::player::library::{
-        resource::Library,
-        song::{Song, TempoAndKey},
-    },
+    features::player::library::{resource::Library, song::Song},
     model::{
         Notices, PIPED_NAME, StorageWriter,
         settings::{Settings, SourceKind},
@@ -41,8 +38,6 @@ pub struct PlayingTrack {
     pub beats: Option<Arc<BeatMap>>,
     /// Where a loop will start, until its end is marked.
     pub loop_start_s: Option<f64>,
-    /// As the analysis found them.
-    tempo_and_key: Option<TempoAndKey>,
     /// The library has yet to hear of its tempo.
     has_news: bool,
     grid: StoredGrid,
@@ -53,17 +48,17 @@ pub struct PlayingTrack {
 
 impl PlayingTrack {
     fn new(opened: &tonescope_engine::Track, writer: Option<Writer>) -> Self {
+        let song = Song::new(&opened.path, &opened.tags);
         Self {
             serial: opened.serial,
-            song: Song::new(&opened.path, &opened.tags),
             duration_s: opened.duration_s,
             overview: Vec::new(),
             cover: None,
             beats: None,
             loop_start_s: None,
-            tempo_and_key: None,
             has_news: false,
-            grid: StoredGrid::load(writer, &opened.path, opened.run_in_s),
+            grid: StoredGrid::load(writer, &song, opened.run_in_s),
+            song,
             analysed_range: None,
             cover_reading: Some(cover::read_playing(&opened.path, COVER_SIDE_PX)),
             analysis: None,
@@ -103,15 +98,15 @@ impl PlayingTrack {
         }
         if let Some(analysis) = Task::take_from(&mut self.analysis).flatten() {
             self.overview = analysis.overview;
-            self.duration_s = analysis.tempo_and_key.duration_s;
-            self.tempo_and_key = Some(analysis.tempo_and_key);
-            self.has_news = true;
-            self.grid.edit(GridEdit::Found(analysis.beats));
+            if let Some(found) = analysis.found {
+                self.duration_s = Some(found.duration_s);
+                self.grid.edit(GridEdit::Found(found));
+            }
         }
     }
 
     fn follow_grid(&mut self, notices: &mut Notices) {
-        if self.grid.update(&self.song.metadata.title, notices) {
+        if self.grid.update(notices) {
             self.beats = self.grid.beats().map(Arc::new);
             self.has_news = !self.overview.is_empty();
         }
@@ -151,9 +146,8 @@ pub fn update(
         track.follow_analysis(settings.tempo.range);
         track.follow_grid(&mut notices);
         if std::mem::take(&mut track.has_news)
-            && let Some(found) = track.tempo_and_key.clone()
+            && let Some(tempo_and_key) = track.grid.tempo_and_key()
         {
-            let tempo_and_key = found.with_beats(track.beats.as_deref());
             library.learn(track.song.path.clone(), tempo_and_key);
         }
     }

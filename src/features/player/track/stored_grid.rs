@@ -1,69 +1,81 @@
-//! The playing track's grid: read in the background, corrected by the person, and saved.
+//! A track's entries in the track store: read in the background, changed, and saved.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use tonescope_dsp::tempo::{BeatMap, Grid, TempoCommand};
+use tonescope_engine::track_store::{Condition, StoredAnalysis, StoredTrack, TrackId};
 use tonescope_runtime::{
     job::{self, Task},
     storage::Writer,
 };
 
-use super::beat_grid_file::{BeatGridFile, Condition, name_for};
-use crate::{model::Notices, support::jobs};
+use crate::{
+    features::player::library::song::{Song, TempoAndKey},
+    model::Notices,
+    platform::spawn_file_job,
+    support::jobs,
+};
 
 /// What can change a grid. Times are in the track.
 pub enum GridEdit {
-    Found(Option<BeatMap>),
+    Found(StoredAnalysis),
     Correct(TempoCommand, f64),
     MarkDownbeat(f64),
 }
 
-/// Where a grid is kept.
-struct Entry {
-    writer: Writer,
-    name: String,
-    condition: Condition,
-}
-
-#[derive(Default)]
 pub struct StoredGrid {
-    loading: Option<Task<(BeatGridFile, Entry)>>,
+    path: PathBuf,
+    title: String,
+    run_in_s: f64,
+    identifying: Option<(Task<Option<TrackId>>, Writer)>,
+    loading: Option<Task<StoredTrack>>,
     /// Edits wait for the file, or they would replace corrections that have yet to be read.
     edits: Vec<GridEdit>,
-    file: BeatGridFile,
-    entry: Option<Entry>,
+    stored: StoredTrack,
+    /// The track could not be read, so it has no name to be stored under.
+    is_unidentified: bool,
 }
 
 impl StoredGrid {
-    /// For a track that is played from `run_in_s` on. With no writer, nothing is read or kept.
-    pub fn load(writer: Option<Writer>, track: &Path, run_in_s: f64) -> Self {
-        let track = track.to_owned();
-        let start = |writer: Writer| {
-            jobs::spawn(job::once(move || {
-                let name = name_for(&track);
-                let (file, condition) = BeatGridFile::load(&writer, &name);
-                (
-                    file.after_run_in(run_in_s),
-                    Entry {
-                        writer,
-                        name,
-                        condition,
-                    },
-                )
-            }))
+    /// For a song that is played from `run_in_s` on. With no writer, nothing is read or kept.
+    pub fn load(writer: Option<Writer>, song: &Song, run_in_s: f64) -> Self {
+        let identify = || {
+            spawn_file_job(&song.path, (), |path, ()| {
+                let id = TrackId::of(path).ok()?;
+                Some(job::once(|| id))
+            })
         };
         Self {
-            loading: writer.map(start),
-            ..Self::default()
+            path: song.path.clone(),
+            title: song.metadata.title.clone(),
+            run_in_s,
+            identifying: writer.map(|writer| (identify(), writer)),
+            loading: None,
+            edits: Vec::new(),
+            stored: StoredTrack::default(),
+            is_unidentified: false,
         }
     }
 
+    fn is_loading(&self) -> bool {
+        self.identifying.is_some() || self.loading.is_some()
+    }
+
     pub fn is_settled(&self) -> bool {
-        self.loading.is_none() && self.edits.is_empty()
+        !self.is_loading() && self.edits.is_empty()
     }
 
     pub fn beats(&self) -> Option<BeatMap> {
-        self.file.beats()
+        self.stored.beats()
+    }
+
+    pub fn analysis(&self) -> Option<&StoredAnalysis> {
+        self.stored.analysis()
+    }
+
+    /// The person's correction of the grid counts, where there is one.
+    pub fn tempo_and_key(&self) -> Option<TempoAndKey> {
+        Some(TempoAndKey::new(self.analysis()?, self.beats().as_ref()))
     }
 
     /// It is made at the next [`update`](Self::update) that has the file.
@@ -72,34 +84,39 @@ impl StoredGrid {
     }
 
     /// True if the beats may have changed.
-    pub fn update(&mut self, title: &str, notices: &mut Notices) -> bool {
+    pub fn update(&mut self, notices: &mut Notices) -> bool {
+        if let Some((mut task, writer)) = self.identifying.take_if(|(task, _)| !task.is_running()) {
+            let path = self.path.clone();
+            let title = self.title.clone();
+            let load = |id| job::once(move || StoredTrack::load(writer, id, &path, &title));
+            self.loading = task.take().flatten().map(load).map(jobs::spawn);
+            self.is_unidentified = self.loading.is_none();
+        }
         let mut changed = false;
-        if let Some((file, entry)) = Task::take_from(&mut self.loading) {
-            entry.warn(title, notices);
-            self.file = file;
-            self.entry = Some(entry);
+        if let Some(stored) = Task::take_from(&mut self.loading) {
+            self.stored = stored.after_run_in(self.run_in_s);
+            self.warn(notices);
             changed = true;
         }
-        if self.loading.is_some() {
+        if self.is_loading() {
             return false;
         }
         for edit in std::mem::take(&mut self.edits) {
-            let is_the_persons = !matches!(edit, GridEdit::Found(_));
-            if self.apply(edit) {
-                changed = true;
-                self.file.title = title.into();
-                self.save(is_the_persons);
+            if self.is_unidentified && !matches!(edit, GridEdit::Found(_)) {
+                notices.warn(format!(
+                    "The beat grid was not saved: {} cannot be read",
+                    self.title
+                ));
             }
+            self.apply(edit);
+            changed = true;
         }
         changed
     }
 
-    /// False if there is nothing to save.
-    fn apply(&mut self, edit: GridEdit) -> bool {
-        self.file.corrected = match (edit, self.file.beats()) {
-            (GridEdit::Found(found), _) => {
-                return std::mem::replace(&mut self.file.found, found) != self.file.found;
-            }
+    fn apply(&mut self, edit: GridEdit) {
+        let corrected = match (edit, self.beats()) {
+            (GridEdit::Found(analysis), _) => return self.stored.set_analysis(analysis),
             (GridEdit::Correct(TempoCommand::Reset, _), _) => None,
             (GridEdit::Correct(command, time_s), Some(beats)) => {
                 Some(beats.corrected(command, time_s))
@@ -108,37 +125,20 @@ impl StoredGrid {
                 Some(Grid::through(time_s, bpm).into())
             }
             (GridEdit::MarkDownbeat(time_s), Some(beats)) => Some(beats.with_downbeat_at(time_s)),
-            (_, None) => return false,
+            (_, None) => return,
         };
-        true
+        self.stored.correct(corrected, &self.title);
     }
 
-    fn save(&mut self, is_the_persons: bool) {
-        let Some(Entry {
-            writer,
-            name,
-            condition,
-        }) = &mut self.entry
-        else {
-            return;
-        };
-        // It may be read next time, so a mere analysis does not take its place.
-        if is_the_persons || !matches!(condition, Condition::Unreadable(_)) {
-            self.file.save(writer, name, condition);
-        }
-    }
-}
-
-impl Entry {
-    fn warn(&self, title: &str, notices: &mut Notices) {
-        let name = &self.name;
-        match &self.condition {
+    fn warn(&self, notices: &mut Notices) {
+        let title = &self.title;
+        match self.stored.condition() {
             Condition::Intact => {}
             Condition::Damaged(cause) => notices.warn(format!(
-                "The beat grid of {title} is damaged ({name}: {cause}), so its file is kept as a backup"
+                "The beat grid of {title} is damaged ({cause}), so its file is kept as a backup"
             )),
             Condition::Unreadable(cause) => notices.warn(format!(
-                "The beat grid of {title} cannot be read ({name}: {cause}). A new correction would keep its file as a backup."
+                "The beat grid of {title} cannot be read ({cause}). A new correction would keep its file as a backup."
             )),
         }
     }

@@ -114,7 +114,7 @@ fn in_words(song: &Song) -> String {
         Some(song.metadata.artist.clone()).filter(|artist| !artist.is_empty()),
         song.duration_s()
             .map(|length_s| text::clock(length_s.round())),
-        song.bpm().map(|bpm| format!("{bpm:.0} BPM")),
+        song.bpm_text().map(|bpm| bpm + " BPM"),
         song.key().map(String::from),
     ];
     Vec::from_iter(parts.into_iter().flatten()).join(" · ")
@@ -127,7 +127,7 @@ fn figures(ui: &Ui, rest: &mut Rect, song: &Song) {
         .duration_s()
         .map(|length_s| text::clock(length_s.round()))
         .unwrap_or_default();
-    let bpm = song.bpm().map(|bpm| format!("{bpm:.0}"));
+    let bpm = song.bpm_text();
     let style = text::DETAIL.digits();
     if rest.width() < COLUMNS_FROM_PT {
         let at = cut_right(rest, MEASURE_PT, 0.0).right_center();

@@ -4,7 +4,8 @@ use std::{io, path::Path};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::de::DeserializeOwned;
-use tonescope_runtime::storage::read_file;
+
+use crate::storage::read_file;
 
 /// Reads UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends, refusing more than `limit_bytes`.
 pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {

@@ -1,0 +1,160 @@
+//! Reads and saves one track's entries.
+
+use std::{io::ErrorKind, path::Path};
+
+use tonescope_dsp::tempo::BeatMap;
+use tonescope_runtime::{
+    storage::Writer,
+    text::{parse_toml, to_text},
+};
+
+use super::{stored_analysis::StoredAnalysis, track_file::TrackFile, track_id::TrackId};
+
+/// The beats of a day of drifting music, both as found and as corrected, fit in this.
+const LIMIT_BYTES: u64 = 8 << 20;
+
+/// What became of reading a track's file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Condition {
+    /// It was read whole, or there is none yet.
+    #[default]
+    Intact,
+    /// Some or all of it makes no sense. The cause starts with the entry's name.
+    Damaged(String),
+    /// The system could not read it, and it may well be whole.
+    Unreadable(String),
+}
+
+/// A track's analysis and corrections. The default one has none, and keeps nothing.
+#[derive(Default)]
+pub struct StoredTrack {
+    place: Option<(Writer, TrackId)>,
+    file: TrackFile,
+    /// The track file as it was last read whole, or saved. Anything else there is backed up at a save.
+    known_bytes: Option<Vec<u8>>,
+    condition: Condition,
+    analysis: Option<StoredAnalysis>,
+}
+
+impl StoredTrack {
+    /// It may block, so it is for jobs. A legacy file is copied to the track that it belongs to.
+    pub fn load(writer: Writer, id: TrackId, track: &Path, title: &str) -> Self {
+        let own = Self::read(&writer, &id.track_file());
+        let is_own_damaged =
+            matches!(&own, Some(own) if matches!(own.condition, Condition::Damaged(_)));
+        let is_this_tracks =
+            |legacy: &Self| legacy.file.title == title || id.is_alone_under_legacy_name(track);
+        let mut needs_save = is_own_damaged;
+        let mut stored = own.unwrap_or_else(|| {
+            let legacy = Self::read(&writer, &id.legacy_file()).filter(is_this_tracks);
+            needs_save = matches!(&legacy, Some(legacy) if !matches!(legacy.condition, Condition::Unreadable(_)));
+            legacy.unwrap_or_default()
+        });
+        let analysis = writer.read(&id.analysis_file(), LIMIT_BYTES);
+        stored.analysis = analysis.and_then(|bytes| parse_toml(&to_text(&bytes))).ok();
+        stored.place = Some((writer, id));
+        let condition = stored.condition.clone();
+        if needs_save {
+            stored.save();
+        }
+        Self {
+            condition,
+            ..stored
+        }
+    }
+
+    /// None if there is no such entry.
+    fn read(writer: &Writer, name: &str) -> Option<Self> {
+        let mut stored = Self::default();
+        match writer.read(name, LIMIT_BYTES) {
+            Ok(bytes) => {
+                let (file, damage) = TrackFile::parse(&to_text(&bytes));
+                stored.file = file;
+                match damage {
+                    Some(cause) => {
+                        stored.condition = Condition::Damaged(format!("{name}: {cause}"))
+                    }
+                    None => stored.known_bytes = Some(bytes),
+                }
+            }
+            Err(error) => {
+                stored.condition = match error.kind() {
+                    ErrorKind::NotFound => return None,
+                    ErrorKind::FileTooLarge => Condition::Damaged(format!("{name}: {error}")),
+                    _ => Condition::Unreadable(format!("{name}: {error}")),
+                }
+            }
+        }
+        Some(stored)
+    }
+
+    /// For a track that is played from `run_in_s` on.
+    pub fn after_run_in(self, run_in_s: f64) -> Self {
+        Self {
+            file: self.file.after_run_in(run_in_s),
+            ..self
+        }
+    }
+
+    /// What became of reading the track's file.
+    pub fn condition(&self) -> &Condition {
+        &self.condition
+    }
+
+    /// The latest, of whatever version.
+    pub fn analysis(&self) -> Option<&StoredAnalysis> {
+        self.analysis.as_ref()
+    }
+
+    /// The person's correction, or else what was found.
+    pub fn beats(&self) -> Option<BeatMap> {
+        let found = self
+            .analysis
+            .as_ref()
+            .map_or(&self.file.found, |analysis| &analysis.beats);
+        self.file.beats_over(found.as_ref())
+    }
+
+    /// Keeps it, and leaves the corrections alone.
+    pub fn set_analysis(&mut self, analysis: StoredAnalysis) {
+        if let Some((writer, id)) = &self.place
+            && self.analysis.as_ref() != Some(&analysis)
+        {
+            let text = toml::to_string(&analysis).expect("an analysis is plain data");
+            writer.replace(&id.analysis_file(), text.into());
+        }
+        self.analysis = Some(analysis);
+    }
+
+    /// Keeps the person's grid. None goes back to what was found.
+    pub fn correct(&mut self, corrected: Option<BeatMap>, title: &str) {
+        self.file.corrected = corrected;
+        self.file.title = title.into();
+        self.save();
+    }
+
+    fn save(&mut self) {
+        let Some((writer, id)) = &self.place else {
+            return;
+        };
+        let bytes = toml::to_string(&self.file)
+            .expect("grids are plain data")
+            .into_bytes();
+        let known_bytes = self.known_bytes.replace(bytes.clone());
+        let was_intact = std::mem::take(&mut self.condition) == Condition::Intact;
+        let name = id.track_file();
+        // Another copy of the app, or the person, may have changed it since it was read.
+        writer.edit(&id.track_file(), move |storage| {
+            let is_unknown = match storage.read(&name, LIMIT_BYTES) {
+                Ok(stored) => Some(stored) != known_bytes,
+                Err(_) => !was_intact,
+            };
+            if is_unknown {
+                storage.back_up(&name)
+            } else {
+                Ok(())
+            }
+        });
+        writer.replace(&id.track_file(), bytes);
+    }
+}
