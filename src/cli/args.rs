@@ -18,7 +18,7 @@ use tonescope_dsp::{
 use tonescope_engine::check_osc_address;
 
 use crate::{
-    app::Extensions,
+    app::{Extensions, render::FrameRate},
     features::{meters::METERS, stage::BUILT_IN_SCENES},
     model::{Screen, Sheet, settings::MAX_SIZE_PX},
     platform::Phone,
@@ -252,7 +252,7 @@ pub struct SpectrumArgs {
     /// Print this level mode's heights, in 0..1, in place of dBFS
     #[arg(long, value_parser = choice::<LevelMode>())]
     pub mode: Option<LevelMode>,
-    /// Long windows for the bass, or one 2048-point transform
+    /// Long windows for the bass, or one of 43 ms for every band
     #[arg(long, default_value = "fine", value_parser = choice::<Resolution>())]
     pub resolution: Resolution,
     /// Frequency weighting
@@ -383,9 +383,9 @@ pub struct RenderArgs {
     /// A video's length [default: to the end]
     #[arg(long, value_name = "N", value_parser = number(0.1..=86_400.0))]
     pub seconds: Option<f64>,
-    /// A video's frames a second
-    #[arg(long, value_name = "N", default_value_t = 30, value_parser = number(1..=120u32))]
-    pub fps: u32,
+    /// A video's frames a second, such as 60, 29.97 or 30000/1001 [default: 30]
+    #[arg(long, value_name = "N")]
+    pub fps: Option<FrameRate>,
     /// The file to write
     #[arg(short, long, value_name = "FILE.png or FILE.mp4")]
     pub output: PathBuf,

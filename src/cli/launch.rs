@@ -7,7 +7,7 @@ use tonescope_audio::{Error, decode, device::InputChoice};
 use super::{
     args::{AppArgs, LookArgs, RenderArgs},
     bpm::progress_bar,
-    piped,
+    ineffective_flags, piped,
     source::choose_input,
 };
 use crate::{
@@ -24,9 +24,9 @@ use crate::{
         Screen,
         settings::{SourceKind, set_from_text},
     },
-    platform::Preview,
+    platform::{Preview, process},
     renderer::read_bitmap,
-    support::failure::{Failure, Outcome},
+    support::failure::{Failure, Outcome, report},
 };
 
 pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
@@ -82,7 +82,8 @@ pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
     }
     launch.paths = args.paths;
     launch.may_fall_back_to_demo = !source_given && !args.look.stage;
-    apply_look(args.look, &mut launch)?;
+    apply_look(&args.look, &mut launch)?;
+    ineffective_flags::in_window(&args.look, &launch).for_each(report);
     app::run_window(launch)
 }
 
@@ -118,17 +119,19 @@ pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
     } else {
         SourceKind::Music
     };
-    apply_look(args.look, &mut launch)?;
+    apply_look(&args.look, &mut launch)?;
+    let extension = args
+        .output
+        .extension()
+        .unwrap_or_default()
+        .to_ascii_lowercase();
+    ineffective_flags::in_render(&args, &launch, extension == "png").for_each(report);
+    process::quit_on_interrupt();
     let request = RenderRequest {
         launch,
         file: args.file,
         output: args.output,
     };
-    let extension = request
-        .output
-        .extension()
-        .unwrap_or_default()
-        .to_ascii_lowercase();
     match (extension.to_str(), args.at) {
         (Some("png"), Some(at_s)) => render::still(request, at_s),
         (Some("png"), None) => Err(Failure::Usage(
@@ -138,7 +141,7 @@ pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
             request,
             at_s.unwrap_or(0.0),
             args.seconds,
-            args.fps,
+            args.fps.unwrap_or_default(),
             &progress_bar(0),
         ),
         _ => Err(Failure::Usage(format!(
@@ -148,7 +151,7 @@ pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
     }
 }
 
-fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
+fn apply_look(look: &LookArgs, launch: &mut Launch) -> Outcome {
     for assignment in &look.overrides {
         let view_before = launch.settings.view.name.clone();
         set_from_text(&mut launch.settings, assignment).map_err(Failure::Usage)?;
@@ -177,6 +180,7 @@ fn apply_look(look: LookArgs, launch: &mut Launch) -> Outcome {
         None => {
             launch.scene_file.clone_from(&look.scene);
             look.view
+                .clone()
                 .or(look.reference.as_ref().map(|_| curve::VIEW.id.into()))
         }
     };

@@ -4,6 +4,7 @@ mod args;
 mod bpm;
 mod doctor;
 mod grid;
+mod ineffective_flags;
 mod launch;
 mod listings;
 mod numbers;

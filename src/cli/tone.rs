@@ -1,6 +1,6 @@
 //! The commands that write sound: `tone` and `click`.
 
-use std::{io::BufWriter, path::Path};
+use std::{ffi::OsStr, io::BufWriter, path::Path};
 
 use tonescope_dsp::{
     notes::{Scale, parse_notes},
@@ -19,7 +19,24 @@ fn samples_in(time_s: f64) -> usize {
     (time_s * f64::from(RATE_HZ)).round() as usize
 }
 
+/// A name with no extension is taken as it is.
+fn check_name(path: &Path) -> Outcome {
+    let is_wav = |extension: &OsStr| {
+        ["wav", "wave"]
+            .iter()
+            .any(|wav| extension.eq_ignore_ascii_case(wav))
+    };
+    match path.extension().is_none_or(is_wav) {
+        true => Ok(()),
+        false => Err(Failure::Usage(format!(
+            "{}: the output is WAV, so it must end in .wav",
+            path.display()
+        ))),
+    }
+}
+
 pub fn tone(args: &ToneArgs) -> Outcome {
+    check_name(&args.output)?;
     let notes =
         parse_notes(&args.notes.join(" ")).map_err(|error| Failure::Usage(error.to_string()))?;
     if !(1..=SLOTS).contains(&notes.len()) {
@@ -53,6 +70,7 @@ pub fn tone(args: &ToneArgs) -> Outcome {
 }
 
 pub fn click(args: &ClickArgs) -> Outcome {
+    check_name(&args.output)?;
     if let Some(beat) = args.accents.iter().find(|&&beat| beat > args.beats) {
         return Err(Failure::Usage(format!(
             "a bar of {} has no beat {beat} to accent",

@@ -1,6 +1,11 @@
 //! Setting the process up for the system that it runs on.
 
-use std::env::consts::{ARCH, OS};
+use std::{
+    env::consts::{ARCH, OS},
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Like `Tonescope 0.1.0 on linux x86_64`.
 pub fn describe() -> String {
@@ -42,13 +47,32 @@ pub fn return_large_blocks() {
     }
 }
 
-/// Ends the app at Ctrl+C. Bevy's own handler only acts at the next frame, and an idle app draws none.
+/// Ends the app in good order at Ctrl+C or SIGTERM. Bevy's own handler only acts at the next frame, and
+/// an idle app draws none.
 pub fn quit_on_interrupt() {
     #[cfg(not(target_family = "wasm"))]
     {
         _ = bevy::app::ctrlc::set_handler(|| {
+            IS_INTERRUPTED.store(true, Ordering::Relaxed);
             bevy::app::TerminalCtrlCHandlerPlugin::gracefully_exit();
             crate::support::wake::wake();
         });
     }
+    #[cfg(unix)]
+    {
+        extern "C" fn interrupt(signal: libc::c_int) {
+            // SAFETY: both calls are async-signal-safe. A second SIGTERM ends a program that has hung.
+            unsafe {
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(libc::SIGINT);
+            }
+        }
+        // SAFETY: the handler has the type that `signal` calls.
+        unsafe { libc::signal(libc::SIGTERM, interrupt as *const () as libc::sighandler_t) };
+    }
+}
+
+/// Whether that has happened.
+pub fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Ordering::Relaxed)
 }

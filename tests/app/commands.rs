@@ -299,3 +299,28 @@ fn measure_prints_the_columns_of_the_named_readings_in_their_order() {
             .contains("loudness, stereo")
     );
 }
+
+#[test]
+fn a_tone_is_never_written_under_another_formats_name() {
+    let rig = Rig::new();
+    std::fs::write(rig.path("song.flac"), "mine").unwrap();
+    for command in ["tone A4", "click --bpm 90"] {
+        let output = rig.attempt(&format!("tonescope {command} -o song.flac"));
+        assert_eq!(
+            (output.status.code(), rig.read("song.flac").as_str()),
+            (Some(2), "mine")
+        );
+    }
+}
+
+#[test]
+fn a_tempo_that_cannot_come_into_the_range_is_remarked_on() {
+    let rig = Rig::new();
+    rig.write_wave("a.wav", &[&groove(116.0)]);
+    let said = |range: &str| {
+        rig.attempt(&format!("tonescope bpm a.wav --range {range}"))
+            .stderr
+    };
+    assert!(String::from_utf8_lossy(&said("118-135")).contains("neither 116.00 BPM"));
+    assert_eq!(said("50-70"), b"");
+}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tonescope_dsp::{demo, signals::*};
 
-use crate::rig::{Rig, changed_share, crop_rows, picture};
+use crate::rig::{Rig, changed_share, crop_rows, picture, wait_for};
 
 const PICTURES: [&str; 19] = [
     "bars",
@@ -383,4 +383,67 @@ fn every_picture_draws_within_a_phones_limits() {
             .count();
         assert!(lit > 2000, "{view} lights {lit} pixels");
     }
+}
+
+fn hidden_files(rig: &Rig) -> usize {
+    let names = std::fs::read_dir(rig.path(""))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    names
+        .filter(|name| name.to_string_lossy().starts_with(".tonescope-"))
+        .count()
+}
+
+#[test]
+fn a_render_that_is_ended_leaves_nothing_or_the_next_one_clears_it() {
+    let rig = Rig::new();
+    for signal in ["INT", "TERM", "KILL"] {
+        let mut render =
+            rig.spawn_logged("tonescope render --demo --size 160x90 --seconds 100 -o v.mp4");
+        let has_ffmpeg = format!("pgrep -P {} ffmpeg", render.0.id());
+        wait_for("ffmpeg", || rig.attempt(&has_ffmpeg).status.success());
+        assert!(hidden_files(&rig) > 0);
+        rig.run(&format!("kill -{signal} {}", render.0.id()));
+        wait_for("the end", || !render.is_alive());
+        if signal != "KILL" {
+            assert!(
+                rig.read("log").ends_with("tonescope: interrupted\n"),
+                "{}",
+                rig.read("log")
+            );
+            assert_eq!(hidden_files(&rig), 0, "{signal}");
+        }
+    }
+    assert!(!rig.path("v.mp4").exists());
+    rig.run("tonescope render --demo --size 160x90 --seconds 2 --fps 29.97 -o v.mp4");
+    assert_eq!(hidden_files(&rig), 0);
+    let stream = rig.run("ffprobe -v error -select_streams v -show_entries stream=r_frame_rate,nb_frames -of csv v.mp4");
+    assert_eq!(stream.trim(), "stream,30000/1001,60");
+}
+
+#[test]
+fn a_flag_that_does_nothing_is_said() {
+    let rig = Rig::new();
+    std::fs::write(rig.path("pink.csv"), "20,0\n20000,-30\n").unwrap();
+    let flags = "--stage --reference pink.csv --set stage.set_list=['Drop'] --set osc.enabled=true --fps 60";
+    let said = |flags: &str| {
+        let output = rig.attempt(&format!(
+            "tonescope render --demo --size 160x90 --at 0 -o a.png {flags}"
+        ));
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let lines = said(flags);
+    for flag in [
+        "--reference",
+        "--set stage.set_list",
+        "--set osc.enabled",
+        "--fps",
+    ] {
+        assert!(
+            lines.contains(&format!("{flag} does nothing here")),
+            "{lines}"
+        );
+    }
+    assert!(!said("--reference pink.csv").contains("does nothing"));
 }

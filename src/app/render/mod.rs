@@ -1,9 +1,11 @@
 //! `render`: the app's own picture, with no window, on the sound's clock instead of the wall's.
 
+mod frame_rate;
 mod offline_renderer;
 mod request;
 mod video;
 
+pub use frame_rate::FrameRate;
 use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
 use offline_renderer::OfflineRenderer;
 pub use request::RenderRequest;

@@ -20,7 +20,7 @@ use bevy::{
     winit::WinitPlugin,
 };
 use tonescope_audio::{decode::Tags, device::MockBackend};
-use tonescope_engine::Source;
+use tonescope_engine::{Event, Source};
 
 use super::RenderRequest;
 use crate::{
@@ -216,13 +216,11 @@ impl OfflineRenderer {
         if self.app.should_exit().is_some() {
             return Err(Failure::because("interrupted"));
         }
-        // The file could not be read to its end, and the player has said why.
-        if !self
-            .app
-            .world()
-            .resource::<EngineReport>()
-            .events
-            .is_empty()
+        // The player has said why. A file that only lacks some of its sound is drawn all the same.
+        let events = &self.app.world().resource::<EngineReport>().events;
+        if events
+            .iter()
+            .any(|event| !matches!(event, Event::TrackIncomplete(..)))
         {
             return Err(Failure::Reported);
         }

@@ -8,14 +8,17 @@ use std::{
 };
 
 use indicatif::ProgressBar;
-use tempfile::NamedTempFile;
 use tonescope_audio::{Sound, play::to_stereo};
 use tonescope_dsp::demo;
+use tonescope_runtime::storage::AtomicFile;
 
-use super::{OfflineRenderer, RenderRequest};
-use crate::support::{
-    failure::{Failure, Outcome, report},
-    ffmpeg::{best_encoder, explain_start},
+use super::{FrameRate, OfflineRenderer, RenderRequest};
+use crate::{
+    platform::process,
+    support::{
+        failure::{Failure, Outcome, report},
+        ffmpeg::{best_encoder, explain_start},
+    },
 };
 
 /// An absolute path under the `file:` protocol can be neither an option nor a URL.
@@ -29,12 +32,14 @@ pub fn video(
     request: RenderRequest,
     start_s: f64,
     length_s: Option<f64>,
-    fps: u32,
+    fps: FrameRate,
     progress: &ProgressBar,
 ) -> Outcome {
     let encoder = best_encoder()?;
     encoder.caveat().into_iter().for_each(report);
     let unfinished = request.start_output()?;
+    // It is never finished, so it vanishes as an unfinished output does.
+    let sound_file = request.start_output()?;
     let output = request.output.clone();
     let (mut sound, _) = request.open_sound()?;
     let mut renderer = OfflineRenderer::at(request, start_s, true)?;
@@ -42,18 +47,23 @@ pub fn video(
         Some(duration_s) => length_s.unwrap_or(f64::MAX).min(duration_s - start_s),
         None => length_s.unwrap_or(demo::LENGTH_S),
     };
-    let frames = ((length_s * f64::from(fps) - 1e-6).ceil() as u64).max(1);
-    let sound_file = write_sound(sound.as_mut(), start_s, frames as f64 / f64::from(fps))?;
+    let frames = ((length_s * fps.hz() - 1e-6).ceil() as u64).max(1);
+    write_sound(
+        sound.as_mut(),
+        start_s,
+        frames as f64 / fps.hz(),
+        &sound_file,
+    )?;
     let mut log = tempfile::tempfile()?;
     let [width, height] = renderer.size_px;
-    let pixels_per_s = f64::from(width) * f64::from(height) * f64::from(fps);
+    let pixels_per_s = f64::from(width) * f64::from(height) * fps.hz();
     let mut ffmpeg = Command::new("ffmpeg")
         .args(
             format!("-v error -y -f rawvideo -pix_fmt rgba -s {width}x{height} -r {fps} -i pipe:0")
                 .split(' '),
         )
         .args(format!("-f f32le -ar {} -ac 2 -i", sound.rate_hz()).split(' '))
-        .arg(as_file_url(sound_file.path())?)
+        .arg(as_file_url(sound_file.file.path())?)
         // H.264 wants even sides, and players want to be told the colour space.
         .args([
             "-vf",
@@ -71,7 +81,7 @@ pub fn video(
     progress.set_length(frames);
     let filmed = ffmpeg.stdin.take().map_or(Ok(()), |mut pipe| {
         for frame in 0..frames {
-            renderer.request_picture(start_s + frame as f64 / f64::from(fps))?;
+            renderer.request_picture(start_s + frame as f64 / fps.hz())?;
             renderer
                 .take_pictures()
                 .iter()
@@ -85,8 +95,14 @@ pub fn video(
                 .try_for_each(|picture| pipe.write_all(picture))?,
         )
     });
+    if process::is_interrupted() {
+        _ = ffmpeg.kill();
+    }
     let status = ffmpeg.wait()?;
     progress.finish_and_clear();
+    if process::is_interrupted() {
+        return Err(Failure::because("interrupted"));
+    }
     if !status.success() || filmed == Err(Failure::PipeClosed) {
         let mut complaint = String::new();
         _ = log
@@ -104,12 +120,11 @@ pub fn video(
 }
 
 /// The stretch as raw stereo floats from our own decoder, so that it lines up with the picture to the sample.
-fn write_sound(sound: &mut dyn Sound, start_s: f64, length_s: f64) -> Outcome<NamedTempFile> {
+fn write_sound(sound: &mut dyn Sound, start_s: f64, length_s: f64, target: &AtomicFile) -> Outcome {
     let [mut early, mut wanted] =
         [start_s, length_s].map(|time_s| (time_s * f64::from(sound.rate_hz())).round() as usize);
-    let file = NamedTempFile::new()?;
     let mut block = Vec::new();
-    let mut writer = BufWriter::new(file.as_file());
+    let mut writer = BufWriter::new(target.file.as_file());
     while wanted > 0 && sound.read(&mut block)? {
         let frames = block.chunks_exact(sound.channels());
         let skipped = early.min(frames.len());
@@ -120,8 +135,5 @@ fn write_sound(sound: &mut dyn Sound, start_s: f64, length_s: f64) -> Outcome<Na
         }
     }
     writer.write_all(&vec![0; 8 * wanted])?;
-    writer
-        .into_inner()
-        .map_err(std::io::IntoInnerError::into_error)?;
-    Ok(file)
+    Ok(writer.flush()?)
 }
