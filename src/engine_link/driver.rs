@@ -7,26 +7,18 @@ use parking_lot::{Mutex, MutexGuard};
 use tonescope_audio::device::Backend;
 use tonescope_dsp::Frame;
 use tonescope_engine::{
-    Command, Engine, EngineThread, Event, Plan, Playback, Status, Subscription, Transport,
+    Command, Engine, EngineThread, Plan, Playback, Status, Subscription, Transport,
 };
 use tonescope_runtime::{
     HAS_THREADS,
     clock::{self, Instant},
 };
 
-use super::readings::{Hops, ReadingStyle};
+use super::{
+    readings::{Hops, ReadingStyle},
+    report::EngineReport,
+};
 use crate::{platform::EngineControl, support::wake::wake};
-
-/// What the engine was doing at the start of this frame.
-#[derive(Resource, Default, Deref)]
-pub struct EngineReport {
-    #[deref]
-    pub status: Status,
-    pub position_s: f64,
-    /// These two are since the last frame.
-    pub channel_peaks: Vec<f32>,
-    pub events: Vec<Event>,
-}
 
 /// An engine that is stepped once a frame, at a time that the caller sets.
 struct Stepped {

@@ -3,11 +3,13 @@
 mod driver;
 mod plan;
 mod readings;
+mod report;
 
 use bevy::prelude::*;
-pub use driver::{EngineLink, EngineReport};
+pub use driver::EngineLink;
 pub use plan::{CurrentPlan, Offline, SinkNeeds, make_plan, want_spectrum_pitch_and_beat};
-pub use readings::{Beat, CurrentKey, Hops, LatestReadings, Pitch, ReadingStyle, Spectrum};
+pub use readings::{Beat, Hops, KeyAndTempo, LatestReadings, Pitch, ReadingStyle, Spectrum};
+pub use report::EngineReport;
 use tonescope_audio::device::{InputChoice, system};
 use tonescope_dsp::Config;
 use tonescope_engine::{Engine, Plan, Source};
@@ -62,7 +64,6 @@ impl Plugin for CapturePlugin {
         });
         app.add_plugins(readings::plugin)
             .insert_resource(link)
-            .init_resource::<EngineReport>()
             .add_systems(PreUpdate, (driver::receive, readings::update).chain());
     }
 }
@@ -71,7 +72,6 @@ impl Plugin for CapturePlugin {
 pub fn plugin(app: &mut App) {
     let receive = driver::receive.run_if(resource_exists::<EngineLink>);
     app.add_plugins(readings::plugin)
-        .init_resource::<EngineReport>()
         .init_resource::<CurrentPlan>()
         .add_systems(
             Advance,

@@ -8,6 +8,9 @@ use tonescope_dsp::{
     spectrum::Ballistics,
 };
 
+use super::report::EngineReport;
+use crate::model::settings::{Settings, SourceKind};
+
 /// With no hop for this long the sound has gone, and the readings fall back to silence.
 const STALE_S: f32 = 0.3;
 /// The level meter sinks toward this, with this time constant.
@@ -16,11 +19,12 @@ const LEVEL_FALL_S: f32 = 1.0;
 const CLIPPING_PEAK: f32 = 0.999;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Hops>()
+    app.init_resource::<EngineReport>()
+        .init_resource::<Hops>()
         .init_resource::<Spectrum>()
         .init_resource::<Pitch>()
         .init_resource::<Beat>()
-        .init_resource::<CurrentKey>()
+        .init_resource::<KeyAndTempo>()
         .init_resource::<LatestReadings>()
         .init_resource::<ReadingStyle>();
 }
@@ -85,9 +89,14 @@ pub struct Pitch(Option<PitchReading>);
 #[derive(Resource, Default, Deref)]
 pub struct Beat(BeatState);
 
-/// The key of what is heard, if it has one.
-#[derive(Resource, Default, Deref)]
-pub struct CurrentKey(Option<Key>);
+/// The key of the last half minute and the tempo, as they are shown: a paused track keeps both.
+#[derive(Resource, Default)]
+pub struct KeyAndTempo {
+    pub key: Option<Key>,
+    pub bpm: Option<f64>,
+    /// Of the track that they are from.
+    serial: Option<u64>,
+}
 
 /// The latest of every registered reading. Each is None while it is not asked for, and once the sound has gone.
 #[derive(Resource, Default, Deref)]
@@ -100,7 +109,9 @@ pub fn update(
     mut spectrum: ResMut<Spectrum>,
     mut pitch: ResMut<Pitch>,
     mut beat: ResMut<Beat>,
-    mut key: ResMut<CurrentKey>,
+    mut key_and_tempo: ResMut<KeyAndTempo>,
+    report: Res<EngineReport>,
+    settings: Option<Res<Settings>>,
     mut latest_readings: ResMut<LatestReadings>,
 ) {
     let step_s = time.delta_secs();
@@ -109,13 +120,20 @@ pub fn update(
     spectrum.since_clip_s += step_s;
     spectrum.level_dbfs +=
         (LEVEL_REST_DBFS - spectrum.level_dbfs).min(0.0) * ease(step_s, LEVEL_FALL_S);
+    let is_music = settings.is_some_and(|settings| settings.source.kind == SourceKind::Music);
+    let track = report.playback.track.as_ref().filter(|_| is_music);
+    let serial = track.map(|track| track.serial);
     if let Some(latest) = hops.0.last() {
         spectrum.since_hop_s = 0.0;
         spectrum.bands_dbfs.clone_from(&latest.bands_dbfs);
         spectrum.targets.clone_from(&latest.heights);
         pitch.0 = latest.pitch;
         beat.0 = latest.beat;
-        key.0 = latest.key;
+        *key_and_tempo = KeyAndTempo {
+            key: latest.key,
+            bpm: latest.beat.bpm,
+            serial,
+        };
         latest_readings.0 = latest.readings.clone();
     } else if spectrum.is_stale() {
         spectrum.bands_dbfs.fill(FLOOR_DBFS);
@@ -124,7 +142,9 @@ pub fn update(
         beat.0.bpm = None;
         beat.0.confidence = 0.0;
         beat.0.bar = None;
-        key.0 = None;
+        if serial.is_none() || serial != key_and_tempo.serial {
+            *key_and_tempo = KeyAndTempo::default();
+        }
         latest_readings.0 = Readings::default();
     }
     for hop in &hops.0 {
@@ -132,6 +152,12 @@ pub fn update(
         if hop.peak >= CLIPPING_PEAK {
             spectrum.since_clip_s = 0.0;
         }
+    }
+    // Bands that are no longer measured fall, or they would stand there when a view returns.
+    if spectrum.targets.is_empty() {
+        spectrum
+            .targets
+            .resize(spectrum.ballistics.heights.len(), 0.0);
     }
     beat.0.on_beat = hops.0.iter().any(|hop| hop.beat.on_beat);
     spectrum

@@ -129,19 +129,18 @@ pub fn chips<T: PartialEq>(
 }
 
 /// The usual values of a number as chips. The last chip brings up `other`, for any value.
-pub fn number_choice<T: Copy + PartialEq + ToString>(
+pub fn number_choice<T: Copy + PartialEq>(
     ui: &mut Ui,
     title: &str,
     value: &mut T,
     usual: &[T],
+    name_of: fn(T) -> String,
     other: impl FnOnce(&mut Ui, &mut T),
 ) {
     let id = ui.id().with(("other", title));
     let is_other = !usual.contains(value) || ui.data(|data| data.get_temp(id)) == Some(true);
     let mut chosen = (!is_other).then_some(*value);
-    let options = usual
-        .iter()
-        .map(|number| (Some(*number), number.to_string()));
+    let options = usual.iter().map(|number| (Some(*number), name_of(*number)));
     chips(
         ui,
         title,

@@ -237,6 +237,11 @@ pub fn key(key: Key) -> String {
     key.to_string().replace('#', "♯").replace('b', "♭")
 }
 
+/// It can differ from the key of the whole track, which the library lists.
+pub fn recent_key_caption(key: Key) -> String {
+    format!("{} · last 30 s", key.camelot())
+}
+
 /// A large name with a small octave on the same baseline.
 pub fn note(
     painter: &Painter,

@@ -54,7 +54,7 @@ fn a_tap_on_a_label_latches_and_a4_retunes_it_at_once() {
     rig.tap_at(rig.place("Key A2").center_bottom() - vec2(0.0, 20.0));
     assert_eq!(sounding_hz(&rig), [110]);
     rig.tap("A4 440.0");
-    rig.tap("415");
+    rig.tap("415 Baroque");
     assert_eq!(sounding_hz(&rig), [104]);
     assert_eq!(
         rig.plan().analysis.pitch.as_ref().unwrap().scale.a4_hz,

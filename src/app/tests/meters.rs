@@ -1,11 +1,15 @@
 use bevy::prelude::Vec2;
 use bevy_egui::egui::{self, Event, Key, Modifiers, Shape, TouchPhase, vec2};
 use tonescope_audio::device::{DeviceInfo, Direction, StreamState};
-use tonescope_dsp::{readings::Requests, signals::sine, spectrum::Weighting};
+use tonescope_dsp::{
+    readings::Requests,
+    signals::sine,
+    spectrum::{LevelMode, Weighting},
+};
 
 use super::{Launch, Rig};
 use crate::{
-    engine_link::EngineReport,
+    engine_link::{EngineReport, Pitch, Spectrum},
     features::{
         meters::MeterDisplay,
         views::{
@@ -289,4 +293,142 @@ fn the_wheel_and_the_keys_zoom_frequency_and_level() {
     assert!(rig.zoom("curve").start.y > zoomed.start.y);
     rig.perform(ShellAction::GoTo(Screen::Meters));
     assert_eq!(rig.zoom("spectrogram"), Zoom::WHOLE);
+}
+
+impl Rig {
+    /// At these shares of the window's width and height.
+    fn point_at(&mut self, x: f32, y: f32) {
+        self.harness.hover_at(self.window().lerp_inside(vec2(x, y)));
+        self.wait(2);
+    }
+}
+
+#[test]
+fn the_sound_levels_weighting_bends_no_curve_and_the_views_own_is_named() {
+    let mut rig = Rig::listening(|launch| {
+        launch.picture = Some("curve".into());
+        launch.settings.curve.sound_level = Weighting::C;
+    });
+    rig.hear([0.1, 0.1], 1.0);
+    let curves = rig.get::<CurveMeasurement>().shown.as_ref().unwrap();
+    assert!(curves.gains_db.iter().all(|&db| db == 0.0));
+    let world = rig.harness.state_mut().world_mut();
+    world.resource_mut::<Settings>().view.weighting = Weighting::A;
+    rig.hear([0.1, 0.1], 0.2);
+    rig.assert_shows("|dBFS (A)|");
+}
+
+#[test]
+fn leq_and_the_average_go_on_behind_the_tuner_and_bars_stay_in_db_spl() {
+    let mut rig = Rig::listening(|launch| {
+        launch.show("curve".into());
+        launch.settings.view.mode = LevelMode::Accurate;
+        launch.settings.curve.sound_level = Weighting::A;
+        launch.settings.curve.average = AverageSpan::Whole;
+        launch.settings.calibrations.insert(INPUT.into(), 114.0);
+    });
+    rig.hear([0.1, 0.1], 2.0);
+    rig.perform(ShellAction::GoTo(Screen::Tune));
+    rig.hear([0.0, 0.0], 6.0);
+    rig.perform(ShellAction::GoTo(Screen::Visualise));
+    rig.hear([0.0, 0.0], 0.2);
+    rig.assert_shows("Leq 0:08");
+    let average_dbfs = rig.get::<CurveMeasurement>().average_dbfs();
+    let top_dbfs = average_dbfs.into_iter().fold(f32::MIN, f32::max);
+    assert!((-23.0..-19.0).contains(&top_dbfs), "{top_dbfs}");
+    rig.key(Key::Num1);
+    rig.assert_shows("|dB SPL|");
+}
+
+#[test]
+fn the_pointer_reads_the_difference_from_a_reference() {
+    let mut rig = Rig::listening(|launch| {
+        launch.show("curve".into());
+        launch
+            .settings
+            .references
+            .insert("flat".into(), vec![-50.0; 128]);
+        launch.settings.curve.reference = "flat".into();
+    });
+    rig.hear([0.1, 0.1], 1.0);
+    rig.point_at(0.58, 0.85);
+    rig.assert_shows("   Difference ");
+    rig.assert_shows("|+6|");
+}
+
+#[test]
+fn the_pointer_reads_the_spectrograms_past_after_the_sound_has_gone() {
+    let mut rig = Rig::listening(|launch| {
+        launch.show("spectrogram".into());
+        launch.settings.spectrogram.waterfall = true;
+    });
+    rig.hear([0.01, 0.01], 4.0);
+    rig.hear([0.1, 0.1], 4.0);
+    rig.wait(30);
+    let mut level_at = |y: f32| {
+        rig.point_at(0.566, y);
+        let words = rig.words().replace('−', "-");
+        let read_out = words
+            .split('|')
+            .find(|text| text.ends_with("s ago"))
+            .unwrap();
+        let figure = |index| {
+            read_out
+                .split_whitespace()
+                .nth(index)
+                .unwrap()
+                .parse::<f32>()
+                .unwrap()
+        };
+        (figure(3), figure(5))
+    };
+    let [(late_db, late_s), (early_db, early_s)] = [0.3, 0.8].map(&mut level_at);
+    assert!(late_s < 4.0 && early_s > 4.0, "{late_s} {early_s}");
+    assert!(
+        (late_db - early_db - 20.0).abs() < 0.3,
+        "{late_db} {early_db}"
+    );
+}
+
+#[test]
+fn with_the_power_off_no_bars_stand_and_the_source_keeps_its_name() {
+    let mut rig = Rig::new(Preview::of(Phone::Ipad, true), |_| {});
+    let mut device = DeviceInfo::new(Direction::Input, INPUT, 2, 48_000);
+    device.is_system_sound = true;
+    rig.devices.plug(device);
+    rig.wait_until(|rig| rig.words().contains("System sound"));
+    rig.hear([0.5, 0.5], 2.0);
+    let tallest = |rig: &Rig| {
+        rig.get::<Spectrum>()
+            .heights()
+            .iter()
+            .copied()
+            .fold(0.0, f32::max)
+    };
+    assert!(tallest(&rig) > 0.5);
+    rig.tap("Tune");
+    rig.hear([0.5, 0.5], 0.5);
+    rig.key(Key::P);
+    rig.wait(50);
+    rig.tap("Visualise");
+    assert!(tallest(&rig) < 0.01);
+    rig.assert_shows("System sound");
+}
+
+#[test]
+fn the_tuner_says_that_it_hears_its_own_tone_and_gives_no_note() {
+    let mut rig = Rig::listening(|launch| launch.screen = Screen::Tune);
+    rig.devices
+        .plug(DeviceInfo::new(Direction::Output, "Speaker", 2, 48_000));
+    rig.tap_at(rig.place("Key A4").center_bottom() - vec2(0.0, 20.0));
+    let tone: Vec<f32> = sine(440.0, 0.2, 48_000, 0.1)
+        .iter()
+        .flat_map(|&sample| [sample; 2])
+        .collect();
+    for _ in 0..20 {
+        rig.devices.feed(INPUT, &tone);
+        rig.wait(1);
+    }
+    assert!(rig.get::<Pitch>().is_none());
+    rig.assert_shows("Hearing its own tone");
 }

@@ -1,4 +1,4 @@
-use bevy_egui::egui::{Key, accesskit};
+use bevy_egui::egui::{Key, accesskit, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use tonescope_audio::device::{DeviceInfo, Direction};
 use tonescope_dsp::{
@@ -107,4 +107,16 @@ fn a_screen_reader_gets_the_note_and_its_error() {
     }
     let said = rig.harness.get_by_label("F sharp 3, 12 cents flat");
     assert_eq!(said.accesskit_node().live(), accesskit::Live::Polite);
+}
+
+#[test]
+fn a_triad_fits_on_a_page_and_an_arrow_shows_where_keys_sound() {
+    let mut rig = tuning("chromatic");
+    for key in ["Key F4", "Key A4", "Key C5"] {
+        rig.tap_at(rig.place(key).center_bottom() - vec2(0.0, 20.0));
+    }
+    assert_eq!(rig.plan().tones.len(), 3);
+    assert!(!rig.has_description("sounding"));
+    rig.tap("Earlier keys");
+    assert!(rig.has_description("A key there is sounding"));
 }

@@ -24,7 +24,11 @@ use crate::{
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<inputs::Inputs>()
-        .add_systems(Advance, input_fault::report.in_set(Phase::Decide))
+        .init_resource::<rows::LastInput>()
+        .add_systems(
+            Advance,
+            (input_fault::report, rows::remember_input).in_set(Phase::Decide),
+        )
         .add_systems(Update, inputs::refresh)
         .add_systems(MakePlan, polarity::plan)
         .handle(handle)

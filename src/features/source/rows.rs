@@ -1,5 +1,6 @@
 //! The source's pill, and the list that it opens.
 
+use bevy::prelude::{Res, ResMut, Resource};
 use bevy_egui::egui::{Rect, Ui};
 use tonescope_audio::device::{DeviceInfo, StreamState};
 
@@ -26,10 +27,22 @@ const WIDEST_PILL_PT: f32 = 300.0;
 const NARROWEST_PILL_PT: f32 = 150.0;
 const ITEM_PT: f32 = 52.0;
 
+/// What is remembered of the input while the power is off.
+#[derive(Resource, Default)]
+pub struct LastInput {
+    is_system_sound: bool,
+}
+
+pub fn remember_input(mut last: ResMut<LastInput>, report: Res<EngineReport>) {
+    if let Some(StreamState::Live(device)) = &report.input {
+        last.is_system_sound = device.is_system_sound;
+    }
+}
+
 /// Draws at the left of `room`, as wide as its label needs.
 pub fn pill(ui: &mut Ui, room: &mut Rect, app: &AppState) {
     let source = &app.settings().source;
-    let is_system_sound = matches!(&app.get::<EngineReport>().input, Some(StreamState::Live(device)) if device.is_system_sound);
+    let is_system_sound = app.get::<LastInput>().is_system_sound;
     let label = match source.kind {
         SourceKind::Music => "Music",
         SourceKind::Demo => "Demo",

@@ -6,7 +6,7 @@ use tonescope_dsp::tempo::{TapTempo, TempoCommand, TempoRange};
 use tonescope_engine::Command;
 
 use crate::{
-    engine_link::{Beat, CurrentKey, CurrentPlan, EngineLink, EngineReport},
+    engine_link::{Beat, CurrentPlan, EngineLink, EngineReport, KeyAndTempo},
     model::{
         Sheet,
         action::{Act, Handle, MusicAction, ShellAction, TempoAction},
@@ -122,9 +122,9 @@ fn reading(ui: &mut Ui, app: &AppState) {
             &format!("In {}", place.beats_per_bar),
         );
     }
-    if let Some(key) = **app.get::<CurrentKey>() {
+    if let Some(key) = app.get::<KeyAndTempo>().key {
         text::STRONG.centred(painter, left + UPPER_LINE, &text::key(key));
-        text::CAPTION.centred(painter, left + LOWER_LINE, &key.camelot());
+        text::CAPTION.centred(painter, left + LOWER_LINE, &text::recent_key_caption(key));
     }
 }
 

@@ -24,6 +24,7 @@ const HZ_GAP: f32 = 0.025;
 const SIGN_SIZE: f32 = 0.1;
 const SIGN_GLOW: f32 = 0.09;
 
+const OWN_TONE: &str = "Hearing its own tone";
 const SMALLEST_HZ_PT: f32 = 11.0;
 const POINTER_EDGE_PT: f32 = 1.5;
 
@@ -35,7 +36,12 @@ pub fn reading_in_words(world: &World) -> String {
         |note, cents| accessibility::note(settings.spelt(note), cents, settings.tolerance_cents);
     let Some(strum) = tuner.strum else {
         let reading = world.resource::<Pitch>();
-        return reading.map_or("No note".into(), |reading| say(reading.note, reading.cents));
+        let idle = if tuner.hears_own_tone {
+            OWN_TONE
+        } else {
+            "No note"
+        };
+        return reading.map_or(idle.into(), |reading| say(reading.note, reading.cents));
     };
     let strings = tuner.targets.strings.iter().zip(strum);
     let heard = strings.filter_map(|(string, cents)| Some(say(string.note, cents?.into())));
@@ -85,7 +91,12 @@ impl DisplayedReading<'_> {
     }
 
     pub fn hz(&self, at: Pos2, anchor: Align2, size_pt: f32) {
-        let words = self.reading.map_or("– – Hz".into(), |reading| {
+        let idle = if self.tuner.hears_own_tone {
+            OWN_TONE
+        } else {
+            "– – Hz"
+        };
+        let words = self.reading.map_or(idle.into(), |reading| {
             let target = reading
                 .string
                 .and_then(|string| self.tuner.targets.strings.get(string));
@@ -104,7 +115,7 @@ impl DisplayedReading<'_> {
     }
 
     pub fn phosphor(&self) -> Color32 {
-        if self.reading.is_some() {
+        if self.reading.is_some() || self.tuner.hears_own_tone {
             PHOSPHOR_DIM
         } else {
             PHOSPHOR_IDLE

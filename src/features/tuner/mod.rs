@@ -10,6 +10,7 @@ mod metronome;
 mod own_tuning;
 mod pickers;
 mod ribbon;
+mod ribbon_page;
 mod screen;
 mod small_faces;
 mod state;

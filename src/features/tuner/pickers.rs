@@ -20,8 +20,16 @@ use crate::{
     widgets::{controls::icon_button, form, icon, layout::cut_right, theme},
 };
 
-const A4_PRESETS_HZ: [f64; 9] = [
-    415.0, 416.0, 430.54, 432.0, 440.0, 441.0, 442.0, 443.0, 444.0,
+const A4_PRESETS: [(f64, &str); 9] = [
+    (415.0, "Baroque"),
+    (416.0, ""),
+    (430.54, "Scientific"),
+    (432.0, "Verdi"),
+    (440.0, "Standard"),
+    (441.0, ""),
+    (442.0, "Orchestra"),
+    (443.0, ""),
+    (444.0, ""),
 ];
 const ITEM_PT: f32 = 48.0;
 const ITEM_GAP_PT: f32 = 2.0;
@@ -154,12 +162,20 @@ fn own_tuning_form(ui: &mut Ui, app: &AppState) {
     }
 }
 
+fn a4_label(a4_hz: f64) -> String {
+    let preset = A4_PRESETS.iter().find(|(hz, _)| *hz == a4_hz);
+    format!("{a4_hz} {}", preset.map_or("", |(_, name)| name))
+        .trim_end()
+        .into()
+}
+
 fn reference_rows(ui: &mut Ui, tuner: &mut TunerSettings) {
     form::number_choice(
         ui,
         "A4 in Hz",
         &mut tuner.a4_hz,
-        &A4_PRESETS_HZ,
+        &A4_PRESETS.map(|(hz, _)| hz),
+        a4_label,
         |ui, a4_hz| {
             form::stepped_slider(ui, "Any A4", a4_hz, A4_RANGE_HZ, 0.1, |hz| {
                 format!("{hz:.1} Hz")

@@ -1,8 +1,8 @@
 //! The ribbon on screen: its keys, and the touches, mouse and number keys that play them.
 
 use bevy_egui::egui::{
-    self, Align2, Color32, Event, MouseWheelUnit, Painter, PointerButton, Pos2, Rect, Stroke,
-    StrokeKind, Ui, Vec2, vec2,
+    self, Align2, Color32, Event, Painter, PointerButton, Pos2, Rect, Stroke, StrokeKind, Ui, Vec2,
+    vec2,
 };
 use tonescope_dsp::{
     Note,
@@ -11,6 +11,7 @@ use tonescope_dsp::{
 
 use super::{
     crt::{BEZEL, PHOSPHOR, WHITE_HOT},
+    ribbon_page::{KEY_GAP_PT, Page},
     state::Tuner,
 };
 use crate::{
@@ -20,7 +21,7 @@ use crate::{
     widgets::{
         controls::button,
         icon,
-        layout::{columns, cut_left, cut_right},
+        layout::columns,
         paint,
         text::{self, Text},
         theme,
@@ -30,7 +31,6 @@ use crate::{
 /// Finger ids that no touch screen uses.
 const MOUSE: u64 = u64::MAX;
 const FIRST_NUMBER_KEY: u64 = u64::MAX - 16;
-const KEY_GAP_PT: f32 = 2.0;
 const LABEL_PT: f32 = 48.0;
 const LABEL_RADIUS_PT: f32 = 7.0;
 const NAME_SIZE_PT: f32 = 18.0;
@@ -43,7 +43,6 @@ const SEMITONES_PER_POINT: f32 = 14.0;
 const THICKEST_STRING_PT: f32 = 4.0;
 const LOCK_RADIUS_PT: f32 = 12.0;
 const LOCK: Text = Text::icon(17.0).colour(theme::NEAR);
-const ARROW: Text = Text::icon(18.0);
 const HEARD_MARK_PT: Vec2 = vec2(16.0, 2.5);
 const WHITE_KEY: Color32 = Color32::from_rgb(0x23, 0x28, 0x34);
 const BLACK_KEY: Color32 = Color32::from_rgb(0x12, 0x15, 0x1c);
@@ -57,25 +56,12 @@ struct Key {
     label: Rect,
 }
 
-pub fn show(ui: &mut Ui, mut rect: Rect, scale: f32, app: &AppState) {
+pub fn show(ui: &mut Ui, page: Page, scale: f32, app: &AppState) {
     let tuner = app.get::<Tuner>();
-    let count = tuner.key_count();
-    let fitting = |rect: Rect, key_pt: f32| {
-        (((rect.width() + KEY_GAP_PT) / (key_pt + KEY_GAP_PT)) as usize).clamp(1, count)
-    };
-    let mut visible = fitting(rect, theme::TARGET);
-    if visible < count {
-        // Sliding strums, so scrolling has buttons of its own.
-        let ends = [
-            cut_left(&mut rect, theme::TARGET, KEY_GAP_PT),
-            cut_right(&mut rect, theme::TARGET, KEY_GAP_PT),
-        ];
-        visible = fitting(rect, theme::TARGET * scale.max(1.0));
-        scroll(ui, ends, rect, visible, app);
-    }
+    page.scroll(ui, app);
     let label_pt = (LABEL_PT * scale).max(theme::TARGET);
-    let keys: Vec<Key> = columns(rect, visible, KEY_GAP_PT)
-        .zip(tuner.first_key.min(count - visible)..)
+    let keys: Vec<Key> = columns(page.keys, page.key_count, KEY_GAP_PT)
+        .zip(page.first_key(tuner)..)
         .map(|(rect, index)| Key {
             index,
             rect,
@@ -84,56 +70,6 @@ pub fn show(ui: &mut Ui, mut rect: Rect, scale: f32, app: &AppState) {
         .collect();
     play(ui, &keys, app);
     keys.iter().for_each(|key| show_key(ui, key, scale, app));
-}
-
-/// How many keys the wheel has moved the ribbon by. A notch is one key, and a trackpad moves it as
-/// far as the fingers go.
-fn wheel_steps(ui: &Ui, key_pt: f32) -> isize {
-    let keys_moved = |event: &Event| match event {
-        Event::MouseWheel {
-            unit: MouseWheelUnit::Point,
-            delta,
-            ..
-        } => (delta.x + delta.y) / key_pt,
-        Event::MouseWheel { delta, .. } => (delta.x + delta.y).clamp(-1.0, 1.0),
-        _ => 0.0,
-    };
-    let moved: f32 = ui.input(|input| input.events.iter().map(keys_moved).sum());
-    ui.data_mut(|data| {
-        let unspent = data.get_temp_mut_or_default::<f32>("ribbon wheel".into());
-        let total = *unspent - moved;
-        *unspent = total.fract();
-        total as isize
-    })
-}
-
-fn scroll(ui: &mut Ui, ends: [Rect; 2], keys: Rect, visible: usize, app: &AppState) {
-    let tuner = app.get::<Tuner>();
-    let last = tuner.key_count() - visible;
-    let first = tuner.first_key.min(last);
-    let mut steps = if ui.rect_contains_pointer(keys) {
-        wheel_steps(ui, keys.width() / visible as f32)
-    } else {
-        0
-    };
-    let buttons = [
-        (icon::CARET_LEFT, "Earlier keys", -1, first > 0),
-        (icon::CARET_RIGHT, "Later keys", 1, first < last),
-    ];
-    for (rect, (glyph, name, direction, usable)) in ends.into_iter().zip(buttons) {
-        if button(ui, rect, name).clicked() {
-            steps += direction * visible as isize;
-        }
-        paint::card(ui.painter(), rect, theme::KEY_RADIUS, theme::PANEL);
-        ARROW
-            .colour(if usable { theme::TEXT } else { theme::FAINT })
-            .centred(ui.painter(), rect.center(), glyph);
-    }
-    if steps != 0 {
-        app.send(TunerAction::ScrollTo(
-            first.saturating_add_signed(steps).min(last),
-        ));
-    }
 }
 
 fn play(ui: &Ui, keys: &[Key], app: &AppState) {
@@ -224,7 +160,11 @@ fn touch_phase(phase: egui::TouchPhase) -> TouchPhase {
 fn show_key(ui: &mut Ui, key: &Key, scale: f32, app: &AppState) {
     let tuner = app.get::<Tuner>();
     let note = tuner.key_note(key.index).note;
-    let response = button(ui, key.rect, &format!("Key {note}"));
+    let response = button(
+        ui,
+        key.rect.expand2(vec2(KEY_GAP_PT / 2.0, 0.0)),
+        &format!("Key {note}"),
+    );
     let by_keyboard = response.clicked()
         && response.has_focus()
         && ui.input(|input| !input.pointer.any_released());

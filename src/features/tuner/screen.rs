@@ -9,7 +9,9 @@ use super::{
     displayed_reading::DisplayedReading,
     faces,
     layout::Layout,
-    metronome, ribbon, small_faces,
+    metronome, ribbon,
+    ribbon_page::Page,
+    small_faces,
     state::Tuner,
 };
 use crate::{
@@ -60,11 +62,8 @@ pub fn plugin(app: &mut App) {
 }
 
 fn show(ui: &mut Ui, area: Rect, app: &AppState) {
-    let mut layout = Layout::new(ui.ctx().viewport_rect().size(), area);
-    header(ui, &layout, app);
-    tuning_pill(ui, layout.tuning, app);
-    meters(ui, &layout, app);
-    buttons(ui, layout.buttons, app);
+    let window = ui.ctx().viewport_rect().size();
+    let mut layout = Layout::new(window, area);
     if let Some(StreamState::Waiting(cause)) = &app.get::<EngineReport>().output {
         let line = cut_top(&mut layout.ribbon, WARNING_PT, theme::HALF_GAP);
         let style = text::CAPTION.colour(theme::NEAR).fitted(line.width());
@@ -74,7 +73,12 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
             &format!("The keys are silent: {cause}"),
         );
     }
-    ribbon::show(ui, layout.ribbon, layout.scale, app);
+    let page = Page::new(&mut layout, window.x, app.get());
+    header(ui, &layout, app);
+    tuning_pill(ui, layout.tuning, app);
+    meters(ui, &layout, app);
+    buttons(ui, layout.buttons, app);
+    ribbon::show(ui, page, layout.scale, app);
     if app.get::<Power>().on {
         app.show_source_fault(ui, layout.face.expand2(Vec2::X * theme::GAP));
     }

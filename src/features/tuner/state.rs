@@ -40,6 +40,8 @@ pub struct Tuner {
     pub is_keyboard: bool,
     pub is_measuring: bool,
     pub strum: Option<Strum>,
+    /// The ribbon or the metronome comes back through the input.
+    pub hears_own_tone: bool,
     pub ribbon: Ribbon,
     /// The first key in sight, where they do not all fit.
     pub first_key: usize,
@@ -63,6 +65,7 @@ impl Default for Tuner {
             is_keyboard: true,
             is_measuring: false,
             strum: None,
+            hears_own_tone: false,
             ribbon: Ribbon::default(),
             first_key: 0,
             trace_cents: VecDeque::new(),
@@ -215,8 +218,10 @@ pub fn update(
         return tuner.trace_cents.clear();
     }
     tuner.strum.take_if(|_| spectrum.is_stale());
+    tuner.hears_own_tone &= !spectrum.is_stale();
     if let Some(hop) = hops.0.last() {
         tuner.strum = hop.readings.strum;
+        tuner.hears_own_tone = hop.hears_own_tone;
     }
     tuner.trace_cents.extend(
         hops.0

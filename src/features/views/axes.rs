@@ -8,7 +8,7 @@ use tonescope_dsp::{
     spectrum::{FrequencyAxis, LevelMode, SpectrogramConfig, log_axis_position},
 };
 
-use super::{level_scale::LevelScale, sides, zoom::Zoom};
+use super::{level_scale::LevelScale, level_unit::LevelUnit, sides, zoom::Zoom};
 use crate::{
     model::settings::{Channels, Settings, SideLayout},
     registry::AppState,
@@ -45,11 +45,23 @@ pub struct Axis {
     pub zoom: Zoom,
 }
 
-/// A level for each band, and their unit.
-pub type Levels<'a> = (&'a [f32], &'static str);
+/// The value of the band that holds `hz`.
+pub fn band_at<T: Copy>(bands: &[T], hz: f32) -> Option<T> {
+    let band = (log_axis_position(hz) * bands.len() as f32) as usize;
+    bands.get(band).or(bands.last()).copied()
+}
 
-pub fn plain_levels<'w>(app: &AppState<'w>) -> Levels<'w> {
-    (&app.get::<Showing>().bands_dbfs, "dBFS")
+pub fn level_words(dbfs: Option<f32>, unit: &LevelUnit) -> String {
+    let level = dbfs
+        .filter(|&db| db > FLOOR_DBFS)
+        .map(|db| db + unit.offset_db);
+    format!("{} {}", text::decibels(level), unit.name)
+}
+
+/// The level of the band that holds `hz`, as it is measured.
+pub fn band_level_words(hz: f32, app: &AppState) -> String {
+    let dbfs = band_at(&app.get::<Showing>().bands_dbfs, hz);
+    level_words(dbfs, &LevelUnit::plain(app.world))
 }
 
 pub fn pointer(response: &Response) -> Option<Pos2> {
@@ -74,10 +86,11 @@ pub fn around_bands(
     let axis = Axis::of_bands(zoom, settings);
     let plot = axis.label(painter, area, settings);
     if has_levels {
+        let unit = LevelUnit::as_drawn(app.world);
         let scale = LevelScale {
-            top_db: options.top_dbfs as f32,
+            top_db: options.top_dbfs as f32 + unit.offset_db,
             range_db: options.range_db as f32,
-            unit: "dBFS",
+            unit: &unit.name,
         };
         match options.channels != Channels::Mixed && options.sides == SideLayout::Mirrored {
             true => scale.zoomed(zoom).paint_mirrored(painter, plot),
@@ -85,7 +98,13 @@ pub fn around_bands(
         }
     }
     sides::label(painter, plot, sides::STACKED, app);
-    axis.follow(painter, plot, pointer, plain_levels(app), app);
+    axis.follow(
+        painter,
+        plot,
+        pointer,
+        |hz, _| band_level_words(hz, app),
+        app,
+    );
     plot
 }
 
@@ -111,13 +130,13 @@ impl Axis {
         area
     }
 
-    /// Draws a line and a read-out under the pointer.
+    /// Draws a line and a read-out under the pointer. `describe` says what is at its frequency and place.
     pub fn follow(
         self,
         painter: &Painter,
         plot: Rect,
         pointer: Option<Pos2>,
-        levels: Levels,
+        describe: impl Fn(f32, Pos2) -> String,
         app: &AppState,
     ) {
         if let Some(point) = pointer.filter(|&point| plot.contains(point)) {
@@ -131,7 +150,7 @@ impl Axis {
             let hz = self
                 .scale
                 .hz_at(self.zoom.start.x + shown * self.zoom.span.x);
-            read_out(painter, plot, point, hz, levels, app);
+            read_out(painter, plot, point, hz, &describe(hz, point), app);
         }
     }
 
@@ -215,20 +234,10 @@ pub fn read_out(
     area: Rect,
     point: Pos2,
     hz: f32,
-    (levels_db, unit): Levels,
+    details: &str,
     app: &AppState,
 ) {
     let hz = hz.max(20.0);
-    let band = (log_axis_position(hz) * levels_db.len() as f32) as usize;
-    let level = levels_db
-        .get(band)
-        .or(levels_db.last())
-        .map_or(String::new(), |&db| {
-            format!(
-                "   {} {unit}",
-                text::decibels((db > FLOOR_DBFS).then_some(db))
-            )
-        });
     let frequency = if hz < 1000.0 {
         format!("{hz:.1} Hz")
     } else {
@@ -241,7 +250,7 @@ pub fn read_out(
     let galley = text::DETAIL
         .colour(theme::TEXT)
         .digits()
-        .galley(painter, &format!("{frequency}   {note}{level}"));
+        .galley(painter, &format!("{frequency}   {note}   {details}"));
     let half = 0.5 * galley.size() + READ_OUT_PADDING_PT;
     let centre = (point + READ_OUT_OFFSET)
         .min(area.max - half)

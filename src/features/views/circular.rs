@@ -42,7 +42,7 @@ fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect
             area,
             point,
             log_axis_hz(around),
-            axes::plain_levels(app),
+            &axes::band_level_words(log_axis_hz(around), app),
             app,
         );
     }

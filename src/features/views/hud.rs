@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align2, Painter, Pos2, Rect, Ui, Vec2, vec2};
 use tonescope_dsp::{BeatState, PitchReading};
 
 use crate::{
-    engine_link::{Beat, CurrentKey, Pitch, Spectrum},
+    engine_link::{Beat, KeyAndTempo, Pitch, Spectrum},
     model::{Sheet, action::ShellAction},
     registry::AppState,
     widgets::{
@@ -32,7 +32,7 @@ const TEMPO_WIDTH_PT: f32 = 140.0;
 const BPM_OFFSET: Vec2 = vec2(-38.0, 0.0);
 const LIGHTS_OFFSET: Vec2 = vec2(-14.0, -8.0);
 const LIGHT_PITCH_PT: f32 = 8.0;
-const KEY_WIDTH_PT: f32 = 92.0;
+const KEY_WIDTH_PT: f32 = 100.0;
 /// A narrower row leaves the key to the tempo panel.
 const ROOM_FOR_KEY_PT: f32 = 400.0;
 const METER_SIZE_PT: Vec2 = vec2(110.0, 4.0);
@@ -41,7 +41,7 @@ const NARROWEST_METER_PT: f32 = 36.0;
 pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     let tempo = cut_right(&mut row, TEMPO_WIDTH_PT, 0.0);
     let response = button(ui, tempo, "Tempo");
-    let bpm = app.get::<Beat>().bpm;
+    let bpm = app.get::<KeyAndTempo>().bpm;
     accessibility::describe(&response, || accessibility::tempo(bpm));
     accessibility::label(ui, row, "note", || {
         let say = |pitch: PitchReading| {
@@ -57,12 +57,12 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
         app.send(ShellAction::Open(Sheet::Tempo));
     }
     let painter = ui.painter();
-    paint_tempo(painter, tempo.right_center(), app.get::<Beat>());
+    paint_tempo(painter, tempo.right_center(), bpm, app.get::<Beat>());
     if row.width() > ROOM_FOR_KEY_PT {
         let edge = cut_right(&mut row, KEY_WIDTH_PT, 0.0).right_center() - Vec2::X * theme::GAP;
-        if let Some(key) = **app.get::<CurrentKey>() {
+        if let Some(key) = app.get::<KeyAndTempo>().key {
             text::STRONG.right(painter, edge + UPPER_LINE, &text::key(key));
-            text::CAPTION.right(painter, edge + LOWER_LINE, &key.camelot());
+            text::CAPTION.right(painter, edge + LOWER_LINE, &text::recent_key_caption(key));
         }
     }
     let details_x = paint_note(painter, row.left_center(), app);
@@ -82,11 +82,9 @@ pub fn show(ui: &mut Ui, mut row: Rect, app: &AppState) {
     }
 }
 
-fn paint_tempo(painter: &Painter, edge: Pos2, beat: &BeatState) {
-    let shown = beat
-        .bpm
-        .map_or(text::DASHES.into(), |bpm| format!("{bpm:.1}"));
-    let colour = if beat.bpm.is_some() {
+fn paint_tempo(painter: &Painter, edge: Pos2, bpm: Option<f64>, beat: &BeatState) {
+    let shown = bpm.map_or(text::DASHES.into(), |bpm| format!("{bpm:.1}"));
+    let colour = if bpm.is_some() {
         theme::TEXT
     } else {
         theme::FAINT

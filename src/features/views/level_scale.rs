@@ -11,10 +11,10 @@ const LABEL_GAP_PT: f32 = 6.0;
 const STEPS_DB: [f32; 5] = [1.0, 2.0, 5.0, 10.0, 20.0];
 
 #[derive(Clone, Copy)]
-pub struct LevelScale {
+pub struct LevelScale<'a> {
     pub top_db: f32,
     pub range_db: f32,
-    pub unit: &'static str,
+    pub unit: &'a str,
 }
 
 /// Writes `label` in the margin at the left of `plot`.
@@ -25,7 +25,7 @@ pub fn level_label(painter: &Painter, plot: Rect, y: f32, label: &str) {
         .right(painter, at, &label.replace('-', "−"));
 }
 
-impl LevelScale {
+impl LevelScale<'_> {
     /// The part that is in sight.
     pub fn zoomed(self, zoom: Zoom) -> Self {
         Self {

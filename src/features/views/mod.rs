@@ -7,6 +7,7 @@ pub mod curve;
 mod hud;
 mod landscape;
 mod level_scale;
+mod level_unit;
 mod options;
 pub mod orbit;
 pub mod save;

@@ -93,6 +93,7 @@ fn band_rows(ui: &mut Ui, options: &mut ViewSettings) {
         "Bands",
         &mut options.bands,
         &BAND_PRESETS,
+        |count| count.to_string(),
         |ui, bands| {
             form::count_slider(ui, "Any number of bands", bands, BAND_COUNTS);
         },

@@ -1,9 +1,11 @@
 //! The spectrogram. Its past is stored as levels, so a new colour map or range recolours all of it.
 
+use std::collections::VecDeque;
+
 use bevy::prelude::{
     App, IntoScheduleConfigs, Real, Res, ResMut, Resource, State, Time, Vec4, World,
 };
-use bevy_egui::egui::{Align2, Rect, Response, Ui};
+use bevy_egui::egui::{Align2, Rect, Response, Ui, Vec2};
 use tonescope_dsp::{
     Frame,
     math::{FLOOR_DBFS, ease},
@@ -13,6 +15,7 @@ use tonescope_dsp::{
 use super::{
     axes::{self, Axis},
     level_scale::LevelScale,
+    level_unit::LevelUnit,
     options::decibels,
     zoom::{self, Zooms},
 };
@@ -32,6 +35,8 @@ use crate::{
 };
 
 const COLUMNS_PER_S: f64 = 100.0;
+/// As in the shader.
+const SHOWN_COLUMNS: f64 = 800.0;
 /// The automatic top of the range goes no lower, so that hiss stays dark.
 const LOWEST_TOP_DBFS: f32 = -40.0;
 const TOP_SINK_DB_PER_S: f32 = 1.0;
@@ -87,7 +92,14 @@ fn overlay(ui: &mut Ui, area: Rect, response: &Response, app: &AppState) -> Rect
         painter,
         plot,
         axes::pointer(response),
-        axes::plain_levels(app),
+        |hz, point| {
+            let unit = (point - plot.min) / plot.size();
+            let spectrogram = app.get::<Spectrogram>();
+            let age = spectrogram.age_at(unit, !axis.upright, sweeps(app.world));
+            let dbfs = spectrogram.level_dbfs(axis.scale.position_of(hz), age);
+            let level = axes::level_words(dbfs, &LevelUnit::plain(app.world));
+            format!("{level}   {:.2} s ago", age / COLUMNS_PER_S)
+        },
         app,
     );
     zoom::steer(ui, plot, response, VIEW.id, axis.upright, app);
@@ -114,15 +126,20 @@ fn options(ui: &mut Ui, settings: &mut Settings, _: &AppState) {
     form::toggle(ui, "Waterfall", &mut options.waterfall);
 }
 
+/// It stands still and is written over, where scrolling could flicker.
+fn sweeps(world: &World) -> bool {
+    *world.resource::<State<Screen>>() == Screen::Stage
+        || world
+            .resource::<Conditions>()
+            .reduces_motion(world.resource())
+}
+
 fn prepare(world: &World, drawing: &mut DrawingUniform) {
     let settings = world.resource::<Settings>();
     let corner_pt = world
         .resource::<Canvas>()
         .placement
         .map_or(0.0, |placement| placement.corner_pt);
-    // It stands still and is written over, where scrolling could flicker.
-    let sweeps = *world.resource::<State<Screen>>() == Screen::Stage
-        || world.resource::<Conditions>().reduces_motion(settings);
     let options = &settings.spectrogram;
     let spectrogram = world.resource::<Spectrogram>();
     let zoom = world.resource::<Zooms>().of(VIEW.id);
@@ -132,7 +149,7 @@ fn prepare(world: &World, drawing: &mut DrawingUniform) {
         colour_map_row(options.colours),
         options.waterfall.into(),
         corner_pt,
-        sweeps.into(),
+        sweeps(world).into(),
     );
 }
 
@@ -152,6 +169,8 @@ struct Spectrogram {
     layout: Option<(SpectrogramConfig, Emphasis)>,
     gains_db: Vec<f32>,
     column: Vec<f32>,
+    /// The columns of the ring buffer as they were measured, oldest first, for the pointer.
+    history_dbfs: VecDeque<Vec<f32>>,
     written: u64,
     /// The column at the front. It moves steadily, though columns arrive in bursts.
     playhead: f64,
@@ -169,6 +188,7 @@ impl Spectrogram {
             .filter(|(old, _)| (old.axis, old.rows()) != (config.axis, config.rows()))
         {
             // The past was drawn on another axis.
+            self.history_dbfs.clear();
             (0..COLUMNS_RING).for_each(|row| {
                 uploads.push(
                     DataTexture::Columns,
@@ -208,7 +228,33 @@ impl Spectrogram {
                 &self.column,
             );
             self.written += 1;
+            let is_full = self.history_dbfs.len() == COLUMNS_RING;
+            let mut kept = self
+                .history_dbfs
+                .pop_front_if(|_| is_full)
+                .unwrap_or_default();
+            kept.clone_from(&hop.column_dbfs);
+            self.history_dbfs.push_back(kept);
         }
+    }
+
+    /// How many columns behind the playhead the shader draws at this share of the picture.
+    fn age_at(&self, unit: Vec2, is_waterfall: bool, sweeps: bool) -> f64 {
+        let along = f64::from(if is_waterfall { unit.y } else { unit.x });
+        let ring = COLUMNS_RING as f64;
+        match (sweeps, is_waterfall) {
+            (true, _) => (self.playhead - along * ring).rem_euclid(ring),
+            (false, true) => along * SHOWN_COLUMNS,
+            (false, false) => (1.0 - along) * SHOWN_COLUMNS,
+        }
+    }
+
+    /// `position` is a share of the frequency axis. None from before the first column.
+    fn level_dbfs(&self, position: f32, age: f64) -> Option<f32> {
+        let behind_newest = (self.written as f64 - 1.0 - self.playhead + age).round() as usize;
+        let column = self.history_dbfs.iter().nth_back(behind_newest)?;
+        let row = (position * column.len() as f32) as usize;
+        column.get(row).or(column.last()).copied()
     }
 
     fn move_playhead(&mut self, step_s: f32) {
@@ -220,7 +266,7 @@ impl Spectrogram {
     }
 
     /// The levels that the colours span.
-    fn scale(&self, settings: &Settings) -> LevelScale {
+    fn scale(&self, settings: &Settings) -> LevelScale<'static> {
         let fixed = settings.view.mode == LevelMode::Accurate;
         let top_dbfs = if fixed {
             settings.view.top_dbfs as f32

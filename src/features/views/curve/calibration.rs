@@ -1,48 +1,16 @@
-//! The sound pressure that full scale stands for, kept for each input.
+//! Sets the sound pressure that full scale stands for, which is kept for each input.
 
 use bevy::prelude::*;
-use tonescope_audio::device::StreamState;
-use tonescope_dsp::spectrum::Weighting;
 
 use super::form_state::FormState;
 use crate::{
     engine_link::{EngineReport, LatestReadings},
+    features::views::level_unit::input_key,
     model::{
         Notices,
-        settings::{FULL_SCALE_DB_SPL, Settings, SourceKind},
+        settings::{FULL_SCALE_DB_SPL, Settings},
     },
 };
-
-/// Names the live input by all that decides its gain. None for music and the demo.
-pub fn input_key(settings: &Settings, report: &EngineReport) -> Option<String> {
-    let source = &settings.source;
-    let Some(StreamState::Live(device)) = &report.input else {
-        return None;
-    };
-    let mut key = device.id.clone();
-    if !source.channels.is_empty() {
-        key += &format!(" {:?}", source.channels);
-    }
-    if source.raw_microphone {
-        key += " raw";
-    }
-    (source.kind == SourceKind::Input).then_some(key)
-}
-
-/// None for a source with no calibration.
-pub fn full_scale_db_spl(world: &World) -> Option<f32> {
-    let settings = world.resource::<Settings>();
-    let key = input_key(settings, world.resource())?;
-    settings.calibrations.get(&key).map(|&db| db as f32)
-}
-
-/// What turns a band's dBFS, which has the trim in it, into dB SPL, while the sound level shows.
-pub fn band_offset_db(world: &World) -> Option<f32> {
-    let settings = world.resource::<Settings>();
-    let full_scale_db = full_scale_db_spl(world)?;
-    (settings.curve.sound_level != Weighting::None)
-        .then_some(full_scale_db - settings.source.trim_db as f32)
-}
 
 pub fn calibrate(
     mut settings: ResMut<Settings>,

@@ -10,13 +10,14 @@ use tonescope_dsp::{
     spectrum::{Ballistics, Emphasis, LevelMode, Weighting, band_centre_hz},
 };
 
-use super::{ID, is_measuring};
+use super::{ID, VIEW, is_measuring};
 use crate::{
-    engine_link::{Hops, LatestReadings, Spectrum},
+    engine_link::{CurrentPlan, Hops, LatestReadings, Spectrum},
     model::{
         Screen,
         settings::{AverageSpan, Settings, Smoothing},
     },
+    platform::Conditions,
     renderer::{
         Catalogue, Showing, band_row,
         textures::{DataTexture, MEASURED_BANDS_ROW, Uploads},
@@ -78,10 +79,7 @@ fn smooth(bands_dbfs: &[f32], settings: &Settings) -> Vec<f32> {
 
 fn gains_db(settings: &Settings) -> Vec<f32> {
     let emphasis = Emphasis {
-        weighting: match settings.curve.sound_level {
-            Weighting::None => settings.view.weighting,
-            weighting => weighting,
-        },
+        weighting: settings.view.weighting,
         tilt: settings.view.tilt,
         music_lift: false,
     };
@@ -102,6 +100,15 @@ impl CurveMeasurement {
     /// Unsmoothed, and empty until there has been sound.
     pub fn average_dbfs(&self) -> Vec<f32> {
         self.average.bands_dbfs()
+    }
+
+    /// Whether it has begun to gather something over time, which must go on behind any other screen.
+    fn is_running(&self, settings: &Settings) -> bool {
+        let options = &settings.curve;
+        let gathers = options.average != AverageSpan::Off
+            || options.hold
+            || options.sound_level != Weighting::None;
+        gathers && self.time_s > 0.0
     }
 
     fn add(&mut self, hop: &Frame, settings: &Settings) {
@@ -169,6 +176,18 @@ impl CurveMeasurement {
     }
 }
 
+pub fn plan(
+    mut plan: ResMut<CurrentPlan>,
+    measurement: Res<CurveMeasurement>,
+    settings: Res<Settings>,
+    conditions: Res<Conditions>,
+) {
+    if measurement.is_running(&settings) && conditions.is_in_sight() {
+        plan.analysis.bands = Some(settings.band_config());
+        (VIEW.readings)(&settings, &mut plan.analysis.readings);
+    }
+}
+
 pub fn feed(
     mut measurement: ResMut<CurveMeasurement>,
     mut uploads: ResMut<Uploads>,
@@ -181,11 +200,11 @@ pub fn feed(
     settings: Res<Settings>,
     time: Res<Time<Real>>,
 ) {
-    if catalogue
+    let is_shown = catalogue
         .in_sight(&showing, &settings)
         .iter()
-        .all(|view| view.id != ID)
-    {
+        .any(|view| view.id == ID);
+    if !is_shown && !measurement.is_running(&settings) {
         return measurement.shown = None;
     }
     for hop in hops.0.iter().filter(|hop| !hop.bands_dbfs.is_empty()) {
@@ -196,7 +215,7 @@ pub fn feed(
         slow_dbfs: None,
         ..measurement.sound_level
     });
-    if !is_measuring(**screen, &showing, &settings) {
+    if !is_shown || !is_measuring(**screen, &showing, &settings) {
         return measurement.shown = None;
     }
     // Measuring goes on behind a frozen picture.

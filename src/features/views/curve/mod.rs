@@ -6,6 +6,7 @@ mod measure;
 mod overlay;
 mod reference;
 mod reference_file;
+mod reference_table;
 mod sheet;
 mod table;
 
@@ -22,7 +23,7 @@ use super::{
 };
 use crate::{
     model::{
-        Advance, Phase, Screen, Sheet,
+        Advance, MakePlan, Phase, Screen, Sheet,
         action::{CurveAction, Handle, ShellAction},
         settings::Settings,
     },
@@ -64,6 +65,7 @@ fn plugin(app: &mut App) {
         .init_resource::<form_state::FormState>()
         .add_systems(Advance, reference::receive.in_set(Phase::Decide))
         .add_systems(Advance, measure::feed.in_set(Phase::Feed))
+        .add_systems(MakePlan, measure::plan)
         .handle(handle)
         .add_sheet(Sheet::Measure, SheetStyle::SeeThrough, sheet::rows)
         .add_keys(

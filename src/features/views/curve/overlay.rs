@@ -4,14 +4,12 @@ use bevy::math::Vec2;
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, lerp, pos2, vec2};
 use tonescope_dsp::{Choice, math::FLOOR_DBFS, spectrum::Weighting};
 
-use super::{
-    calibration,
-    measure::{Curves, window},
-};
+use super::measure::{Curves, window};
 use crate::{
     features::views::{
         axes::{self, Axis},
         level_scale::{LevelScale, level_label},
+        level_unit::{LevelUnit, full_scale_db_spl},
         sides,
         zoom::Zoom,
     },
@@ -32,8 +30,8 @@ const LONGEST_NAME_CHARS: usize = 14;
 const LANE_SHARE: f32 = 0.24;
 const LANE_GAP_PT: f32 = 22.0;
 const LANE_REACH_DB: f32 = 18.0;
-const LANE_MARK_DB: f32 = 12.0;
-const LANE_MARKS_FROM_PT: f32 = 40.0;
+const LANE_STEPS_DB: [usize; 3] = [3, 6, 12];
+const LANE_MARK_CLEARANCE_PT: f32 = 13.0;
 const SOUND_LEVEL_PT: f32 = 36.0;
 /// A row this wide holds the sound level and the legend.
 const SHARED_ROW_FROM_PT: f32 = 620.0;
@@ -78,11 +76,15 @@ fn runs(plot: Rect, zoom: Zoom, heights: &[Option<f32>]) -> Vec<Vec<Pos2>> {
 
 fn difference_lane(painter: &Painter, lane: Rect, differences_db: &[Option<f32>], zoom: Zoom) {
     let y_of = |db: f32| lane.center().y - db / LANE_REACH_DB * lane.height() / 2.0;
-    let has_room = |&db: &f32| db == 0.0 || lane.height() >= LANE_MARKS_FROM_PT;
-    for db in [-LANE_MARK_DB, 0.0, LANE_MARK_DB]
+    let has_room = |&step_db: &usize| y_of(0.0) - y_of(step_db as f32) >= LANE_MARK_CLEARANCE_PT;
+    let step_db = LANE_STEPS_DB
         .into_iter()
-        .filter(has_room)
-    {
+        .find(has_room)
+        .unwrap_or(usize::MAX);
+    let above_db = (0..LANE_REACH_DB as usize)
+        .step_by(step_db)
+        .map(|db| db as f32);
+    for db in above_db.clone().chain(above_db.skip(1).map(|db| -db)) {
         painter.hline(lane.x_range(), y_of(db), faint_line());
         let label = if db == 0.0 {
             "0".into()
@@ -113,7 +115,7 @@ fn difference_lane(painter: &Painter, lane: Rect, differences_db: &[Option<f32>]
 
 fn sound_level(painter: &Painter, row: Rect, curves: &Curves, app: &AppState) {
     let weighting = app.settings().curve.sound_level.label();
-    let full_scale_db = calibration::full_scale_db_spl(app.world);
+    let full_scale_db = full_scale_db_spl(app.world);
     let unit = full_scale_db.map_or("dBFS", |_| "dB SPL");
     let shown =
         |dbfs: Option<f32>| text::decibels(dbfs.map(|db| db + full_scale_db.unwrap_or(0.0)));
@@ -198,11 +200,11 @@ pub fn show(
         difference_lane(painter, lane, &curves.difference_db, zoom);
     }
     let (top_dbfs, range_db) = window(settings);
-    let spl_offset_db = calibration::band_offset_db(app.world);
+    let unit = LevelUnit::as_drawn(app.world);
     let scale = LevelScale {
-        top_db: top_dbfs + spl_offset_db.unwrap_or(0.0),
+        top_db: top_dbfs + unit.offset_db,
         range_db,
-        unit: spl_offset_db.map_or("dBFS", |_| "dB SPL"),
+        unit: &unit.name,
     };
     scale.zoomed(zoom).paint(painter, plot);
     let audible = |bands: &[f32]| {
@@ -234,11 +236,16 @@ pub fn show(
     } else {
         &curves.average
     };
-    let as_drawn = |(db, gain_db): (&f32, &f32)| match *db > FLOOR_DBFS {
-        true => db + gain_db + spl_offset_db.unwrap_or(0.0),
-        false => FLOOR_DBFS,
+    let describe = |hz: f32, point: Pos2| {
+        if point.y > plot.bottom() {
+            let difference_db = axes::band_at(&curves.difference_db, hz).flatten();
+            let figure = difference_db.map_or(text::DASHES.into(), |db| format!("{db:+.1}"));
+            return format!("Difference {} dB", figure.replace('-', "−"));
+        }
+        let dbfs = axes::band_at(read, hz).filter(|&db| db > FLOOR_DBFS);
+        let gain_db = axes::band_at(&curves.gains_db, hz).unwrap_or(0.0);
+        axes::level_words(dbfs.map(|db| db + gain_db), &unit)
     };
-    let levels_db: Vec<f32> = read.iter().zip(&curves.gains_db).map(as_drawn).collect();
-    axis.follow(painter, both, pointer, (&levels_db, scale.unit), app);
+    axis.follow(painter, both, pointer, describe, app);
     plot
 }

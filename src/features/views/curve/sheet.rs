@@ -4,9 +4,10 @@ use bevy::prelude::World;
 use bevy_egui::egui::Ui;
 use tonescope_dsp::spectrum::Weighting;
 
-use super::{ID, OPEN, calibration, form_state::FormState, reference::ReferenceLoad};
+use super::{ID, OPEN, form_state::FormState, reference::ReferenceLoad};
 use crate::{
     engine_link::EngineReport,
+    features::views::level_unit,
     model::{
         action::{Action, CurveAction, MeterAction, PictureAction, SystemAction},
         settings::{Settings, SourceKind},
@@ -111,13 +112,13 @@ fn sound_level_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
     if settings.curve.sound_level == Weighting::None {
         return;
     }
-    if calibration::input_key(settings, app.get()).is_none() {
+    if level_unit::input_key(settings, app.get()).is_none() {
         return form::note(
             ui,
             "Levels are in dBFS. A live input can be calibrated to dB SPL.",
         );
     }
-    let full_scale_db = calibration::full_scale_db_spl(app.world);
+    let full_scale_db = level_unit::full_scale_db_spl(app.world);
     let state = full_scale_db.map_or(
         "Put a calibrator on the microphone, or play steady noise beside a sound level meter. Set the level that it has, and calibrate.".into(),
         |db| format!("On this input, full scale is {db:.1} dB SPL. Calibrate again after changing its gain."),

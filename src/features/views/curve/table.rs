@@ -5,8 +5,8 @@ use std::fmt::Write;
 use bevy::prelude::World;
 use tonescope_dsp::{math::FLOOR_DBFS, spectrum::band_centre_hz};
 
-use super::{CurveMeasurement, calibration, measure::Curves};
-use crate::renderer::Showing;
+use super::{CurveMeasurement, measure::Curves};
+use crate::{features::views::level_unit, renderer::Showing};
 
 /// None before there has been a spectrum.
 pub fn table(world: &World) -> Option<String> {
@@ -39,7 +39,7 @@ pub fn table(world: &World) -> Option<String> {
         ("difference_db", curves.difference_db.clone()),
         (
             "db_spl",
-            calibration::band_offset_db(world).map_or(Vec::new(), in_spl),
+            level_unit::band_offset_db(world).map_or(Vec::new(), in_spl),
         ),
     ];
     let count = curves.live.len();
