@@ -447,3 +447,19 @@ fn a_flag_that_does_nothing_is_said() {
     }
     assert!(!said("--reference pink.csv").contains("does nothing"));
 }
+
+#[test]
+fn damage_is_said_though_the_render_ends_before_it() {
+    let rig = Rig::new();
+    rig.run("ffmpeg -v error -f lavfi -i anoisesrc=d=9 a.ogg");
+    let mut bytes = std::fs::read(rig.path("a.ogg")).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    std::fs::write(rig.path("a.ogg"), bytes).unwrap();
+    let output = rig.attempt("tonescope render a.ogg --size 160x90 --at 1 -o a.png");
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(
+        output.status.success() && said.contains("is damaged"),
+        "{said}"
+    );
+}

@@ -1,6 +1,6 @@
 //! One pass over a whole track, for its waveform overview, its beats, its key and its loudness.
 
-use tonescope_audio::{AudioFile, Sound};
+use tonescope_audio::{AudioFile, Error, Sound};
 use tonescope_dsp::{
     Analyser, Config, Key,
     math::clean_sample,
@@ -34,6 +34,9 @@ pub struct TrackAnalysis {
     /// False if reading failed before the end, as when a drive drops out.
     #[doc(hidden)]
     pub is_complete: bool,
+    /// Why some of the sound was left out, or taken as silence.
+    #[doc(hidden)]
+    pub omission: Option<Error>,
 }
 
 impl TrackAnalysis {
@@ -113,6 +116,7 @@ impl Job for TrackAnalysisJob {
             key: analysis.key,
             integrated_lufs: self.integrated_lufs,
             is_complete,
+            omission: self.file.omission(),
         })
     }
 

@@ -46,7 +46,7 @@ pub struct Layout {
     pub small_face: Rect,
     pub buttons: Rect,
     pub ribbon: Rect,
-    is_turned: bool,
+    pub is_turned: bool,
 }
 
 fn face_width(width: f32, height: f32) -> f32 {
@@ -138,14 +138,6 @@ impl Layout {
             buttons: narrowed(stack, under_width_pt),
             ribbon: side,
             is_turned: turned,
-        }
-    }
-
-    pub fn row_over_ribbon(&mut self) -> &mut Rect {
-        if self.is_turned {
-            &mut self.tuning
-        } else {
-            &mut self.buttons
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which of the ribbon's keys are in sight, and the arrows and wheel that move them.
 
-use bevy_egui::egui::{Event, MouseWheelUnit, Rect, Stroke, StrokeKind, Ui, vec2};
+use bevy_egui::egui::{Align2, Event, MouseWheelUnit, Rect, Stroke, StrokeKind, Ui, vec2};
 
 use super::{crt::PHOSPHOR, layout::Layout, state::Tuner};
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
         accessibility,
         controls::button,
         icon,
-        layout::{cut_left, cut_right},
+        layout::{cut_bottom, cut_left, cut_right},
         paint,
         text::Text,
         theme,
@@ -39,7 +39,7 @@ fn cut_arrows(row: &mut Rect, gap_pt: f32) -> [Rect; 2] {
 }
 
 impl Page {
-    /// Where arrows beside the keys would leave no room for a triad, they go into the row above.
+    /// Where arrows beside the keys would leave no room for a triad, they go above or below.
     pub fn new(layout: &mut Layout, window_pt: f32, tuner: &Tuner) -> Self {
         let count = tuner.key_count();
         let fitting = |rect: Rect, key_pt: f32| {
@@ -56,15 +56,24 @@ impl Page {
         let key_pt = theme::TARGET * layout.scale.max(1.0);
         let mut keys = whole;
         let mut arrows = cut_arrows(&mut keys, KEY_GAP_PT);
-        if keys.width() < TRIAD_PT {
-            // It may reach into the margins.
-            let lacking_pt = (TRIAD_PT - whole.width()).max(0.0);
-            let can_widen = whole.width() + lacking_pt + theme::GAP <= window_pt
-                && lacking_pt <= 2.0 * theme::MARGIN;
-            keys = whole.expand2(vec2(f32::from(can_widen) * lacking_pt / 2.0, 0.0));
-            let row = layout.row_over_ribbon();
-            *row = Rect::from_x_y_ranges(whole.x_range(), row.y_range());
-            arrows = cut_arrows(row, theme::GAP);
+        if keys.width() < TRIAD_PT && layout.is_turned {
+            keys = whole;
+            let row = cut_bottom(&mut keys, theme::TARGET, theme::GAP);
+            arrows = [Align2::LEFT_TOP, Align2::RIGHT_TOP].map(|side| {
+                side.align_size_within_rect(
+                    vec2((row.width() - theme::GAP) / 2.0, row.height()),
+                    row,
+                )
+            });
+        } else if keys.width() < TRIAD_PT {
+            // The keys may reach into the window's margins.
+            let width_pt = match TRIAD_PT + theme::GAP <= window_pt {
+                true => whole.width().max(TRIAD_PT),
+                false => whole.width(),
+            };
+            keys = Rect::from_center_size(whole.center(), vec2(width_pt, whole.height()));
+            layout.buttons = Rect::from_x_y_ranges(keys.x_range(), layout.buttons.y_range());
+            arrows = cut_arrows(&mut layout.buttons, theme::GAP);
         }
         let least = if keys.width() >= TRIAD_PT - 0.01 {
             TRIAD_KEYS.min(count)

@@ -41,7 +41,8 @@ const BUTTON: Color32 = Color32::from_rgb(0x26, 0x2b, 0x38);
 const HOVERED_BUTTON: Color32 = Color32::from_rgb(0x2f, 0x35, 0x44);
 const BUTTON_SHADOW: Color32 = Color32::from_rgb(8, 9, 13);
 const BUTTON_SHADOW_OFFSET: Vec2 = vec2(0.0, 2.0);
-const BUTTON_TEXT_SHARE: f32 = 0.26;
+/// The label's size, at most, as shares of the button's width and height.
+const BUTTON_TEXT_SHARES: Vec2 = vec2(0.125, 0.26);
 /// A label moves over by this much for its light, which stands this far before it.
 const LIT_LABEL_OFFSET: Vec2 = vec2(7.0, 0.0);
 const LIGHT_GAP_PT: f32 = 11.0;
@@ -246,8 +247,11 @@ fn panel_button(ui: &mut Ui, rect: Rect, name: &str, light: Option<Color32>) -> 
         );
     }
     let at = rect.center() + light.map_or(Vec2::ZERO, |_| LIT_LABEL_OFFSET);
-    let label =
-        Text::spaced(BUTTON_TEXT_SHARE * rect.height()).centred(painter, at, &name.to_uppercase());
+    let label = Text::spaced((BUTTON_TEXT_SHARES * rect.size()).min_elem()).centred(
+        painter,
+        at,
+        &name.to_uppercase(),
+    );
     if let Some(light) = light {
         let at = label.left_center() - Vec2::X * LIGHT_GAP_PT;
         paint::glow(

@@ -14,6 +14,7 @@ pub struct Analysis {
     pub overview: Vec<f32>,
     /// None if the track could not be read to its end.
     pub found: Option<StoredAnalysis>,
+    pub omission: Option<String>,
 }
 
 /// It gives None for a track that cannot be opened.
@@ -24,6 +25,7 @@ pub fn start(path: &Path, range: TempoRange) -> Task<Option<Analysis>> {
             analysis.step().map(|analysis| Analysis {
                 found: StoredAnalysis::of(&analysis, range),
                 overview: analysis.overview,
+                omission: analysis.omission.map(|error| error.to_string()),
             })
         }))
     })

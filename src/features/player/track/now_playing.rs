@@ -1,6 +1,6 @@
 //! What is known of the playing track: its overview, its cover and its grid.
 
-use std::{ops::Range, sync::Arc};
+use std::{fmt::Display, ops::Range, path::Path, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::ColorImage;
@@ -40,6 +40,7 @@ pub struct PlayingTrack {
     pub loop_start_s: Option<f64>,
     /// The library has yet to hear of its tempo.
     has_news: bool,
+    has_told_omission: bool,
     grid: StoredGrid,
     analysed_range: Option<TempoRange>,
     cover_reading: Option<Task<Option<Cover>>>,
@@ -57,6 +58,7 @@ impl PlayingTrack {
             beats: None,
             loop_start_s: None,
             has_news: false,
+            has_told_omission: false,
             grid: StoredGrid::load(writer, &song, opened.run_in_s),
             song,
             analysed_range: None,
@@ -89,7 +91,7 @@ impl PlayingTrack {
         Some(looping::span_s(&lines_s, start_s, position_s, duration_s))
     }
 
-    fn follow_analysis(&mut self, range: TempoRange) {
+    fn follow_analysis(&mut self, range: TempoRange, notices: &mut Notices) {
         if self.analysed_range.replace(range) != Some(range) {
             self.analysis = Some(analysis::start(&self.song.path, range));
         }
@@ -98,10 +100,20 @@ impl PlayingTrack {
         }
         if let Some(analysis) = Task::take_from(&mut self.analysis).flatten() {
             self.overview = analysis.overview;
+            if let Some(cause) = analysis.omission {
+                self.tell_omission(cause, notices);
+            }
             if let Some(found) = analysis.found {
                 self.duration_s = Some(found.duration_s);
                 self.grid.edit(GridEdit::Found(found));
             }
+        }
+    }
+
+    /// Once, though both the analysis and the player may find it.
+    fn tell_omission(&mut self, cause: impl Display, notices: &mut Notices) {
+        if !std::mem::replace(&mut self.has_told_omission, true) {
+            warn_of(&self.song.path, cause, notices);
         }
     }
 
@@ -111,6 +123,11 @@ impl PlayingTrack {
             self.has_news = !self.overview.is_empty();
         }
     }
+}
+
+fn warn_of(path: &Path, cause: impl Display, notices: &mut Notices) {
+    let name = path.file_name().unwrap_or_default();
+    notices.warn(format!("{}: {cause}", name.display()));
 }
 
 pub fn update(
@@ -123,11 +140,16 @@ pub fn update(
 ) {
     for event in &report.events {
         match event {
-            Event::TrackFailed(path, error) | Event::TrackIncomplete(path, error) => {
-                notices.warn(format!(
-                    "{}: {error}",
-                    path.file_name().unwrap_or_default().display()
-                ))
+            Event::TrackFailed(path, error) => warn_of(path, error, &mut notices),
+            Event::TrackIncomplete(path, error) => {
+                match now_playing
+                    .0
+                    .as_mut()
+                    .filter(|track| track.song.path == *path)
+                {
+                    Some(track) => track.tell_omission(error, &mut notices),
+                    None => warn_of(path, error, &mut notices),
+                }
             }
             Event::SeekFailed(_) => notices.warn("This file does not allow seeking there"),
             _ => {}
@@ -143,7 +165,7 @@ pub fn update(
         }
     }
     if let Some(track) = &mut now_playing.0 {
-        track.follow_analysis(settings.tempo.range);
+        track.follow_analysis(settings.tempo.range, &mut notices);
         track.follow_grid(&mut notices);
         if std::mem::take(&mut track.has_news)
             && let Some(tempo_and_key) = track.grid.tempo_and_key()
