@@ -1,6 +1,11 @@
 //! The writer, on a real folder that can be made to fail.
 
-use std::{fs, path::Path, time::Duration};
+use std::{
+    fs,
+    path::Path,
+    process::{Command, Stdio},
+    time::Duration,
+};
 
 use tonescope_runtime::{
     job::Executor,
@@ -84,4 +89,38 @@ fn a_backup_replaces_no_earlier_one_and_needs_no_entry() {
     let backups = ["a.backup-1", "a.backup-2"].map(|name| storage.read(name, 9).unwrap());
     assert_eq!(backups, [b"one", b"two"]);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+const SAVER_FOLDER: &str = "TONESCOPE_TEST_SAVES_IN";
+const SAVE_BYTES: usize = 1 << 20;
+
+/// It starts itself as the program that is killed.
+#[test]
+fn a_kill_at_any_moment_of_a_save_leaves_a_whole_file_and_the_next_run_clears_up() {
+    if let Some(folder) = std::env::var_os(SAVER_FOLDER) {
+        let storage = Folder(folder.into());
+        for byte in (0..=u8::MAX).cycle() {
+            storage.write("tracks/a", &vec![byte; SAVE_BYTES]).unwrap();
+        }
+    }
+    for pause_us in (0..20).map(|round| 317 * round) {
+        let folder = tempfile::tempdir().unwrap();
+        let tracks = folder.path().join("tracks");
+        let mut saver = Command::new(std::env::current_exe().unwrap())
+            .arg("a_kill_at_any_moment")
+            .env(SAVER_FOLDER, folder.path())
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        while !tracks.join("a").exists() && saver.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        std::thread::sleep(Duration::from_micros(pause_us));
+        saver.kill().unwrap();
+        saver.wait().unwrap();
+        let stored = fs::read(tracks.join("a")).unwrap();
+        assert!(stored == vec![stored[0]; SAVE_BYTES]);
+        Folder(folder.path().into()).clear_leftovers();
+        assert_eq!(fs::read_dir(tracks).unwrap().count(), 1);
+    }
 }

@@ -57,8 +57,9 @@ impl AtomicFile {
 
 /// Replaces a file, all or nothing.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut atomic = AtomicFile::new(path)?;
-    atomic.file.write_all(bytes)?;
+    let atomic = AtomicFile::new(path)?;
+    // Past the wrapper, whose errors name the temporary file.
+    atomic.file.as_file().write_all(bytes)?;
     atomic.finish()
 }
 
