@@ -4,12 +4,14 @@ use super::args::{LookArgs, RenderArgs};
 use crate::{app::Launch, features::views::curve, model::Screen};
 
 /// Sections and keys of what `render` lacks: a window, devices, ports and a library.
-const NOT_IN_RENDER: [&str; 11] = [
+const NOT_IN_RENDER: [&str; 13] = [
     "midi.",
     "osc.",
     "music.",
     "metronome.",
-    "source.",
+    "source.device",
+    "source.channels",
+    "source.raw_microphone",
     "window.width",
     "window.height",
     "stage.monitor",

@@ -23,9 +23,12 @@ void main() { mainImage(result, gl_FragCoord.xy); }`;
 function draw(fragment) {
   const gl = /** @type {WebGL2RenderingContext} */ (new OffscreenCanvas(4, 4).getContext("webgl2"));
   const program = gl.createProgram();
-  const vertex = "#version 300 es\nvoid main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }";
+  const vertex =
+    "#version 300 es\nvoid main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }";
   for (const text of [vertex, fragment]) {
-    const shader = /** @type {WebGLShader} */ (gl.createShader(text === vertex ? gl.VERTEX_SHADER : gl.FRAGMENT_SHADER));
+    const shader = /** @type {WebGLShader} */ (
+      gl.createShader(text === vertex ? gl.VERTEX_SHADER : gl.FRAGMENT_SHADER)
+    );
     gl.shaderSource(shader, text);
     gl.compileShader(shader);
     if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) return gl.getShaderInfoLog(shader);
@@ -48,7 +51,9 @@ test(
   visiting({ device: { width: 480, height: 270 } }, async (visit) => {
     assert.deepEqual(await visit.page.evaluate(draw, AS_SHADERTOY), [0, 255, 0, 255]);
     await visit.open("?demo&view=bars&stage");
-    await visit.drop({ "checks.glsl": CHECKS.replace("colour = vec4(failed_line /", "colour.grba = vec4(failed_line /") });
+    await visit.drop({
+      "checks.glsl": CHECKS.replace("colour = vec4(failed_line /", "colour.grba = vec4(failed_line /"),
+    });
     await until("red, which stands for green", async () => (await visit.colours()).red > 0.9);
   }),
 );

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use tonescope_runtime::clock::Instant;
 
 use super::{Backend, DeviceInfo, Direction, Stream, backend::resolve, health::StreamHealth};
-use crate::Error;
+use crate::{Error, limits::RATE_LIMITS_HZ};
 
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 /// Asking which device is the default costs a round trip, so it is done less often.
@@ -80,6 +80,13 @@ impl<End> StreamWatchdog<End> {
 
     fn connect(&mut self, now: Instant) -> Change<End> {
         let device = resolve(&*self.backend, self.direction, self.id.as_deref())?;
+        // Buffers are sized by what the device claims.
+        if !RATE_LIMITS_HZ.contains(&device.rate_hz) {
+            return Err(Error::BadRate(device.rate_hz));
+        }
+        if device.channels == 0 {
+            return Err(Error::Device("it has no channels".into()));
+        }
         let health = Arc::default();
         let (stream, end) = (self.open)(self.backend.as_ref(), &device, &health)?;
         self.watched = Some(Watched {

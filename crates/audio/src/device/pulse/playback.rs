@@ -17,6 +17,8 @@ const FRAME_BYTES: usize = CHANNELS * size_of::<f32>();
 /// Blocks between the mixer and the speaker.
 const BLOCKS_IN_FLIGHT: usize = 3;
 const MAX_WRITE_FRAMES: usize = 4096;
+/// In a latency reply, it follows five tagged fields of 64 bits and a boolean.
+const READ_OFFSET_AT: usize = 5 * 9 + 1;
 const ASK_LATENCY_EVERY: Duration = Duration::from_millis(250);
 
 struct PlaybackStream {
@@ -64,6 +66,14 @@ pub fn start(rate_hz: u32, output_callback: OutputCallback) -> Result<Stream, Er
     })
 }
 
+/// The sink's latency and the stream's read offset. The crate's own reader overflows on a bad time of day.
+fn latency_in(mut reply: &[u8], version: u16) -> Result<(Duration, i64), ProtocolError> {
+    let mut rest = reply.get(READ_OFFSET_AT..).unwrap_or_default();
+    let latency_us = TagStructReader::new(&mut reply, version).read_usec()?;
+    let read_offset = TagStructReader::new(&mut rest, version).read_i64()?;
+    Ok((Duration::from_micros(latency_us), read_offset))
+}
+
 impl PlaybackStream {
     fn run(
         &mut self,
@@ -105,9 +115,9 @@ impl PlaybackStream {
                     owed_bytes += fields.read::<protocol::Request>()?.length as usize
                 }
                 Ok(CommandTag::Reply) => {
-                    let latency: protocol::PlaybackLatency = fields.read()?;
-                    self.anchor_byte = latency.read_offset;
-                    self.anchor_heard_at = clock::now() + Duration::from_micros(latency.sink_usec);
+                    let (latency, read_offset) = latency_in(body, connection.version)?;
+                    self.anchor_byte = read_offset;
+                    self.anchor_heard_at = clock::now() + latency;
                 }
                 Ok(CommandTag::PlaybackStreamKilled) => return Ok(()),
                 _ => {}
@@ -121,7 +131,7 @@ impl PlaybackStream {
         connection: &mut Connection,
         frames: usize,
     ) -> Result<usize, ProtocolError> {
-        let ahead_bytes = (self.written_bytes as i64 - self.anchor_byte).max(0);
+        let ahead_bytes = (self.written_bytes as i64 - self.anchor_byte.max(0)).max(0);
         let heard_at =
             self.anchor_heard_at + Duration::from_secs_f64(ahead_bytes as f64 / self.bytes_per_s);
         let samples = &mut self.samples[..frames * CHANNELS];
@@ -141,5 +151,33 @@ impl PlaybackStream {
         connection.socket.get_mut().write_all(&self.message)?;
         self.written_bytes += length as u64;
         Ok(length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_latency_is_read_whatever_its_times_of_day() {
+        let latency = protocol::PlaybackLatency {
+            sink_usec: 1500,
+            source_usec: 1,
+            playing: true,
+            local_time: std::time::UNIX_EPOCH,
+            remote_time: std::time::UNIX_EPOCH,
+            write_offset: 9000,
+            read_offset: 4096,
+            underrun_for: 0,
+            playing_for: 0,
+        };
+        let mut reply = Vec::new();
+        protocol::TagStructWriter::new(&mut reply, protocol::MAX_VERSION)
+            .write(latency)
+            .unwrap();
+        // The microseconds of the first time.
+        reply[24..28].fill(0xff);
+        let read = latency_in(&reply, protocol::MAX_VERSION).unwrap();
+        assert_eq!(read, (Duration::from_micros(1500), 4096));
     }
 }
