@@ -56,6 +56,12 @@ pub fn in_render(
             lines.push(line(flag, "a PNG is one moment"));
         }
     }
+    let is_view = |name: &str| launch.extensions.view_ids().any(|id| id == name);
+    let shows_view = launch.picture.as_deref().map_or(!args.look.stage, is_view);
+    let changes = launch.settings.stage.change_every_beats > 0;
+    if args.look.logo.is_some() && launch.scene_file.is_none() && shows_view && !changes {
+        lines.push(line("--logo", "only a scene can show it"));
+    }
     for key in keys_set(&args.look) {
         let is_among = |starts: &[&str]| starts.iter().any(|start| key.starts_with(start));
         let flag = format!("--set {key}");
