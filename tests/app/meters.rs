@@ -19,7 +19,7 @@ fn loudness_has_ten_rows_a_second_and_leaves_empty_what_does_not_exist_yet() {
     rig.run("ffmpeg -v error -i tone.wav -ar 22050 slow.flac");
     for file in ["tone.wav", "slow.flac"] {
         let table = rig.run(&format!("tonescope loudness {file} --seconds 30.05"));
-        let header = "time_s,momentary_lufs,short_term_lufs,integrated_lufs,range_lu,true_peak_dbtp,correlation";
+        let header = "time_s,momentary_lufs,short_term_lufs,integrated_lufs,range_lu,true_peak_dbtp,correlation,max_momentary_lufs,max_short_term_lufs";
         assert_eq!(table.lines().next(), Some(header));
         assert!(table.lines().nth(5).unwrap().ends_with(",,,,,,"));
         assert_eq!(column(&table, "time_s").len(), 300);

@@ -102,18 +102,18 @@ fn the_stage_sends_one_message_a_beat_and_again_after_the_server_restarts() {
 #[test]
 fn power_off_closes_both_streams_and_the_ribbon_plays_after_power_on() {
     let rig = rig();
-    let desk = OscReceiver::new();
-    let _app = rig.open_window(&format!(
-        "--view tuner --input default --set tuner.tuning=guitar/standard {}",
-        desk.flag()
-    ));
+    let _app = rig.open_window("--view tuner --input default --set tuner.tuning=guitar/standard");
     wait_for("both streams to open", || rig.streams() == [1, 1]);
     rig.run("xdotool key p");
     wait_for("both streams to close", || rig.streams() == [0, 0]);
     rig.run("xdotool key p");
     wait_for("both streams to open again", || rig.streams() == [1, 1]);
     rig.run("xdotool keydown 2");
-    desk.wait_for_note("A2");
+    // The app itself takes no note from its own tone, so another copy listens.
+    wait_for("the tone", || {
+        let table = rig.run("tonescope pitch --input default --seconds 0.6");
+        column(&table, "note")[59] == "A2"
+    });
 }
 
 #[test]

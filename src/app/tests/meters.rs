@@ -410,7 +410,7 @@ fn with_the_power_off_no_bars_stand_and_the_source_keeps_its_name() {
     rig.hear([0.5, 0.5], 0.5);
     rig.key(Key::P);
     rig.wait(50);
-    rig.tap("Visualise");
+    rig.key(Key::V);
     assert!(tallest(&rig) < 0.01);
     rig.assert_shows("System sound");
 }
