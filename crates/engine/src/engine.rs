@@ -144,11 +144,13 @@ impl Engine {
         let mut playing = false;
         for source in &PLAYABLE {
             let is_running = self.is_running(source, now);
-            if !is_running || (output_changed && self.plan.audible_source() == Some(source)) {
+            if output_changed && self.plan.audible_source() == Some(source) {
                 self.players.stop(source);
             }
             if is_running {
                 self.play(source, now);
+            } else {
+                self.players.pause(source);
             }
             playing |= is_running;
         }

@@ -55,6 +55,10 @@ impl Players {
         self.player(source).into_iter().for_each(Player::stop);
     }
 
+    pub fn pause(&mut self, source: &Source) {
+        self.player(source).into_iter().for_each(Player::pause);
+    }
+
     pub fn stop_all(&mut self) {
         PLAYABLE.iter().for_each(|source| self.stop(source));
     }

@@ -229,3 +229,16 @@ fn the_metronome_reaches_the_speaker_on_its_samples() {
     assert!(beats[0] == beats[4] && beats[1] == beats[3] && beats[0] != beats[1]);
     assert_eq!(rig.engine.status().click_beat, Some(1));
 }
+
+#[test]
+fn what_airplay_plays_out_after_a_pause_is_not_played_again() {
+    let mut rig = playing(&["220"]);
+    let lag = std::time::Duration::from_secs(2);
+    rig.run(2.5, |rig, _| {
+        drop(rig.devices.pull("speaker", 480, rig.now + lag))
+    });
+    assert!(rig.engine.position_s() < 0.6);
+    transport(&mut rig, Transport::Pause);
+    let position_s = rig.engine.position_s();
+    assert!((2.4..=2.5).contains(&position_s), "{position_s}");
+}

@@ -79,6 +79,12 @@ impl PlaybackRing {
 }
 
 impl PlaybackRingWriter {
+    /// How much the device has been given.
+    pub fn taken_s(&self) -> f64 {
+        let Progress { clock, taken } = &*self.progress;
+        clock.duration_s(taken.load(Relaxed))
+    }
+
     /// How much has left the speaker by `now`, output latency included.
     pub fn heard_s(&self, now: Instant) -> f64 {
         let Progress { clock, taken } = &*self.progress;

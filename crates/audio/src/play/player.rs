@@ -99,6 +99,31 @@ impl Player {
         self.run = None;
     }
 
+    /// The same, but what the device has been given counts as heard, since it will play that out. Over
+    /// AirPlay it is two seconds.
+    pub fn pause(&mut self) {
+        let Some(Run {
+            feed: Some(feed),
+            map,
+            heard_frames,
+            ..
+        }) = self.run.take()
+        else {
+            return;
+        };
+        let taken_frames = feed.ring.taken_s() * f64::from(self.decoder().rate_hz);
+        let mut left =
+            (map.source_frame(taken_frames).round() as usize).saturating_sub(heard_frames);
+        // Each turn ends at a loop's end or the sound's.
+        while left > 0 && !self.is_seeking() {
+            let channels = self.decoder().channels();
+            match self.buffer.hear(left).len() / channels {
+                0 => return,
+                frames => left -= frames,
+            }
+        }
+    }
+
     /// Fades out, and carries on from `time_s` once [`poll_seek`](Self::poll_seek) is ready.
     pub fn start_seek(&mut self, time_s: f64) {
         self.buffer.start_seek(time_s);
