@@ -125,8 +125,8 @@ impl From<std::io::Error> for Error {
 
 impl From<cpal::Error> for Error {
     fn from(error: cpal::Error) -> Self {
-        /// Windows' E_ACCESSDENIED, which cpal passes on only as text.
-        const WINDOWS_DENIAL: &str = "0x80070005";
+        /// Windows' E_ACCESSDENIED, 0x80070005. cpal passes it on only as an `io::Error`'s text.
+        const WINDOWS_DENIAL: &str = "(os error -2147024891)";
         match error.kind() {
             cpal::ErrorKind::DeviceBusy => Self::Busy,
             cpal::ErrorKind::PermissionDenied => Self::Denied,
