@@ -36,6 +36,7 @@ mod plan;
 mod play_order;
 mod playback;
 mod playlist;
+mod reconnecting_socket;
 mod sink;
 mod sink_workers;
 mod status;

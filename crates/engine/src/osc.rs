@@ -1,10 +1,6 @@
 //! OSC out, as a sink. Nothing is ever read from the socket.
 
-use std::{
-    io,
-    net::{SocketAddr, ToSocketAddrs, UdpSocket},
-    sync::LazyLock,
-};
+use std::{io, sync::LazyLock};
 
 use rosc::{OscMessage, OscPacket, OscType};
 use tonescope_dsp::{
@@ -13,14 +9,15 @@ use tonescope_dsp::{
     spectrum::zone_levels,
 };
 
-use crate::sink::{PlannedSink, Sink};
+use crate::{
+    reconnecting_socket::ReconnectingSocket,
+    sink::{PlannedSink, Sink},
+};
 
 const SENDS_PER_S: f32 = 60.0;
 /// Fixed, so that a desk's patch does not change with the picture's settings.
 const SPECTRUM_VALUES: usize = 32;
 const LEVEL_RANGE_DB: f32 = 60.0;
-/// The network may not be up yet, so a failed address is tried again after this much sound.
-const RETRY_FRAMES: usize = 200;
 /// After a slow look-up, older frames than these would only be a burst of stale beats.
 const FRESH_FRAMES: usize = 100;
 
@@ -68,40 +65,17 @@ fn sent_readings() -> Vec<Entry> {
 }
 
 struct Osc {
-    address: String,
     readings: Vec<Entry>,
-    socket: Result<UdpSocket, String>,
-    frames_until_retry: usize,
+    socket: ReconnectingSocket,
     /// Sends that the audio consumed so far has earned.
     due: f32,
-}
-
-fn connect(address: &str) -> io::Result<UdpSocket> {
-    // Lighting desks mostly listen on IPv4 only.
-    let peer = address
-        .to_socket_addrs()?
-        .min_by_key(SocketAddr::is_ipv6)
-        .ok_or(io::ErrorKind::NotFound)?;
-    let local = match (peer.ip().is_loopback(), peer.is_ipv4()) {
-        (true, true) => "127.0.0.1:0",
-        (true, false) => "[::1]:0",
-        (false, true) => "0.0.0.0:0",
-        (false, false) => "[::]:0",
-    };
-    let socket = UdpSocket::bind(local)?;
-    socket.set_broadcast(peer.is_ipv4())?;
-    socket.set_nonblocking(true)?;
-    socket.connect(peer)?;
-    Ok(socket)
 }
 
 impl Osc {
     fn new(address: &str) -> Self {
         Self {
-            address: address.into(),
             readings: sent_readings(),
-            socket: Err(String::new()),
-            frames_until_retry: 0,
+            socket: ReconnectingSocket::new(address),
             due: 0.0,
         }
     }
@@ -113,16 +87,8 @@ impl Sink for Osc {
     }
 
     fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
-        self.frames_until_retry = self.frames_until_retry.saturating_sub(frames.len());
-        if self.socket.is_err() && self.frames_until_retry == 0 {
-            self.socket = connect(&self.address)
-                .map_err(|error| format!("cannot reach {}: {error}", self.address));
-            self.frames_until_retry = RETRY_FRAMES;
-        }
-        let socket = self
-            .socket
-            .as_ref()
-            .map_err(|cause| io::Error::other(cause.clone()))?;
+        let socket = &mut self.socket;
+        socket.wait(frames.iter().map(|frame| frame.hop_s).sum());
         for frame in &frames[frames.len().saturating_sub(FRESH_FRAMES)..] {
             if frame.beat.on_beat {
                 send_beat(socket, &frame.beat);
@@ -133,21 +99,22 @@ impl Sink for Osc {
                 send_readings(socket, frame, &self.readings);
             }
         }
-        Ok(())
+        socket.health()
     }
 }
 
-fn send(socket: &UdpSocket, name: &str, args: Vec<OscType>) {
+fn send(socket: &mut ReconnectingSocket, name: &str, args: Vec<OscType>) {
     let packet = OscPacket::Message(OscMessage {
         addr: format!("/tonescope/{name}"),
         args,
     });
-    // A receiver that is absent, or a full buffer, loses this message and costs nothing more.
-    drop(rosc::encoder::encode(&packet).map(|bytes| socket.send(&bytes)));
+    if let Ok(bytes) = rosc::encoder::encode(&packet) {
+        socket.send(&bytes);
+    }
 }
 
 /// The place and the bar go first, so that a desk already has them when the beat arrives.
-fn send_beat(socket: &UdpSocket, beat: &BeatState) {
+fn send_beat(socket: &mut ReconnectingSocket, beat: &BeatState) {
     let place = beat
         .bar
         .map_or([0, 0], |place| [place.beat, place.beats_per_bar]);
@@ -162,8 +129,8 @@ fn send_beat(socket: &UdpSocket, beat: &BeatState) {
     send(socket, "beat", vec![OscType::Int(beat.count as i32)]);
 }
 
-fn send_readings(socket: &UdpSocket, frame: &Frame, readings: &[Entry]) {
-    let send_floats = |name, values: &[f32]| {
+fn send_readings(socket: &mut ReconnectingSocket, frame: &Frame, readings: &[Entry]) {
+    let mut send_floats = |name, values: &[f32]| {
         send(
             socket,
             name,
