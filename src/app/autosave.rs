@@ -9,7 +9,7 @@ use super::activity;
 use crate::{
     model::{
         Notices, StorageWriter,
-        settings::{self, Settings, SettingsFile},
+        settings::{self, EXIT_PATIENCE, Settings, SettingsFile},
     },
     platform::{Conditions, capabilities},
     support::{failure::report, log, wake::wake},
@@ -17,8 +17,6 @@ use crate::{
 
 /// A slider being dragged is saved when it has rested this long.
 const SAVE_AFTER_S: f64 = 0.4;
-/// A disk that takes longer has hung, and must not keep the app from quitting.
-const EXIT_PATIENCE: Duration = Duration::from_secs(5);
 /// iOS gives an app about five seconds to go to the background.
 const SUSPEND_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -39,25 +37,14 @@ fn save(
     time: Res<Time<Real>>,
     exits: MessageReader<AppExit>,
     conditions: Res<Conditions>,
-    mut latest: Local<Option<(Settings, f64)>>,
 ) {
-    if store.has_saved(&settings) {
+    let Some(rested_s) = store.unsaved_for_s(&settings, time.elapsed_secs_f64()) else {
         return;
-    }
-    let now_s = time.elapsed_secs_f64();
-    if latest
-        .as_ref()
-        .is_none_or(|(latest, _)| *latest != *settings)
-    {
-        *latest = Some((settings.clone(), now_s));
-    }
-    let rested = latest
-        .as_ref()
-        .is_some_and(|(_, changed_s)| now_s - changed_s >= SAVE_AFTER_S);
+    };
     // Out of sight there may be no later frame.
     let can_wait =
         exits.is_empty() && conditions.is_in_sight() && capabilities().warns_before_stopping;
-    if !rested && can_wait {
+    if rested_s < SAVE_AFTER_S && can_wait {
         wake();
     } else {
         store.save(&settings);

@@ -163,9 +163,9 @@ pub struct AppArgs {
     /// Take control by OSC, from this computer alone unless an address is given
     #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = |text: &str| listen_address(text).map(|_| text.to_owned()))]
     pub osc_listen: Option<String>,
-    /// Take control from this MIDI port: a part of its name
+    /// Take control from this MIDI port: a part of its name. Repeat it for more controllers
     #[arg(long, value_name = "NAME")]
-    pub midi_in: Option<String>,
+    pub midi_in: Vec<String>,
     /// Take the tempo from this MIDI port's clock
     #[arg(long, value_name = "NAME")]
     pub midi_clock_in: Option<String>,

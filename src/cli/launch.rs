@@ -70,8 +70,11 @@ pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
         settings.osc.listens = true;
         settings.osc.listen_address = address;
     }
+    if let Some((first, more)) = args.midi_in.split_first() {
+        settings.midi.controller = first.clone();
+        settings.midi.more_controllers = more.into();
+    }
     for (flag, port) in [
-        (args.midi_in, &mut settings.midi.controller),
         (args.midi_clock_in, &mut settings.midi.clock_in),
         (args.midi_out, &mut settings.midi.clock_out),
     ] {

@@ -112,20 +112,39 @@ pub fn chips<T: PartialEq>(
     value: &mut T,
     options: impl IntoIterator<Item = (T, String)>,
 ) {
+    let mut options = Vec::from_iter(options);
+    let chips = options
+        .iter()
+        .map(|(option, label)| (label.as_str(), option == value));
+    if let Some(index) = switch_chips(ui, title, chips) {
+        *value = options.swap_remove(index).0;
+    }
+}
+
+/// Chips of which any number may be lit. Gives the place of the one that was pressed.
+pub fn switch_chips<'a>(
+    ui: &mut Ui,
+    title: &str,
+    chips: impl IntoIterator<Item = (&'a str, bool)>,
+) -> Option<usize> {
     label(ui, title);
+    let mut chips = chips.into_iter().enumerate().peekable();
+    chips.peek()?;
+    let mut pressed = None;
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = CHIP_SPACING;
-        for (option, label) in options {
-            let width = text::LABEL.width(ui.painter(), &label) + CHIP_PADDING_PT;
+        for (index, (label, is_lit)) in chips {
+            let width = text::LABEL.width(ui.painter(), label) + CHIP_PADDING_PT;
             let width = width.clamp(theme::TARGET + theme::HALF_GAP, MAX_CHIP_PT);
             let (_, rect) = ui.allocate_space(vec2(width, theme::TARGET));
-            let response = controls::pill(ui, rect, &label, option == *value);
+            let response = controls::pill(ui, rect, label, is_lit);
             accessibility::describe(&response, || title.into());
             if response.clicked() {
-                *value = option;
+                pressed = Some(index);
             }
         }
     });
+    pressed
 }
 
 /// The usual values of a number as chips. The last chip brings up `other`, for any value.

@@ -32,29 +32,29 @@ function connectedInputs() {
   return [...(access?.inputs.values() ?? [])].filter((input) => input.state === "connected");
 }
 
-/** @param {MIDIInput} input */
-function nameOf(input) {
-  return input.name || input.id;
+export function inputIds() {
+  return connectedInputs().map((input) => input.id);
 }
 
-export function inputNames() {
-  return [...new Set(connectedInputs().map(nameOf))];
+/** @param {string} id */
+export function inputName(id) {
+  return access?.inputs.get(id)?.name || id;
 }
 
 /**
- * @param {string} name
+ * @param {string} id
  * @param {boolean} isListening
  */
-export function setListening(name, isListening) {
-  if (isListening) listened.add(name);
-  else listened.delete(name);
+export function setListening(id, isListening) {
+  if (isListening) listened.add(id);
+  else listened.delete(id);
   attach();
 }
 
 function attach() {
   for (const input of connectedInputs()) {
-    if (!listened.has(nameOf(input))) input.onmidimessage = null;
-    else input.onmidimessage ??= (event) => receive(nameOf(input), event);
+    if (!listened.has(input.id)) input.onmidimessage = null;
+    else input.onmidimessage ??= (event) => receive(input.id, event);
   }
 }
 

@@ -92,11 +92,11 @@ impl ClockOut {
         let position =
             self.beats_at(&beat, sent_s) - f64::from(self.pulse) / f64::from(PULSES_A_BEAT);
         let late_beats = position - position.round();
-        let mut messages = match self.pulse {
-            0 => self.begin_beat(&beat, position.round() as i64, late_beats),
-            _ => Vec::new(),
-        };
-        messages.push(PULSE);
+        let mut messages = vec![PULSE];
+        // MIDI 1.0 wants a millisecond or more between Start and its pulse, so it follows the one before.
+        if self.pulse == PULSES_A_BEAT - 1 {
+            messages.extend(self.begin_beat(&beat, position.round() as i64 + 1, late_beats));
+        }
         let haste = 1.0 + (late_beats / LARGE_ERROR_BEATS).powi(2);
         let bend = (haste * late_beats / STEER_BEATS).clamp(-MAX_BEND, MAX_BEND);
         self.next_s = Some(sent_s + pulse_s(&beat) * (1.0 - bend));
@@ -189,9 +189,10 @@ mod tests {
             let sent = run(offset_s, 12.0, |time_s| {
                 (0.7..9.0).contains(&time_s).then_some(2.0 * time_s)
             });
-            assert_eq!(times_of(START, &sent), [2.0 + offset_s]);
+            assert_eq!(times_of(START, &sent).len(), 1);
             let start = sent.iter().position(|(_, byte)| *byte == START).unwrap();
-            assert_eq!(sent[start + 1], (sent[start].0, PULSE));
+            assert_eq!(times_of(PULSE, &sent[start..])[0], 2.0 + offset_s);
+            assert!(sent[start + 1].0 - sent[start].0 > 0.02);
             assert_eq!(sent.last().unwrap().1, STOP);
         }
     }
@@ -209,7 +210,7 @@ mod tests {
         );
         let restart_s = *times_of(START, &sent).last().unwrap();
         assert!(
-            restart_s > 10.0 && ((restart_s + 0.7) / 2.0 + 0.01).fract() < 0.02,
+            restart_s > 10.0 && ((restart_s + 1.0 / 48.0 + 0.7) / 2.0 + 0.01).fract() < 0.02,
             "{restart_s}"
         );
         assert_eq!(times_of(STOP, &sent), [restart_s]);

@@ -82,16 +82,6 @@ impl Cue {
         }
     }
 
-    /// The cue for a MIDI control that has moved from `before` to `value`. Faders follow it, and
-    /// everything else takes it for a button, which acts as it goes down.
-    pub fn from_midi(target: &str, before: f32, value: f32) -> Option<Self> {
-        match Self::aimed(target, &[value]) {
-            Some(fader @ (Self::Brightness(_) | Self::Scene(..))) => Some(fader),
-            _ if before < 0.5 && value >= 0.5 => Self::aimed(target, &[]),
-            _ => None,
-        }
-    }
-
     /// Whether it leaves nothing of `earlier`'s effect: it sets a value, and of the same target.
     pub(crate) fn replaces(&self, earlier: &Self) -> bool {
         let sets_a_value = matches!(
@@ -105,22 +95,6 @@ impl Cue {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_pad_acts_once_as_it_goes_down_and_a_knob_is_followed() {
-        let moved = |target, steps: &[f32]| -> Vec<Cue> {
-            let pairs = steps.windows(2);
-            pairs
-                .filter_map(|pair| Cue::from_midi(target, pair[0], pair[1]))
-                .collect()
-        };
-        assert_eq!(moved("blackout", &[0.0, 1.0, 0.0]), [Cue::Blackout(None)]);
-        assert_eq!(moved("next", &[0.0, 0.3, 0.6, 0.9]), [Cue::Next]);
-        assert_eq!(
-            moved("brightness", &[1.0, 0.5, 0.0]),
-            [0.5, 0.0].map(Cue::Brightness)
-        );
-    }
 
     #[test]
     fn every_cue_is_found_again_by_its_target() {

@@ -2,23 +2,32 @@
 #![doc(hidden)]
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
+mod binding;
 mod clock_in;
 mod clock_out;
 mod control_event;
 mod cue;
+mod learn;
 mod midi;
+mod midi_driver;
+mod midi_state;
 mod osc;
 mod osc_packet;
 mod osc_pattern;
+mod port_names;
 mod ports;
 
+pub use binding::{BindingMode, BindingState, TargetState};
 pub use clock_in::{ClockIn, Tempo};
 pub use clock_out::{Beat, ClockOut};
-pub use control_event::ControlEvent;
+pub use control_event::{ControlEvent, MidiControl};
 pub use cue::Cue;
-pub use midi::{Midi, MidiDriver, MidiStatus, PortSelection};
+pub use learn::Learner;
+pub use midi::Midi;
+pub use midi_driver::MidiDriver;
+pub use midi_state::{MidiStatus, PortSelection};
 pub use osc::{OscListener, listen_address};
-pub use ports::{MessageHandler, MessageSender, MockPorts, Ports, system_ports};
+pub use ports::{MessageHandler, MessageSender, MockPorts, Port, Ports, system_ports};
 
 /// MIDI's bytes for these.
 const PULSE: u8 = 0xf8;

@@ -21,6 +21,8 @@ use crate::{
 const MAX_WAITING: usize = 64;
 /// How soon the thread finds that the listener has been dropped.
 const PATIENCE: Duration = Duration::from_millis(50);
+/// `WSAEMSGSIZE`: where other systems cut a long packet to fit, Windows gives an error.
+const WINDOWS_MESSAGE_TOO_LONG: i32 = 10040;
 
 /// Reads `PORT`, which is on loopback, or `ADDRESS:PORT`. The error says how to write one.
 pub fn listen_address(text: &str) -> Result<SocketAddr, String> {
@@ -32,9 +34,16 @@ pub fn listen_address(text: &str) -> Result<SocketAddr, String> {
         .ok_or_else(|| "write a port like 9001, or an address and a port like 0.0.0.0:9001".into())
 }
 
-/// Listens until it is dropped.
+#[derive(Default)]
+struct Inbox {
+    cues: Vec<Cue>,
+    /// Why the socket has stopped working.
+    fault: Option<io::Error>,
+}
+
+/// Listens until it is dropped, or has a [fault](Self::take_fault).
 pub struct OscListener {
-    waiting: Arc<Mutex<Vec<Cue>>>,
+    inbox: Arc<Mutex<Inbox>>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -43,43 +52,71 @@ impl OscListener {
     pub fn start(address: SocketAddr, wake: fn()) -> io::Result<Self> {
         let socket = UdpSocket::bind(address)?;
         socket.set_read_timeout(Some(PATIENCE))?;
-        let waiting = Arc::default();
-        let shared = Arc::downgrade(&waiting);
+        let inbox = Arc::default();
+        let shared = Arc::downgrade(&inbox);
         let thread = Some(thread::try_spawn("OSC in", move || {
-            listen(&socket, &shared, wake)
+            listen(|packet| socket.recv(packet), &shared, wake)
         })?);
         tracing::info!("listening for OSC on {address}");
-        Ok(Self { waiting, thread })
+        Ok(Self { inbox, thread })
     }
 
     /// The cues since the last call, oldest first.
     pub fn take(&self) -> Vec<Cue> {
-        std::mem::take(&mut self.waiting.lock())
+        std::mem::take(&mut self.inbox.lock().cues)
+    }
+
+    /// The error that has ended it, as when iOS takes a suspended app's sockets back.
+    pub fn take_fault(&self) -> Option<io::Error> {
+        self.inbox.lock().fault.take()
     }
 }
 
 impl Drop for OscListener {
     /// Waits for the port to be free, since the next listener may want it.
     fn drop(&mut self) {
-        self.waiting = Arc::default();
+        self.inbox = Arc::default();
         drop(self.thread.take().map(JoinHandle::join));
     }
 }
 
-fn listen(socket: &UdpSocket, shared: &Weak<Mutex<Vec<Cue>>>, wake: fn()) {
+fn listen(
+    mut receive: impl FnMut(&mut [u8]) -> io::Result<usize>,
+    shared: &Weak<Mutex<Inbox>>,
+    wake: fn(),
+) {
     // One byte more than is allowed shows a packet that was cut to fit.
     let mut packet = [0; MAX_PACKET_BYTES + 1];
     loop {
-        let size = socket.recv(&mut packet).unwrap_or(0);
-        let Some(waiting) = shared.upgrade() else {
+        let received = receive(&mut packet);
+        let Some(inbox) = shared.upgrade() else {
             return;
         };
-        for cue in decode(&packet[..size]) {
-            if add(&mut waiting.lock(), cue) {
-                wake();
+        match received {
+            Ok(size) => {
+                for cue in decode(&packet[..size]) {
+                    if add(&mut inbox.lock().cues, cue) {
+                        wake();
+                    }
+                }
+            }
+            Err(error) if is_passing(&error) => {}
+            Err(error) => {
+                inbox.lock().fault = Some(error);
+                return wake();
             }
         }
     }
+}
+
+/// Whether the socket still works after this error.
+fn is_passing(error: &io::Error) -> bool {
+    use io::ErrorKind::{ConnectionRefused, ConnectionReset, Interrupted, TimedOut, WouldBlock};
+    error.raw_os_error() == Some(WINDOWS_MESSAGE_TOO_LONG)
+        || matches!(
+            error.kind(),
+            WouldBlock | TimedOut | Interrupted | ConnectionRefused | ConnectionReset
+        )
 }
 
 /// True if nothing was waiting before.
@@ -149,5 +186,23 @@ mod tests {
                 .iter()
                 .all(|text| listen_address(text).is_err())
         );
+    }
+
+    #[test]
+    fn a_socket_that_was_taken_back_ends_the_listener_and_a_long_packet_does_not() {
+        let inbox = Arc::<Mutex<Inbox>>::default();
+        let mut errors = [
+            io::ErrorKind::WouldBlock.into(),
+            io::Error::from_raw_os_error(WINDOWS_MESSAGE_TOO_LONG),
+            io::ErrorKind::NotConnected.into(),
+        ]
+        .into_iter();
+        listen(
+            |_| Err(errors.next().unwrap()),
+            &Arc::downgrade(&inbox),
+            || {},
+        );
+        let fault = inbox.lock().fault.take().unwrap();
+        assert_eq!(fault.kind(), io::ErrorKind::NotConnected);
     }
 }

@@ -10,7 +10,7 @@ use midir::{
     Ignore, MidiInput, MidiOutput,
     os::unix::{VirtualInput, VirtualOutput},
 };
-use tonescope_control::{Beat, Midi, PortSelection, system_ports};
+use tonescope_control::{Beat, Midi, MidiControl, PortSelection, system_ports};
 
 struct Server(Child);
 
@@ -54,7 +54,7 @@ fn a_replugged_controller_is_heard_and_the_clock_goes_out_and_comes_in() {
     wait_for("the server", || MidiOutput::new("probe").is_ok());
     let midi = Midi::start(system_ports().unwrap(), || {});
     midi.want(PortSelection {
-        controller: "pad".into(),
+        controllers: vec!["pad".into()],
         clock_in: "pad".into(),
         clock_out: "drums".into(),
         offset_s: 0.0,
@@ -76,7 +76,7 @@ fn a_replugged_controller_is_heard_and_the_clock_goes_out_and_comes_in() {
             pad.send(&[0xb2, 74, 127]).unwrap();
             midi.take_events()
                 .iter()
-                .any(|moved| moved.control == "cc 3 74" && moved.value == 1.0)
+                .any(|moved| moved.control == MidiControl::Cc(3, 74) && moved.value == 127)
         });
         // A pulse every 10 ms or so is about 250 BPM.
         wait_for("a tempo", || {

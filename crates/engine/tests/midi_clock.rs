@@ -39,7 +39,7 @@ fn ten_minutes_at_120_bpm_have_24_pulses_a_beat_each_within_a_millisecond() {
             clock.follow(now_s, analyser.consumed_s(), beat);
         }
         let start = sent.iter().position(|&(_, byte)| byte == START).unwrap();
-        let first_beat_s = (2.0 * sent[start].0).round() / 2.0;
+        let first_beat_s = (2.0 * sent[start + 1].0).round() / 2.0;
         let errors_s: Vec<f64> = sent[start + 1..]
             .iter()
             .zip(0..)

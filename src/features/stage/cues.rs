@@ -1,7 +1,7 @@
 //! Carries out cues. Keys, the operator's controls, MIDI and OSC all come this way.
 
 use bevy::prelude::*;
-use tonescope_control::Cue;
+use tonescope_control::{Cue, TargetState};
 use tonescope_dsp::Choice;
 use tonescope_scenes::{Control, Kind};
 
@@ -51,6 +51,32 @@ pub fn controls(world: &World) -> impl Iterator<Item = (&Picture, &Control)> {
             .controls()
             .iter()
             .map(move |control| (picture, control))
+    })
+}
+
+/// Where the thing that a binding moves stands now.
+pub fn target_state(world: &World, target: &str) -> TargetState {
+    let stage = world.resource::<Stage>();
+    match Cue::aimed(target, &[1.0]) {
+        Some(Cue::Blackout(_)) => TargetState::Switch(stage.blackout),
+        Some(Cue::Freeze(_)) => TargetState::Switch(world.resource::<Showing>().frozen),
+        Some(Cue::Brightness(_)) => TargetState::Fader(1.0 - stage.dimming),
+        Some(Cue::Scene(name, _)) => control_state(world, &name).unwrap_or(TargetState::Trigger),
+        _ => TargetState::Trigger,
+    }
+}
+
+fn control_state(world: &World, name: &str) -> Option<TargetState> {
+    let (picture, control) =
+        controls(world).find(|(_, control)| control.name.eq_ignore_ascii_case(name))?;
+    let key = control_key(&picture.id, control);
+    let setting = world.resource::<Settings>().controls.get(&key);
+    let size_px = world.resource::<Canvas>().resolution().as_uvec2().into();
+    let [share, ..] = control_shares(control, setting, size_px);
+    Some(match control.kind {
+        Kind::Event => TargetState::Trigger,
+        Kind::Switch => TargetState::Switch(share >= 0.5),
+        _ => TargetState::Fader(share),
     })
 }
 

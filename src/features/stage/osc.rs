@@ -1,5 +1,7 @@
 //! Switching OSC on, out of the engine and in to the show.
 
+use std::io::ErrorKind;
+
 use bevy::prelude::*;
 use tonescope_control::{OscListener, listen_address};
 use tonescope_engine::osc_sink;
@@ -7,7 +9,7 @@ use tonescope_engine::osc_sink;
 use crate::{
     engine_link::{CurrentPlan, Offline},
     model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
-    platform::capabilities,
+    platform::{Conditions, capabilities},
     support::wake::wake,
 };
 
@@ -45,18 +47,34 @@ impl OscIn {
 
 fn listen(address: &str) -> Result<OscListener, String> {
     let address = listen_address(address)?;
-    OscListener::start(address, wake)
-        .map_err(|error| format!("OSC cannot listen on {address}: {error}"))
+    OscListener::start(address, wake).map_err(|error| {
+        let cause = match error.kind() {
+            ErrorKind::AddrInUse => {
+                "another program has that port. Close it, or choose another port".into()
+            }
+            ErrorKind::AddrNotAvailable => {
+                "this device has no such address just now. Use 0.0.0.0 for all that it has".into()
+            }
+            ErrorKind::PermissionDenied => {
+                "the system keeps that port. Choose another, above 1024".into()
+            }
+            _ => error.to_string(),
+        };
+        format!("OSC cannot listen on {address}: {cause}.")
+    })
 }
 
 fn receive(
     mut osc: ResMut<OscIn>,
     mut notices: ResMut<Notices>,
     settings: Res<Settings>,
+    conditions: Res<Conditions>,
     time: Res<Time<Real>>,
     mut commands: Commands,
 ) {
-    let wanted = settings.osc.listens.then_some(&settings.osc.listen_address);
+    // iOS may take a suspended app's sockets back, so ours is closed first and opened again after.
+    let listens = settings.osc.listens && !conditions.suspended;
+    let wanted = listens.then_some(&settings.osc.listen_address);
     let is_new = osc.address.as_ref() != wanted;
     if is_new || (osc.fault().is_some() && time.elapsed_secs_f64() > osc.tried_s + RETRY_S) {
         // The old one goes first, since the new one may want its port.
@@ -76,5 +94,10 @@ fn receive(
             .take()
             .into_iter()
             .for_each(|cue| commands.act(cue));
+        if let Some(error) = listener.take_fault() {
+            osc.listener = Some(Err(format!(
+                "OSC has stopped listening: {error}. Tonescope keeps trying."
+            )));
+        }
     }
 }

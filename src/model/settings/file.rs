@@ -4,6 +4,7 @@
 use std::{
     io::{self, ErrorKind},
     path::Path,
+    time::Duration,
 };
 
 use bevy::prelude::Resource;
@@ -22,12 +23,26 @@ use super::{
 pub const FILE_NAME: &str = "settings.toml";
 const VERSION: i64 = 1;
 const LIMIT_BYTES: u64 = 4 << 20;
+/// A disk that takes longer has hung, and must not keep the app from quitting.
+pub const EXIT_PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Resource)]
 pub struct SettingsFile {
     writer: Writer,
     /// What the file would hold once the writer has caught up, had no flag overridden it.
     baseline: Settings,
+    /// Changes that have not been handed to the writer, and when the latest was made.
+    unsaved: Option<(Settings, f64)>,
+}
+
+/// Cmd-Q on a Mac drops it with no `AppExit`, and with no further frame.
+impl Drop for SettingsFile {
+    fn drop(&mut self) {
+        if let Some((settings, _)) = self.unsaved.take() {
+            self.save(&settings);
+        }
+        self.writer.flush(EXIT_PATIENCE);
+    }
 }
 
 /// Lists that the person adds to, so that two copies of the app may each have added something.
@@ -118,20 +133,31 @@ impl SettingsFile {
         Self {
             writer,
             baseline: settings.clone(),
+            unsaved: None,
         }
     }
 
     /// The same, later on.
     pub fn start_from(&mut self, settings: &Settings) {
         self.baseline = settings.clone();
+        self.unsaved = None;
     }
 
-    pub fn has_saved(&self, settings: &Settings) -> bool {
-        self.baseline == *settings
+    /// Takes note of the settings as they are, and says how long a change has rested unsaved.
+    pub fn unsaved_for_s(&mut self, settings: &Settings, now_s: f64) -> Option<f64> {
+        self.unsaved.take_if(|(noted, _)| noted != settings);
+        if self.baseline == *settings {
+            return None;
+        }
+        let (_, changed_s) = self
+            .unsaved
+            .get_or_insert_with(|| (settings.clone(), now_s));
+        Some(now_s - *changed_s)
     }
 
     /// Hands what has changed to the writer, which keeps it until it has been stored.
     pub fn save(&mut self, settings: &Settings) {
+        self.unsaved = None;
         let before = to_table(&std::mem::replace(&mut self.baseline, settings.clone()));
         let after = to_table(settings);
         let edits: Vec<Edit> = entries(&before)

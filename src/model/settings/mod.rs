@@ -15,7 +15,7 @@ pub use choices::*;
     reason = "only a browser keeps its settings out of reach"
 )]
 pub use file::import;
-pub use file::{FILE_NAME, SettingsFile, load};
+pub use file::{EXIT_PATIENCE, FILE_NAME, SettingsFile, load};
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;
 pub use show::{ControlSetting, Look};

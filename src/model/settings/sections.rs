@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, fmt::Display, ops::RangeInclusive, str::FromStr
 
 use bevy::prelude::Resource;
 use serde::{Deserialize, Serialize};
+use tonescope_control::BindingMode;
 use tonescope_dsp::{
     Note,
     notes::{
@@ -89,6 +90,8 @@ pub struct Settings {
     pub midi: MidiSettings,
     /// What each MIDI control moves: `"cc 1 74" = "brightness"`.
     pub bindings: BTreeMap<String, String>,
+    /// How each is read, where that is not as an absolute value.
+    pub binding_modes: BTreeMap<String, BindingMode>,
     pub window: WindowSettings,
 }
 
@@ -220,6 +223,8 @@ section!(StageSettings {
 section!(MidiSettings {
     /// Each of these is a port's name or a part of it, or empty.
     controller: String = String::new(),
+    /// The bindings of these name their port: `"cc 1 74 on Pad"`.
+    more_controllers: Vec<String> = Vec::new(),
     clock_in: String = String::new(),
     clock_out: String = String::new(),
     clock_offset_ms: f64 = 0.0,
@@ -261,6 +266,18 @@ impl SourceSettings {
     /// The name of the chosen device, unless it is the system's default that is followed.
     pub fn named_device(&self) -> Option<&str> {
         Some(self.device_name.as_str()).filter(|name| !name.is_empty() && !self.device.is_empty())
+    }
+}
+
+impl MidiSettings {
+    /// The first, which may be empty, and then the others.
+    pub fn controllers(&self) -> Vec<String> {
+        let all = [&self.controller].into_iter().chain(&self.more_controllers);
+        all.cloned().collect()
+    }
+
+    pub fn has_controller(&self) -> bool {
+        !self.controller.is_empty() || !self.more_controllers.is_empty()
     }
 }
 

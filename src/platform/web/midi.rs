@@ -5,11 +5,11 @@ use std::{any::Any, collections::BTreeMap};
 
 use parking_lot::Mutex;
 use tonescope_audio::shifted;
-use tonescope_control::{MessageHandler, MessageSender, Ports};
+use tonescope_control::{MessageHandler, MessageSender, Port, Ports};
 use tonescope_runtime::clock;
 use wasm_bindgen::prelude::wasm_bindgen;
 
-/// By the port's name.
+/// By the port's id.
 static HANDLERS: Mutex<BTreeMap<String, MessageHandler>> = Mutex::new(BTreeMap::new());
 
 #[wasm_bindgen(raw_module = "./midi.js")]
@@ -17,11 +17,14 @@ extern "C" {
     #[wasm_bindgen(js_name = askForMidi)]
     pub fn ask_for_midi();
 
-    #[wasm_bindgen(js_name = inputNames)]
-    fn input_names() -> Vec<String>;
+    #[wasm_bindgen(js_name = inputIds)]
+    fn input_ids() -> Vec<String>;
+
+    #[wasm_bindgen(js_name = inputName)]
+    fn input_name(id: &str) -> String;
 
     #[wasm_bindgen(js_name = setListening)]
-    fn set_listening(name: &str, is_listening: bool);
+    fn set_listening(id: &str, is_listening: bool);
 }
 
 struct WebMidi;
@@ -31,22 +34,26 @@ pub fn midi_ports() -> Result<Box<dyn Ports>, String> {
 }
 
 impl Ports for WebMidi {
-    fn inputs(&self) -> Vec<String> {
-        input_names()
+    fn inputs(&mut self) -> Vec<Port> {
+        let port = |id: String| Port {
+            name: input_name(&id),
+            id,
+        };
+        input_ids().into_iter().map(port).collect()
     }
 
     /// A clock that is sent between frames would jitter too much to follow.
-    fn outputs(&self) -> Vec<String> {
+    fn outputs(&mut self) -> Vec<Port> {
         Vec::new()
     }
 
-    fn listen(&self, name: &str, receive: MessageHandler) -> Result<Box<dyn Any>, String> {
-        HANDLERS.lock().insert(name.into(), receive);
-        set_listening(name, true);
-        Ok(Box::new(Connection(name.into())))
+    fn listen(&self, port: &Port, receive: MessageHandler) -> Result<Box<dyn Any>, String> {
+        HANDLERS.lock().insert(port.id.clone(), receive);
+        set_listening(&port.id, true);
+        Ok(Box::new(Connection(port.id.clone())))
     }
 
-    fn open(&self, _: &str) -> Result<MessageSender, String> {
+    fn open(&self, _: &Port) -> Result<MessageSender, String> {
         Err("a browser sends no MIDI clock".into())
     }
 }

@@ -5,22 +5,14 @@ use tonescope_control::listen_address;
 use tonescope_engine::check_osc_address;
 use tonescope_runtime::HAS_THREADS;
 
-use super::learning_note;
+use super::controllers;
 use crate::{
     engine_link::EngineReport,
     features::stage::{midi::MidiLink, osc::OscIn},
-    model::{
-        action::{PageAction, StageAction},
-        settings::CLOCK_OFFSET_MS,
-    },
+    model::{action::PageAction, settings::CLOCK_OFFSET_MS},
     platform::{Conditions, MidiAccess, capabilities},
     registry::AppState,
-    widgets::{
-        controls::{icon_button, pill},
-        form, icon,
-        layout::cut_right,
-        text, theme,
-    },
+    widgets::form,
 };
 
 pub fn rows(ui: &mut Ui, app: &AppState) {
@@ -82,17 +74,9 @@ fn midi_rows(ui: &mut Ui, app: &AppState) {
         .faults
         .iter()
         .for_each(|fault| form::warning(ui, fault));
+    controllers::rows(ui, app);
     app.edit_settings(|settings| {
         let options = &mut settings.midi;
-        port_row(
-            ui,
-            "Controller",
-            &mut options.controller,
-            &link.status.inputs,
-        );
-        if !options.controller.is_empty() || link.learning.is_some() {
-            binding_rows(ui, app);
-        }
         port_row(
             ui,
             "Take the tempo from",
@@ -122,36 +106,6 @@ fn midi_rows(ui: &mut Ui, app: &AppState) {
     });
 }
 
-fn binding_rows(ui: &mut Ui, app: &AppState) {
-    let is_learning = app.get::<MidiLink>().learning.is_some();
-    let row = form::row(ui, theme::TARGET);
-    if pill(
-        ui,
-        row,
-        if is_learning {
-            "Stop learning"
-        } else {
-            "Learn"
-        },
-        is_learning,
-    )
-    .clicked()
-    {
-        app.send(StageAction::ToggleLearning);
-    }
-    learning_note(ui, app);
-    for (control, target) in &app.settings().bindings {
-        let mut row = form::row(ui, theme::TARGET);
-        let forget = cut_right(&mut row, theme::TARGET, theme::GAP);
-        if icon_button(ui, forget, icon::X, &format!("Forget {control}"), false).clicked() {
-            app.send(StageAction::Unbind(control.clone()));
-        }
-        let source = text::DETAIL.right(ui.painter(), row.right_center(), control);
-        let style = text::BODY.fitted(row.width() - source.width() - theme::GAP);
-        style.left(ui.painter(), row.left_center(), target);
-    }
-}
-
 pub fn osc_rows(ui: &mut Ui, app: &AppState) {
     app.edit_settings(|settings| {
         let options = &mut settings.osc;
@@ -170,8 +124,15 @@ pub fn osc_rows(ui: &mut Ui, app: &AppState) {
         .fault()
         .iter()
         .for_each(|fault| form::warning(ui, fault));
-    for fault in &app.get::<EngineReport>().sink_faults {
+    let faults = &app.get::<EngineReport>().sink_faults;
+    for fault in faults {
         form::warning(ui, &format!("{}: {}", fault.name, fault.cause));
+    }
+    if app.settings().osc.enabled && !faults.is_empty() && app.get::<Conditions>().is_phone() {
+        form::note(
+            ui,
+            "An iPhone cannot broadcast: give one device's address. Also allow Local Network for Tonescope in Settings.",
+        );
     }
 }
 

@@ -1,6 +1,7 @@
 //! The controls of a show. They fill the operator's window, and sheets under the sound check.
 
 mod control;
+mod controllers;
 mod gallery;
 mod live;
 mod looks;
@@ -13,7 +14,7 @@ pub use control::osc_rows;
 pub use gallery::preview;
 use tonescope_control::Cue;
 
-use super::midi::MidiLink;
+use super::bindings::Bindings;
 use crate::{
     model::{Sheet, action::StageAction},
     registry::{AppState, Register, SheetStyle, Slot},
@@ -40,7 +41,7 @@ pub fn plugin(app: &mut App) {
     .add_sheet(Sheet::Control, SheetStyle::Plain, |ui, app| {
         control::rows(ui, app);
         // They are here to be touched, since the stage itself has no controls.
-        if app.get::<MidiLink>().learning.is_some() {
+        if app.get::<Bindings>().learning.is_some() {
             form::heading(ui, "Controls to learn");
             live::rows(ui, app);
         }
@@ -48,11 +49,11 @@ pub fn plugin(app: &mut App) {
 }
 
 fn learning_note(ui: &mut Ui, app: &AppState) {
-    match app.get::<MidiLink>().learning.as_deref() {
+    match app.get::<Bindings>().learning.as_deref() {
         Some("") => form::warning(ui, "Learning MIDI: touch a control here."),
         Some(target) => form::warning(
             ui,
-            &format!("Learning MIDI: move a knob or press a pad for {target}."),
+            &format!("Learning MIDI: turn a knob both ways, or press a pad, for {target}."),
         ),
         None => {}
     }
@@ -61,7 +62,7 @@ fn learning_note(ui: &mut Ui, app: &AppState) {
 /// Sends the cue if its control was `touched`, and rings the control while it waits for a knob.
 fn cue_from(ui: &Ui, rect: Rect, touched: bool, cue: Cue, app: &AppState) {
     if app
-        .get::<MidiLink>()
+        .get::<Bindings>()
         .learning
         .as_ref()
         .is_some_and(|target| *target == cue.target())
