@@ -53,10 +53,19 @@ vec4 texelFetchOffset(sampler2D image, ivec2 texel, int level, ivec2 offset) {
     return texelFetch(image, texel + offset, level);
 }
 
-// Shadertoy repeats its noise, which is 256 texels square, and nothing else.
+// Shadertoy repeats its noise, which is 256 texels square, and nothing else. The one sampler clamps,
+// so where the last texel meets the first they are blended here.
 vec4 texture(sampler2D image, vec2 place) {
-    bool repeats = tonescope_counts.z > 0.5 && IMG_SIZE(image).y == 256.0;
-    return IMG_NORM_PIXEL(image, repeats ? fract(place) : place);
+    if (tonescope_counts.z < 0.5 || IMG_SIZE(image).y != 256.0) return IMG_NORM_PIXEL(image, place);
+    vec2 texel = fract(place - 0.5 / 256.0) * 256.0;
+    if (max(texel.x, texel.y) <= 255.0) return IMG_NORM_PIXEL(image, (texel + 0.5) / 256.0);
+    ivec2 low = ivec2(texel) & 255;
+    ivec2 high = (low + 1) & 255;
+    vec2 share = fract(texel);
+    return mix(
+        mix(tonescope_host_texel(image, low), tonescope_host_texel(image, ivec2(high.x, low.y)), share.x),
+        mix(tonescope_host_texel(image, ivec2(low.x, high.y)), tonescope_host_texel(image, high), share.x),
+        share.y);
 }
 
 vec4 textureOffset(sampler2D image, vec2 place, ivec2 offset) {

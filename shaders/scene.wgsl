@@ -63,8 +63,25 @@ fn tonescope_finite(value: vec4f) -> vec4f {
     return clamp(select(value, vec4f(0.0), is_broken), vec4f(-6e4), vec4f(6e4));
 }
 
+// Rounding to the nearest half float would undo a small change in every frame, and a long trail
+// would never fade. So a value that is read again is dithered to one, and is right on average.
+fn tonescope_kept(value: vec4f, place: vec2f) -> vec4f {
+    let texel = vec2u(place * tonescope_host.size.xy);
+    let turn = u32(tonescope_host.counts.y) * 16u + u32(tonescope_host.counts.x);
+    var bits = (texel.x * 1597334677u) ^ (texel.y * 3812015801u) ^ (turn * 2798796415u);
+    bits = (bits ^ (bits >> 15u)) * 2246822519u;
+    bits = (bits ^ (bits >> 13u)) * 3266489917u;
+    // A half float lacks the last 13 bits.
+    let dithered = bitcast<vec4u>(tonescope_finite(value)) + (bits >> 19u);
+    return bitcast<vec4f>(dithered & vec4u(0xffffe000u));
+}
+
 @fragment
 fn fragment(@location(0) place: vec2f) -> @location(0) vec4f {
     tonescope_set_controls();
-    return tonescope_finite(vec4f(scene(tonescope_point(place)), 1.0));
+    let colour = vec4f(scene(tonescope_point(place)), 1.0);
+    if TONESCOPE_KEEPS_PICTURE {
+        return tonescope_kept(colour, place);
+    }
+    return tonescope_finite(colour);
 }

@@ -27,6 +27,7 @@ jobs:
       - run: scripts/test
       - run: scripts/package
       - run: apt-get install -y ./dist/*.deb && tonescope beats --demo --seconds 1
+      - run: python3 scripts/check-scenes.py tonescope vulkan scenes
       - uses: actions/upload-artifact@v4
         with:
           name: package-linux
@@ -75,9 +76,20 @@ jobs:
       - run: cargo test --locked --workspace --no-fail-fast
       - run: scripts/package
       - if: runner.os == 'macOS'
-        run: dist/Tonescope.app/Contents/MacOS/tonescope beats --demo --seconds 1
+        run: |
+          program=dist/Tonescope.app/Contents/MacOS/tonescope
+          $program beats --demo --seconds 1
+          python3 scripts/check-scenes.py $program metal scenes
       - if: runner.os == 'Windows'
-        run: cd dist/*-windows && ./tonescope.com beats --demo --seconds 1
+        run: |
+          program=$(realpath dist/*-windows/tonescope.com)
+          "$program" beats --demo --seconds 1
+          python scripts/check-scenes.py "$program" dx12 scenes
+      - if: always()
+        uses: actions/upload-artifact@v4
+        with:
+          name: scenes-${{ matrix.os }}
+          path: scenes/*.png
       - uses: actions/upload-artifact@v4
         with:
           name: package-${{ matrix.os }}

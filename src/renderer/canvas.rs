@@ -17,6 +17,8 @@ pub struct Canvas {
     pub brightness: f32,
     /// The id of the filter over the picture, or empty.
     pub filter: String,
+    /// The ids of scenes that may be shown soon, to be compiled ahead.
+    pub upcoming: Vec<String>,
     /// Under 1, the picture goes to a smaller image, on render layer 1.
     pub render_scale: f32,
 }
@@ -31,6 +33,7 @@ impl Default for Canvas {
             glow: 1.0,
             brightness: 1.0,
             filter: String::new(),
+            upcoming: Vec::new(),
             render_scale: 1.0,
         }
     }

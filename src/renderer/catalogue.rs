@@ -3,7 +3,7 @@
 use std::{
     collections::HashMap,
     path::PathBuf,
-    sync::{Arc, OnceLock},
+    sync::{Arc, OnceLock, atomic::AtomicBool},
 };
 
 use bevy::prelude::*;
@@ -18,6 +18,8 @@ pub struct Scene {
     pub bitmaps: HashMap<PathBuf, Bitmap>,
     /// Why the GPU refused it, if it did.
     pub gpu_fault: OnceLock<String>,
+    /// The GPU has taken it or refused it, so there is nothing to wait for.
+    pub is_compiled: AtomicBool,
 }
 
 impl From<Program> for Scene {
@@ -26,6 +28,7 @@ impl From<Program> for Scene {
             program,
             bitmaps: HashMap::new(),
             gpu_fault: OnceLock::new(),
+            is_compiled: AtomicBool::new(false),
         }
     }
 }
@@ -238,6 +241,8 @@ pub(super) struct Fade {
 pub struct Showing {
     pub id: String,
     pub(super) fade: Option<Fade>,
+    /// The same as `id`, but for the picture before it while that is being compiled.
+    pub(super) drawn_id: String,
     pub frozen: bool,
     /// The levels behind the picture, which freeze with it.
     pub bands_dbfs: Vec<f32>,

@@ -6,7 +6,7 @@ use tonescope_dsp::{BeatState, PitchReading, math::ease, spectrum::zone_levels};
 use super::{flash_guard::FlashGuard, material::SoundUniform};
 
 /// Clocks wrap here, where single precision still resolves a quarter of a millisecond.
-const WRAP: f64 = 3600.0;
+pub(super) const WRAP: f64 = 3600.0;
 /// Hits and beat lifts are at least this far apart, which is under three a second.
 const MIN_GAP_S: f32 = 0.35;
 const HIT_FALL_S: f32 = 0.16;

@@ -1,5 +1,7 @@
 //! Puts the showing picture, the one that is fading out and the slim waveform on screen.
 
+use std::sync::atomic::Ordering;
+
 use bevy::{
     camera::visibility::{NoFrustumCulling, RenderLayers},
     platform::collections::HashMap,
@@ -16,7 +18,10 @@ use super::{
     shader_inputs::ShaderInputs,
     textures::Textures,
 };
-use crate::model::settings::{Channels, Settings, SideLayout};
+use crate::{
+    engine_link::Offline,
+    model::settings::{Channels, Settings, SideLayout},
+};
 
 /// Each of two pictures is whole for this share of a fade, so that the middle is not dim.
 const FADE_SHARE: f32 = 0.7;
@@ -33,7 +38,28 @@ pub struct Layer {
     shown_on: Option<usize>,
 }
 
-pub fn fade(mut showing: ResMut<Showing>, time: Res<Time<Real>>) {
+/// The picture before stays up, and a fade waits, until a new scene has been compiled.
+pub fn fade(
+    mut showing: ResMut<Showing>,
+    catalogue: Res<Catalogue>,
+    time: Res<Time<Real>>,
+    offline: Option<Res<Offline>>,
+) {
+    if showing.drawn_id != showing.id {
+        let scene = catalogue
+            .get(&showing.id)
+            .and_then(|picture| picture.scene.as_ref());
+        let is_ready = scene.is_none_or(|scene| scene.is_compiled.load(Ordering::Relaxed));
+        if !is_ready && offline.is_none() && !showing.drawn_id.is_empty() {
+            return;
+        }
+        let showing = &mut *showing;
+        let before = std::mem::replace(&mut showing.drawn_id, showing.id.clone());
+        // The picture that the fade was asked from may itself never have come up.
+        if let Some(fade) = showing.fade.as_mut().filter(|_| !before.is_empty()) {
+            fade.from_id = before;
+        }
+    }
     showing.fade.take_if(|fade| {
         fade.left_s -= time.delta_secs();
         fade.left_s <= 0.0
@@ -88,12 +114,13 @@ pub fn choose(world: &World) -> Vec<(String, DrawingUniform)> {
         (picture.id.clone(), drawing)
     };
     let current = catalogue
-        .get(&showing.id)
+        .get(&showing.drawn_id)
         .filter(|picture| !picture.is_filter())
         .unwrap_or(&catalogue.pictures[0]);
     let leaving = showing
         .fade
         .as_ref()
+        .filter(|_| showing.drawn_id == showing.id)
         .and_then(|fade| Some((catalogue.get(&fade.from_id)?, fade.left_s / fade.length_s)));
     // Two solid pictures would hide one another, and a meter's overlay cannot fade. Those are cuts.
     let leaving = leaving.filter(|(old, _)| {
@@ -198,5 +225,49 @@ pub fn update(
         } else {
             Msaa::Off
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use bevy::time::{TimePlugin, TimeUpdateStrategy};
+
+    use super::*;
+
+    #[test]
+    fn the_old_picture_stays_and_the_fade_waits_until_the_new_scene_is_compiled() {
+        let mut app = App::new();
+        let mut catalogue = Catalogue::default();
+        for id in ["old", "new"] {
+            let program = tonescope_scenes::trusted("").unwrap();
+            catalogue.put(Picture::scene(id, program.into()));
+        }
+        let new = catalogue.get("new").unwrap().scene.clone().unwrap();
+        let step = TimeUpdateStrategy::ManualDuration(Duration::from_millis(100));
+        app.add_plugins(TimePlugin)
+            .insert_resource(step)
+            .insert_resource(catalogue)
+            .init_resource::<Showing>()
+            .add_systems(Update, fade);
+        app.world_mut().resource_mut::<Showing>().cut_to("old");
+        app.update();
+        app.world_mut()
+            .resource_mut::<Showing>()
+            .fade_to("new", 0.25);
+        for (is_compiled, frames, drawn_id, is_fading) in [
+            (false, 9, "old", true),
+            (true, 1, "new", true),
+            (true, 2, "new", false),
+        ] {
+            new.is_compiled.store(is_compiled, Ordering::Relaxed);
+            (0..frames).for_each(|_| app.update());
+            let showing = app.world().resource::<Showing>();
+            assert_eq!(
+                (showing.drawn_id.as_str(), showing.fade.is_some()),
+                (drawn_id, is_fading)
+            );
+        }
     }
 }

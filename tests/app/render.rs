@@ -400,7 +400,7 @@ fn a_render_that_is_ended_leaves_nothing_or_the_next_one_clears_it() {
     for signal in ["INT", "TERM", "KILL"] {
         let mut render =
             rig.spawn_logged("tonescope render --demo --size 160x90 --seconds 100 -o v.mp4");
-        let has_ffmpeg = format!("pgrep -P {} ffmpeg", render.0.id());
+        let has_ffmpeg = format!("pgrep -P {} -f rawvideo", render.0.id());
         wait_for("ffmpeg", || rig.attempt(&has_ffmpeg).status.success());
         assert!(hidden_files(&rig) > 0);
         rig.run(&format!("kill -{signal} {}", render.0.id()));
@@ -419,6 +419,11 @@ fn a_render_that_is_ended_leaves_nothing_or_the_next_one_clears_it() {
     assert_eq!(hidden_files(&rig), 0);
     let stream = rig.run("ffprobe -v error -select_streams v -show_entries stream=r_frame_rate,nb_frames -of csv v.mp4");
     assert_eq!(stream.trim(), "stream,30000/1001,60");
+    let tags = "stream=color_space,color_primaries,color_transfer";
+    let stream = rig.run(&format!(
+        "ffprobe -v error -select_streams v -show_entries {tags} -of csv v.mp4"
+    ));
+    assert_eq!(stream.trim(), "stream,bt709,bt709,bt709");
 }
 
 #[test]

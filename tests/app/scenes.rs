@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 use tonescope_dsp::signals::sine;
 
-use crate::rig::{Rig, picture};
+use crate::rig::{Rig, picture, wait_for};
 
 const SIZE_PX: u32 = 120;
 const RED: [u8; 3] = [255, 0, 0];
@@ -206,4 +206,71 @@ fn glsl_es_means_what_it_does_in_a_browser() {
         "",
     );
     assert_stripes(&failing, 0.5, &[[(line / 256) as u8, 0, line as u8]]);
+}
+
+#[test]
+fn shadertoy_s_noise_joins_up_between_slices_and_across_its_edges() {
+    let rig = Rig::new();
+    for (header, channel, rows) in [
+        ("", 0, "17.0"),
+        ("//@channel 0 noise\n// iChannel1", 0, "239."),
+        ("", 2, "17."),
+    ] {
+        let text = format!(
+            "{header}
+            vec4 at(vec2 texel) {{ return texture(iChannel{channel}, (texel + 0.5) / 256.0); }}
+            void mainImage(out vec4 colour, vec2 pixel) {{
+                vec2 texel = floor(pixel) * 2.0;
+                bool joins = distance(at(texel).xz, at(texel + vec2(37.0, {rows})).yw) < 0.01;
+                vec4 between = 0.5 * (at(vec2(255.0, texel.y)) + at(vec2(0.0, texel.y)));
+                bool repeats = distance(at(vec2(255.5, texel.y)), between) < 0.01;
+                colour = vec4(joins, repeats, iChannelResolution[{channel}].y == 256.0, 1.0);
+            }}"
+        );
+        let picture = draw(&rig, "clouds.glsl", &text, "");
+        assert!(
+            picture
+                .pixels()
+                .all(|pixel| pixel.0.iter().all(|&part| part > 250)),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn shadertoy_s_mouse_is_down_once_its_control_has_been_moved() {
+    let mut rig = Rig::new();
+    let text = "void mainImage(out vec4 colour, vec2 pixel) { colour = vec4(iMouse.z > 0.0, 1.0, 0.0, 1.0); }";
+    assert_stripes(&draw(&rig, "mouse.glsl", text, ""), 0.5, &[GREEN]);
+    let moved = "[controls]\n\"mouse.glsl/mouse\" = { value = [0.5, 0.5] }";
+    std::fs::write(rig.path("settings.toml"), moved).unwrap();
+    rig.start_display();
+    let _app = rig.open_window("--demo --stage --scene mouse.glsl");
+    wait_for("the button to be down", || {
+        rig.screenshot().get_pixel(9, 9)[0] > 200
+    });
+}
+
+#[test]
+fn a_shader_that_seeds_its_buffer_by_the_time_does_so_whenever_it_comes_up() {
+    let rig = Rig::new();
+    let text = r#"/*{"PASSES": [{"TARGET": "store", "PERSISTENT": true}]}*/
+        void main() { gl_FragColor = TIME < 0.1 ? vec4(1.0) : IMG_THIS_PIXEL(store); }"#;
+    std::fs::write(rig.path("seed.fs"), text).unwrap();
+    rig.run("tonescope render --demo --scene seed.fs --stage --size 120x120 --at 9 -o out.png");
+    assert_stripes(&picture(&rig.path("out.png")), 0.5, &[WHITE]);
+}
+
+#[test]
+fn a_trail_fades_by_less_than_a_half_float_s_step_in_each_frame() {
+    let text = "//@pass trail
+        fn trail(point: vec2f) -> vec4f {
+            let before = read_trail(point).x;
+            return vec4f(select(before * exp(-0.005 * sound.step), 1.0, before == 0.0));
+        }
+        fn scene(point: vec2f) -> vec3f { return vec3f(100.0 * (1.0 - read_trail(point).x)); }";
+    let picture = draw(&Rig::new(), "trail.wgsl", text, "");
+    let sum: f64 = picture.pixels().map(|pixel| f64::from(pixel[0])).sum();
+    let lost = sum / 255.0 / f64::from(SIZE_PX * SIZE_PX);
+    assert!((0.4..0.55).contains(&lost), "{lost}");
 }

@@ -1,6 +1,6 @@
 //! Checks on shader code, before and after it is parsed.
 
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 /// The shader compiler recurses as deeply as the source nests, and would overflow its stack.
 const MAX_NESTING: usize = 24;
@@ -38,9 +38,9 @@ pub fn too_deep_at(source: &str) -> Option<usize> {
 }
 
 /// Holds it to what every GPU can run. The error has where it is, outermost first, and why.
-pub fn validate(module: &naga::Module) -> Result<(), (Vec<naga::Span>, String)> {
+pub fn validate(module: &naga::Module) -> Result<ModuleInfo, (Vec<naga::Span>, String)> {
     let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
-    validator.validate(module).map(drop).map_err(|error| {
+    validator.validate(module).map_err(|error| {
         let outermost: &dyn std::error::Error = error.as_inner();
         let innermost = std::iter::successors(Some(outermost), |cause| cause.source()).last();
         let spans = error.spans().map(|(span, _)| *span).collect();

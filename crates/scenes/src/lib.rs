@@ -4,6 +4,7 @@
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 mod check;
+mod clamped_tanh;
 mod control;
 mod directives;
 mod glsl;

@@ -87,8 +87,9 @@ pub enum Image {
     Spectrum(u32),
     /// Shadertoy's two rows of 512: the spectrum, then the waveform.
     SpectrumAndWave,
-    /// 256 by 256 random texels, which repeat.
-    Noise,
+    /// 256 by 256 random texels, which repeat. Green is red moved by 37 columns and this many rows,
+    /// and alpha is blue moved likewise, as Shadertoy's 3D noise needs.
+    Noise(u8),
 }
 
 /// The last pass's target is the picture.

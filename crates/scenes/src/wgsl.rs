@@ -5,6 +5,7 @@ use std::fmt::Write;
 use crate::{
     Code, Depth, Fault, Image, Kind, Pass, Program, RenderTarget,
     check::{too_deep_at, validate},
+    clamped_tanh::with_clamped_tanh,
     directives,
     words::{has_words, words},
 };
@@ -96,9 +97,10 @@ pub fn trusted(own: &str) -> Result<Program, Fault> {
         _ = writeln!(
             added,
             "@fragment fn tonescope_pass_{name}(@location(0) place: vec2f) -> @location(0) vec4f {{ \
-            tonescope_set_controls(); return tonescope_finite({name}(tonescope_point(place))); }}"
+            tonescope_set_controls(); return tonescope_kept({name}(tonescope_point(place)), place); }}"
         );
     }
+    _ = writeln!(added, "const TONESCOPE_KEEPS_PICTURE = {persistent};");
     let mut fields = String::new();
     let mut assignments = String::new();
     for (place, control) in declared.controls.iter().enumerate() {
@@ -157,7 +159,7 @@ pub fn compile(own: &str) -> Result<Program, Fault> {
             None => Fault::at(usize::MAX, error.message()),
         }
     })?;
-    validate(&module).map_err(|(spans, cause)| {
+    let info = validate(&module).map_err(|(spans, cause)| {
         Fault::at(
             spans.into_iter().rev().find_map(own_line).unwrap_or(1),
             cause,
@@ -184,5 +186,8 @@ pub fn compile(own: &str) -> Result<Program, Fault> {
             "a scene has no entry points: it only defines fn scene",
         ));
     }
-    Ok(program)
+    Ok(Program {
+        code: Code::Wgsl(with_clamped_tanh(source, &module, &info)),
+        ..program
+    })
 }

@@ -64,10 +64,12 @@ pub fn video(
         )
         .args(format!("-f f32le -ar {} -ac 2 -i", sound.rate_hz()).split(' '))
         .arg(as_file_url(sound_file.file.path())?)
-        // H.264 wants even sides, and players want to be told the colour space.
+        // H.264 wants even sides, and players want to be told the colour space. From 7.1, ffmpeg
+        // takes the tags from the frames and not from the flags.
         .args([
             "-vf",
-            "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p",
+            "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,\
+             setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709",
         ])
         .args("-colorspace bt709 -color_primaries bt709 -color_trc bt709".split(' '))
         .args(encoder.flags(pixels_per_s).split(' '))

@@ -1,5 +1,5 @@
 use naga::{
-    back::glsl,
+    back::{glsl, hlsl},
     valid::{Capabilities, ValidationFlags, Validator},
 };
 use tonescope_scenes::Code;
@@ -25,6 +25,16 @@ fn assert_translates(name: &str, code: &Code) {
     let entries = translated.entry_point_names;
     assert!(
         metal.contains("metal::") && !entries.is_empty() && entries.iter().all(Result::is_ok),
+        "{name}"
+    );
+    let options = hlsl::Options::default();
+    let mut direct3d = String::new();
+    let entries = hlsl::Writer::new(&mut direct3d, &options, &Default::default())
+        .write(&module, &info, None)
+        .unwrap_or_else(|error| panic!("{name}: {error}"))
+        .entry_point_names;
+    assert!(
+        direct3d.contains("SV_Target") && entries.iter().all(Result::is_ok),
         "{name}"
     );
     // Among much else, this refuses a texture that is read through two samplers.
@@ -57,7 +67,7 @@ fn assert_translates(name: &str, code: &Code) {
 }
 
 #[test]
-fn every_shader_translates_to_metal_and_webgl2_with_no_optional_feature() {
+fn every_shader_translates_to_metal_direct3d_and_webgl2_with_no_optional_feature() {
     let rig = Rig::phone(|_| {});
     let catalogue = rig.get::<Catalogue>();
     let views = catalogue.pictures.iter().chain([&catalogue.strip]);

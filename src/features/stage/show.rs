@@ -110,6 +110,41 @@ pub fn plan(
     plan.audible &= !(on_stage && settings.source.kind == SourceKind::Demo);
 }
 
+/// Names the scenes that the show will come to by itself, so that none is compiled on its beat.
+pub fn look_ahead(
+    mut canvas: ResMut<Canvas>,
+    stage: Res<Stage>,
+    settings: Res<Settings>,
+    catalogue: Res<Catalogue>,
+    screen: Res<State<Screen>>,
+) {
+    canvas.upcoming.clear();
+    if *screen != Screen::Stage {
+        return;
+    }
+    if settings.stage.change_every_beats > 0 {
+        canvas
+            .upcoming
+            .push(next_picture(&catalogue, &stage.picture));
+    }
+    let looks = settings
+        .stage
+        .set_list
+        .iter()
+        .filter_map(|name| settings.looks.get(name));
+    let ids = looks.flat_map(|look| [look.picture.clone(), look.filter.clone()]);
+    canvas.upcoming.extend(ids);
+}
+
+/// The one that the automatic change goes on to.
+fn next_picture(catalogue: &Catalogue, id: &str) -> String {
+    let is_shown_by_itself = |picture: &Picture| !picture.is_meter() && !picture.is_filter();
+    let count = catalogue.pictures.partition_point(is_shown_by_itself);
+    catalogue.pictures[catalogue.stepped(id, 1, count)]
+        .id
+        .clone()
+}
+
 /// Blackout, brightness and a filter that was asked for by name also work in an ordinary window.
 pub fn light(
     mut stage: ResMut<Stage>,
@@ -176,11 +211,7 @@ pub fn direct(
         && beat.count >= stage.changed_at_beat + every
     {
         stage.changed_at_beat = beat.count;
-        let is_shown_by_itself = |picture: &Picture| !picture.is_meter() && !picture.is_filter();
-        let count = catalogue.pictures.partition_point(is_shown_by_itself);
-        stage.picture = catalogue.pictures[catalogue.stepped(&stage.picture, 1, count)]
-            .id
-            .clone();
+        stage.picture = next_picture(&catalogue, &stage.picture);
         // Two beats, so that the fade ends on a beat as well.
         showing.fade_to(
             &stage.picture,

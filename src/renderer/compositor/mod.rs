@@ -25,7 +25,7 @@ use bevy::{
 };
 use flash_limiter::FlashLimiter;
 use gpu::{BuiltinShader, Draw, Gpu};
-use pipelines::Pipelines;
+use pipelines::{Pipelines, Urgency};
 pub(super) use request::build_request;
 use request::{FrameRequest, SceneRequest};
 use scene::{SceneInstance, SharedTextures};
@@ -102,9 +102,12 @@ impl Compositor {
         input: Option<&TextureView>,
     ) -> Option<TextureView> {
         let is_thumbnail = scene.cell_px.is_some();
-        let built = self
-            .pipelines
-            .get(&self.gpu, scene, !is_thumbnail || frame.request.waits)?;
+        let urgency = match () {
+            () if frame.request.waits => Urgency::Blocking,
+            () if is_thumbnail => Urgency::WhenIdle,
+            () => Urgency::Now,
+        };
+        let built = self.pipelines.get(&self.gpu, scene, urgency)?;
         let instance = self
             .instances
             .entry((scene.id.clone(), is_thumbnail))
@@ -142,6 +145,40 @@ impl Compositor {
         }
         self.grabbed = Some(grabbed);
     }
+
+    fn draw_picture(&mut self, frame: &mut FrameContext, screen: &TextureView) {
+        let request = frame.request;
+        for scene in &request.scenes {
+            if let Some(picture) = self.run(frame, scene, None) {
+                self.show(frame, BuiltinShader::Lighten, scene, &picture, screen);
+            }
+        }
+        match &request.filter {
+            Some(filter) => self.filter(frame, filter, screen),
+            None => self.grabbed = None,
+        }
+        if let Some(limit) = request.limit {
+            let Compositor { limiter, gpu, .. } = self;
+            limiter.apply(gpu, frame.encoder, screen, limit);
+        }
+    }
+
+    fn draw_thumbnails(&mut self, frame: &mut FrameContext, sheet: &TextureView) {
+        for scene in &frame.request.thumbnails {
+            let picture = self.run(frame, scene, None);
+            let picture = picture.unwrap_or_else(|| self.shared.black.clone());
+            self.show(frame, BuiltinShader::Replace, scene, &picture, sheet);
+        }
+    }
+
+    fn compile_ahead(&mut self, request: &FrameRequest) {
+        if let Some(scene) = &request.awaited {
+            self.pipelines.get(&self.gpu, scene, Urgency::Now);
+        }
+        for scene in &request.upcoming {
+            self.pipelines.get(&self.gpu, scene, Urgency::WhenIdle);
+        }
+    }
 }
 
 fn composite(
@@ -164,41 +201,21 @@ fn composite(
     else {
         return;
     };
-    if request.camera != Some(camera.id()) {
-        return;
-    }
     let frame = &mut FrameContext {
         encoder: context.command_encoder(),
         request: &request,
         data: [live, history, columns, colour_maps],
     };
-    let screen: &TextureView = target.main_texture_view();
-    for scene in &request.scenes {
-        if let Some(picture) = compositor.run(frame, scene, None) {
-            compositor.show(frame, BuiltinShader::Lighten, scene, &picture, screen);
-        }
+    if request.camera == Some(camera.id()) {
+        compositor.draw_picture(frame, target.main_texture_view());
     }
-    match &request.filter {
-        Some(filter) => compositor.filter(frame, filter, screen),
-        None => compositor.grabbed = None,
-    }
-    if let Some(limit) = request.limit {
-        let Compositor { limiter, gpu, .. } = &mut *compositor;
-        limiter.apply(gpu, frame.encoder, screen, limit);
+    if request.thumbnail_camera != Some(camera.id()) {
+        return;
     }
     if let Some(sheet) = request.sheet.as_ref().and_then(|sheet| images.get(sheet)) {
-        for scene in &request.thumbnails {
-            let picture = compositor.run(frame, scene, None);
-            let picture = picture.unwrap_or_else(|| compositor.shared.black.clone());
-            compositor.show(
-                frame,
-                BuiltinShader::Replace,
-                scene,
-                &picture,
-                &sheet.texture_view,
-            );
-        }
+        compositor.draw_thumbnails(frame, &sheet.texture_view);
     }
+    compositor.compile_ahead(&request);
     compositor.instances.retain(|_, instance| {
         instance.idle_frames += 1;
         instance.idle_frames < KEPT_FRAMES

@@ -1,6 +1,10 @@
 //! Compiles scenes for the GPU, as jobs. One that the driver refuses leaves its last good version in use.
 
-use std::{borrow::Cow, collections::HashMap, sync::Arc};
+use std::{
+    borrow::Cow,
+    collections::HashMap,
+    sync::{Arc, atomic::Ordering},
+};
 
 use tonescope_runtime::{
     job::{self, Task},
@@ -17,7 +21,7 @@ use super::{
 };
 use crate::{
     renderer::catalogue::Scene,
-    support::{failure::report, jobs},
+    support::{failure::report, jobs, wake::wake},
 };
 
 pub struct CompiledScene {
@@ -36,20 +40,29 @@ struct Entry {
     built: Option<Arc<CompiledScene>>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Urgency {
+    /// The frame waits for it, as in a render.
+    Blocking,
+    Now,
+    /// One at a time, which leaves the show a core.
+    WhenIdle,
+}
+
 #[derive(Default)]
 pub struct Pipelines(HashMap<String, Entry>);
 
 impl Pipelines {
-    /// With no earlier version to stand in, it `waits` for the compiler or gives None.
+    /// An earlier version stands in while it is being compiled, and with none it gives None.
     pub fn get(
         &mut self,
         gpu: &Gpu,
         request: &SceneRequest,
-        waits: bool,
+        urgency: Urgency,
     ) -> Option<Arc<CompiledScene>> {
         let is_busy = |entry: &Entry| entry.building.as_ref().is_some_and(Task::is_running);
-        // Thumbnails are compiled one at a time, which leaves the show a core.
-        let may_start = waits || !self.0.values().any(is_busy);
+        let waits = urgency == Urgency::Blocking;
+        let may_start = urgency != Urgency::WhenIdle || !self.0.values().any(is_busy);
         let entry = self.0.entry(request.id.clone()).or_default();
         let mut outcome = Task::take_from(&mut entry.building);
         let is_new = entry
@@ -73,6 +86,10 @@ impl Pipelines {
             } else {
                 entry.building = Some(jobs::spawn(job::once(compile)));
             }
+        }
+        if outcome.is_some() {
+            request.scene.is_compiled.store(true, Ordering::Relaxed);
+            wake();
         }
         match outcome {
             Some(Ok(built)) => entry.built = Some(Arc::new(built)),

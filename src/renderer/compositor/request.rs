@@ -1,6 +1,6 @@
 //! What the app asks of the compositor for one frame.
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::Ordering};
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
@@ -39,7 +39,13 @@ pub struct SceneRequest {
 pub struct FrameRequest {
     /// The one that draws the picture.
     pub camera: Option<Entity>,
+    /// The one that draws the thumbnails, which is another while the picture's rests.
+    pub thumbnail_camera: Option<Entity>,
     pub scenes: Vec<SceneRequest>,
+    /// The scene that the picture is waiting for.
+    pub awaited: Option<SceneRequest>,
+    /// Those to compile when nothing else is being compiled.
+    pub upcoming: Vec<SceneRequest>,
     pub filter: Option<SceneRequest>,
     pub limit: Option<LimitUniform>,
     pub thumbnails: Vec<SceneRequest>,
@@ -67,6 +73,7 @@ pub fn build_request(
     time: Res<Time<Real>>,
     offline: Option<Res<Offline>>,
     cameras: Query<(Entity, Has<RenderLayers>), With<PictureCamera>>,
+    all_cameras: Query<(Entity, &Camera)>,
 ) -> Vec<(String, DrawingUniform)> {
     let step_s = time.delta_secs().min(LONGEST_STEP_S);
     let on_screen = SoundUniform {
@@ -111,11 +118,23 @@ pub fn build_request(
         brightness: canvas.brightness.powf(2.2),
     });
     let is_filter = |request: &SceneRequest| request.scene.program.is_filter();
+    let camera = cameras
+        .iter()
+        .find(|&(_, is_small)| is_small == is_scaled)
+        .map(|(camera, _)| camera);
+    let active = all_cameras.iter().filter(|(_, camera)| camera.is_active);
+    let uncompiled = |id: &String| {
+        let scene = catalogue.get(id)?.scene.as_ref()?;
+        let is_due = offline.is_none() && !scene.is_compiled.load(Ordering::Relaxed);
+        is_due.then(|| ask(id, on_screen, 1.0))?
+    };
     let mut next = FrameRequest {
-        camera: cameras
-            .iter()
-            .find(|&(_, is_small)| is_small == is_scaled)
-            .map(|(camera, _)| camera),
+        camera,
+        thumbnail_camera: active
+            .map(|(entity, _)| entity)
+            .max_by_key(|&entity| Some(entity) == camera),
+        awaited: uncompiled(&showing.id),
+        upcoming: canvas.upcoming.iter().filter_map(uncompiled).collect(),
         scenes,
         filter: limit
             .and(ask(&canvas.filter, on_screen, 1.0))

@@ -1,6 +1,9 @@
 //! One scene being drawn: its targets, and the run through its passes.
 
-use std::sync::{Arc, Weak};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Weak},
+};
 
 use bevy::render::render_resource::{ShaderType, encase};
 use image::RgbaImage;
@@ -16,15 +19,20 @@ use super::{
     request::SceneRequest,
 };
 use crate::platform::local_time_zone;
-use crate::renderer::bitmap::{Bitmap, own_mark};
+use crate::renderer::{
+    bitmap::{Bitmap, own_mark},
+    envelopes::WRAP,
+};
 
-const NOISE_PX: u32 = 256;
+const NOISE_PX: usize = 256;
+const NOISE_SHIFT_COLUMNS: usize = 37;
 const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
 
 /// The pictures that any scene may read.
 pub struct SharedTextures {
     pub black: TextureView,
-    noise: Option<TextureView>,
+    /// By the rows of its shift.
+    noises: HashMap<u8, TextureView>,
     own_mark: Option<Bitmap>,
     bitmaps: Vec<(Weak<RgbaImage>, TextureView)>,
 }
@@ -33,7 +41,7 @@ impl SharedTextures {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             black: gpu.target(None, [1, 1], BYTES),
-            noise: None,
+            noises: HashMap::new(),
             own_mark: None,
             bitmaps: Vec::new(),
         }
@@ -60,15 +68,25 @@ impl SharedTextures {
         self.bitmap(gpu, &logo)
     }
 
-    fn noise(&mut self, gpu: &Gpu) -> TextureView {
-        let make = || {
-            let mut noise = Noise::new(1);
-            let bytes =
-                (0..4 * NOISE_PX * NOISE_PX).map(|_| (128.0 * (noise.sample() + 1.0)) as u8);
-            gpu.image(None, [NOISE_PX; 2], BYTES, &Vec::from_iter(bytes))
-        };
-        self.noise.get_or_insert_with(make).clone()
+    fn noise(&mut self, gpu: &Gpu, shift_rows: u8) -> TextureView {
+        let make = || gpu.image(None, [NOISE_PX as u32; 2], BYTES, &noise_texels(shift_rows));
+        self.noises.entry(shift_rows).or_insert_with(make).clone()
     }
+}
+
+/// As [`Image::Noise`] describes them.
+fn noise_texels(shift_rows: u8) -> Vec<u8> {
+    let mut noise = Noise::new(1);
+    let mut byte = || (128.0 * (noise.sample() + 1.0)) as u8;
+    let own = Vec::from_iter((0..NOISE_PX * NOISE_PX).map(|_| [byte(), byte()]));
+    let texel = |index: usize| {
+        let column = (index + NOISE_PX - NOISE_SHIFT_COLUMNS) % NOISE_PX;
+        let row = (index / NOISE_PX + NOISE_PX - usize::from(shift_rows)) % NOISE_PX;
+        let [red, blue] = own[index];
+        let [green, alpha] = own[row * NOISE_PX + column];
+        [red, green, blue, alpha]
+    };
+    (0..own.len()).flat_map(texel).collect()
 }
 
 /// A pass reads what its target held, so it draws into another texture, and the two change places.
@@ -85,6 +103,8 @@ pub struct SceneInstance {
     /// For each image, its texture unless it is a target's.
     images: Vec<Option<TextureView>>,
     frames: u32,
+    /// GLSL counts its time from here.
+    started_s: f32,
     pub idle_frames: u32,
 }
 
@@ -152,7 +172,14 @@ impl SceneInstance {
             .as_ref()
             .is_none_or(|known| !Arc::ptr_eq(known, &built))
         {
+            // A render draws a scene with no memory only at the moments that it keeps.
+            let is_from_the_top = frame.request.waits && !program.has_memory();
             *self = Self {
+                started_s: if is_from_the_top {
+                    0.0
+                } else {
+                    request.sound.time
+                },
                 built: Some(built.clone()),
                 targets: vec![PingPong::default(); program.targets.len()],
                 images: vec![None; program.images.len()],
@@ -176,7 +203,7 @@ impl SceneInstance {
                     .bitmaps
                     .get(path)
                     .map(|bitmap| shared.bitmap(gpu, bitmap)),
-                Image::Noise => Some(shared.noise(gpu)),
+                Image::Noise(shift_rows) => Some(shared.noise(gpu, *shift_rows)),
                 Image::Wave(_) | Image::Spectrum(_) | Image::SpectrumAndWave => {
                     let (size_px, texels) =
                         audio_textures::texels(image, &frame.request.heights, &frame.request.wave);
@@ -220,17 +247,17 @@ impl SceneInstance {
         } else {
             request.sound.step
         };
+        let has_noise = program
+            .images
+            .iter()
+            .any(|image| matches!(image, Image::Noise(_)));
+        let time_s = (request.sound.time - self.started_s).rem_euclid(WRAP as f32);
         for (index, (pass, pipeline)) in program.passes.iter().zip(&built.pipelines).enumerate() {
             let spare = self.targets[pass.target].spare.take();
             let onto = gpu.target(spare, sizes_px[pass.target], built.formats[pass.target]);
             let [width, height] = gpu::size_px(&onto);
-            host[0] = [width as f32, height as f32, request.sound.time, step_s];
-            host[2] = [
-                index as f32,
-                self.frames as f32,
-                program.images.contains(&Image::Noise).into(),
-                0.0,
-            ];
+            host[0] = [width as f32, height as f32, time_s, step_s];
+            host[2] = [index as f32, self.frames as f32, has_noise.into(), 0.0];
             let images = program
                 .images
                 .iter()

@@ -31,7 +31,7 @@ const SCALAR: Gives = Gives::Exactly(Kind::Float, 1);
 const PACKED: Gives = Gives::Exactly(Kind::Uint, 1);
 const UINT: Takes = Takes::Exactly(Kind::Uint, 1);
 /// These take one float or vector, and have the same name in WGSL.
-const ALIKE: &str = "radians degrees sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log exp2 log2 sqrt floor trunc round ceil fract fwidth fwidthFine fwidthCoarse";
+const ALIKE: &str = "radians degrees sin cos tan asin acos atan sinh cosh asinh acosh atanh exp log exp2 log2 sqrt floor trunc round ceil fract fwidth fwidthFine fwidthCoarse";
 
 /// In its WGSL, `$0` is the first argument, `$T` the result's type, and `$U` the `uint` type of that shape.
 fn signature(name: &str, count: usize) -> Option<(Takes, Gives, String)> {
@@ -44,6 +44,8 @@ fn signature(name: &str, count: usize) -> Option<(Takes, Gives, String)> {
         ("dFdx" | "dFdxFine" | "dFdxCoarse" | "dFdy" | "dFdyFine" | "dFdyCoarse", 1) => {
             return Some((FLOATS, Gives::Same, name.replacen('F', "p", 1) + "($0)"));
         }
+        // Metal's own gives NaN above about 44. At 15 it is 1 to the last bit.
+        ("tanh", 1) => same(FLOATS, "tanh(clamp($0, $T(-15), $T(15)))"),
         ("atan", 2) => same(FLOATS, "atan2($0, $1)"),
         ("pow", 2) => same(FLOATS, "pow($0, $1)"),
         ("inversesqrt", 1) => same(FLOATS, "inverseSqrt($0)"),
