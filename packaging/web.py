@@ -34,7 +34,7 @@ def assemble(site: Path) -> None:
     values = {
         "@VERSION@": version,
         "@APP@": app.name,
-        "@FILES@": " ".join(name for name in cached if name != "licences.txt"),
+        "@FILES@": " ".join(name for name in cached if not name.endswith(".txt")),
         "@WASM_BYTES@": str((app / "tonescope_bg.wasm").stat().st_size),
         "/* @STYLE@ */": (WEB / "style.css").read_text(encoding="utf-8"),
     }

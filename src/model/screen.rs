@@ -35,6 +35,8 @@ choices! {
         Looks = ("looks", "Looks"),
         Control = ("control", "MIDI and OSC"),
         Keys = ("keys", "Keys"),
+        Privacy = ("privacy", "Privacy policy"),
+        Licences = ("licences", "Licences"),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The bars, tabs and sheets around the screens, filled by what the features register.
 
+mod about;
 mod auto_hide;
 mod frame;
 mod keys;
@@ -29,8 +30,13 @@ use crate::{
 };
 
 pub fn plugin(app: &mut App) {
-    app.add_plugins((frame::plugin, keys::plugin, settings_screen::plugin))
-        .handle(navigate);
+    app.add_plugins((
+        about::plugin,
+        frame::plugin,
+        keys::plugin,
+        settings_screen::plugin,
+    ))
+    .handle(navigate);
 }
 
 /// Draws the interface through bevy_egui. Tests give it a context of their own instead.

@@ -31,9 +31,6 @@ pub fn plugin(app: &mut App) {
         app.edit_settings(|settings| {
             form::chips(ui, "Text size", &mut settings.window.text_percent, sizes)
         });
-    })
-    .add_section(u8::MAX, |ui, _| {
-        form::note(ui, concat!("Tonescope ", env!("CARGO_PKG_VERSION")))
     });
 }
 
