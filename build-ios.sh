@@ -23,9 +23,10 @@ need_team() {
 }
 
 generate_project() {
-    if ! command -v cargo-mobile >/dev/null; then
+    # Its build script puts its templates there, which a cache of installed programs does not keep.
+    if ! command -v cargo-mobile >/dev/null || [ ! -d "${CARGO_HOME:-$HOME/.cargo}/.cargo-mobile2/templates" ]; then
         echo "Installing cargo-mobile2" >&2
-        cargo install --locked cargo-mobile2 --version '^0.22'
+        cargo install --locked --force cargo-mobile2 --version '^0.22'
     fi
     # Without this marker the tool writes only what git ignores, so its template cannot replace our sources.
     rm -rf .first-init gen/apple
@@ -36,9 +37,7 @@ generate_project() {
         chmod +x "gen/unused/$unused"
     done
     PATH=$PATH:$PWD/gen/unused cargo mobile init --non-interactive --skip-dev-tools --skip-targets-install
-    # Its build phase needs a static library in every build of the package, desktop ones too, and stops in
-    # Release on an empty GCC_PREPROCESSOR_DEFINITIONS. build_library does that phase's work instead.
-    sed 's/[$]{CARGO_APPLE} xcode-script.*/echo "The Rust library is built by build-ios.sh"/' gen/apple/project.yml >gen/project.yml
+    scripts/ios/adapt-project "$BUNDLE_ID" "${APPLE_TEAM_ID:-}" <gen/apple/project.yml >gen/project.yml
     mv gen/project.yml gen/apple/project.yml
     xcodegen generate --no-env --spec gen/apple/project.yml
 }
@@ -134,6 +133,8 @@ simulator)
 archive)
     need_mac
     need_team
+    [ -n "${TONESCOPE_PRIVACY_URL:-}" ] ||
+        echo "The App Store wants a link to the privacy policy: publish docs/privacy.md, and set TONESCOPE_PRIVACY_URL." >&2
     generate_project
     build_library aarch64-apple-ios
     build_app generic/platform=iOS ARCHS=arm64 DEVELOPMENT_TEAM="$APPLE_TEAM_ID" -allowProvisioningUpdates archive -archivePath dist/Tonescope.xcarchive

@@ -20,7 +20,9 @@ xcodebuild*-showdestinations*)
     echo '{ platform:iOS, arch:arm64, id:2222-OLD, name:iPhone 7, error:iOS 15 is too old }' ;;
 "xcrun simctl launch"*) echo "app.tonescope.ios: $APP_PID" ;;
 *--type=bmp*) cp "$SCREEN" "${!#}" ;;
+"cargo install"*) mkdir -p "$CARGO_HOME/.cargo-mobile2/templates" ;;
 "cargo mobile init"*)
+    [ -d "$CARGO_HOME/.cargo-mobile2/templates" ] || exit 1
     for tool in pod idevicesyslog ios-deploy; do command -v $tool >/dev/null || exit 1; done
     mkdir -p gen/apple
     echo '  ${CARGO_APPLE} xcode-script -v --gcc-preprocessor-definitions "${GCC_PREPROCESSOR_DEFINITIONS:?}"' >gen/apple/project.yml ;;
@@ -37,6 +39,7 @@ fn run(rig: &Rig, arguments: &str, environment: &[(&str, &str)]) -> Result<Strin
     for file in [
         "build-ios.sh",
         "scripts/setup.sh",
+        "scripts/ios/adapt-project",
         "scripts/ios/has_picture.py",
         "mobile.toml",
     ] {
@@ -64,6 +67,7 @@ fn run(rig: &Rig, arguments: &str, environment: &[(&str, &str)]) -> Result<Strin
             "PATH",
             format!("{}:/usr/bin:/bin", rig.path("bin").display()),
         )
+        .env("CARGO_HOME", rig.path("cargo-home"))
         .env_remove("APPLE_TEAM_ID");
     let output = script.envs(environment.iter().copied()).output().unwrap();
     match output.status.success() {
@@ -86,8 +90,10 @@ const TEAM: (&str, &str) = ("APPLE_TEAM_ID", "ABCDE12345");
 #[test]
 fn device_generates_builds_installs_and_launches_and_can_be_run_again() {
     let rig = Rig::new();
-    for _ in 0..2 {
+    // The command is there from the start, as after a cache that lacks its templates.
+    for installs in [true, false] {
         let calls = run(&rig, "device", &[TEAM]).unwrap();
+        assert_eq!(calls.contains("cargo install --locked --force"), installs);
         assert_in_order(
             &calls,
             &[

@@ -1,4 +1,10 @@
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{
+    collections::BTreeSet,
+    fs,
+    io::Write,
+    path::Path,
+    process::{Command, Stdio},
+};
 
 use cargo_mobile2::config::{metadata::Metadata, Config, Raw};
 use yaml_rust2::{Yaml, YamlLoader};
@@ -20,7 +26,7 @@ fn read_toml(name: &str) -> toml::Table {
 }
 
 /// `project.yml`, from the values that the tool gives its template on an ARM Mac.
-fn project() -> Yaml {
+fn generated() -> String {
     let (root, raw) = Raw::load(ROOT).unwrap().unwrap();
     let config = Config::from_raw(root, raw).unwrap();
     let section = read_toml("mobile.toml")["apple"].clone().try_into();
@@ -43,7 +49,27 @@ fn project() -> Yaml {
         values.insert("ios-post-build-scripts", ios.post_build_scripts());
         values.insert("ios-command-line-arguments", ios.command_line_arguments());
     });
-    YamlLoader::load_from_str(&text.unwrap()).unwrap().remove(0)
+    text.unwrap()
+}
+
+/// The same, as `build-ios.sh` hands it to XcodeGen.
+fn adapted(bundle_id: &str, team: &str) -> Yaml {
+    let mut script = Command::new(Path::new(ROOT).join("scripts/ios/adapt-project"))
+        .args([bundle_id, team])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut input = script.stdin.take().unwrap();
+    input.write_all(generated().as_bytes()).unwrap();
+    drop(input);
+    let text = String::from_utf8(script.wait_with_output().unwrap().stdout).unwrap();
+    assert!(!text.contains("xcode-script"));
+    YamlLoader::load_from_str(&text).unwrap().remove(0)
+}
+
+fn project() -> Yaml {
+    adapted("app.tonescope.ios", "")
 }
 
 fn target() -> Yaml {
@@ -75,6 +101,20 @@ fn the_project_has_the_names_that_the_script_uses_and_no_team() {
         Some("libtonescope.a")
     );
     assert!(!Metadata::load(ROOT.as_ref()).unwrap().android().supported());
+}
+
+#[test]
+fn xcode_itself_runs_the_release_build_with_the_team_and_the_bundle_id() {
+    let project = adapted("org.example.scope", "1234567890");
+    let settings = &project["settingGroups"]["app"]["base"];
+    assert_eq!(settings["DEVELOPMENT_TEAM"].as_str(), Some("1234567890"));
+    assert_eq!(
+        settings["PRODUCT_BUNDLE_IDENTIFIER"].as_str(),
+        Some("org.example.scope")
+    );
+    let scheme = &project["schemes"]["tonescope_iOS"];
+    assert_eq!(scheme["run"]["config"].as_str(), Some("release"));
+    assert!(project["targets"]["tonescope_iOS"]["scheme"].is_badvalue());
 }
 
 #[test]
