@@ -7,7 +7,8 @@ use tonescope_runtime::clock::{self, Instant};
 use super::{
     Activity, Conditions, EngineControl, Platform, Preview,
     lifecycle::{Category, Event, Permission},
-    session::{LockScreen, PhoneSystem, Session},
+    now_playing::NowPlayingInfo,
+    session::{PhoneSystem, Session},
 };
 use crate::{
     model::{
@@ -27,9 +28,11 @@ impl PhoneSystem for NoFrameworks {
         Ok(())
     }
 
+    fn deactivate(&mut self) {}
+
     fn adopt_route(&mut self) {}
 
-    fn show_on_lock_screen(&mut self, _: Option<&LockScreen>) {}
+    fn show_on_lock_screen(&mut self, _: Option<&NowPlayingInfo>) {}
 }
 
 pub struct PreviewedPhone {

@@ -2,24 +2,14 @@
 
 use std::sync::Arc;
 
-use tonescope_engine::{Command, Track, Transport};
+use tonescope_engine::{Command, Transport};
 
 use super::{
     EngineControl,
     lifecycle::{Category, Event, Lifecycle, LifecycleCommand, SoundState},
+    now_playing::{NowPlayingInfo, Shown},
 };
 use crate::support::failure::report;
-
-/// The lock screen moves its own clock on, and is corrected when it is this far out, as after a seek.
-const MAX_DRIFT_S: f64 = 1.0;
-
-/// What the lock screen shows.
-#[derive(Clone, Debug)]
-pub struct LockScreen {
-    pub track: Arc<Track>,
-    pub playing: bool,
-    pub position_s: f64,
-}
 
 /// What only a phone's own frameworks can do.
 pub trait PhoneSystem {
@@ -28,17 +18,19 @@ pub trait PhoneSystem {
 
     fn configure(&mut self, category: Category) -> Result<(), String>;
 
+    /// The streams have been told to close, and may not have yet.
+    fn deactivate(&mut self);
+
     fn adopt_route(&mut self);
 
-    fn show_on_lock_screen(&mut self, now_playing: Option<&LockScreen>);
+    fn show_on_lock_screen(&mut self, now_playing: Option<&NowPlayingInfo>);
 }
 
 pub struct Session<System> {
     lifecycle: Lifecycle,
     engine: Arc<dyn EngineControl>,
     pub system: System,
-    /// With the time at which it was shown.
-    shown: Option<(LockScreen, f64)>,
+    shown: Shown,
 }
 
 impl<System: PhoneSystem> Session<System> {
@@ -50,7 +42,7 @@ impl<System: PhoneSystem> Session<System> {
             lifecycle: Lifecycle::default(),
             engine,
             system,
-            shown: None,
+            shown: Shown::default(),
         }
     }
 
@@ -69,23 +61,13 @@ impl<System: PhoneSystem> Session<System> {
         let (playback, position_s) = self.engine.playback();
         self.handle(Event::Playing(playback.playing));
         let track = playback.track.filter(|_| self.lifecycle.owns_lock_screen());
-        let current = track.map(|track| LockScreen {
+        let current = track.map(|track| NowPlayingInfo {
             track,
             playing: playback.playing,
             position_s,
         });
-        let is_up_to_date = match (&self.shown, &current) {
-            (Some((shown, since_s)), Some(current)) => {
-                let moved_s = if shown.playing { now_s - since_s } else { 0.0 };
-                shown.track.serial == current.track.serial
-                    && shown.playing == current.playing
-                    && (shown.position_s + moved_s - current.position_s).abs() < MAX_DRIFT_S
-            }
-            (shown, current) => shown.is_none() && current.is_none(),
-        };
-        if !is_up_to_date {
+        if self.shown.update(current.as_ref(), now_s).is_some() {
             self.system.show_on_lock_screen(current.as_ref());
-            self.shown = current.map(|current| (current, now_s));
         }
     }
 
@@ -102,6 +84,7 @@ impl<System: PhoneSystem> Session<System> {
                     self.handle(Event::Refused);
                 }
             },
+            LifecycleCommand::Deactivate => self.system.deactivate(),
             LifecycleCommand::Rebuild => {
                 self.system.adopt_route();
                 self.engine.send(Command::ReopenStreams);
@@ -161,9 +144,11 @@ mod tests {
             }
         }
 
+        fn deactivate(&mut self) {}
+
         fn adopt_route(&mut self) {}
 
-        fn show_on_lock_screen(&mut self, now: Option<&LockScreen>) {
+        fn show_on_lock_screen(&mut self, now: Option<&NowPlayingInfo>) {
             self.shown.push(now.map(|now| {
                 (
                     now.track.path.display().to_string(),

@@ -1,7 +1,9 @@
 //! What iOS does to an app, injected through the phone preview.
 
 use bevy::window::AppLifecycle;
+use bevy_egui::egui::accesskit::Live;
 use bevy_egui::egui::{self, Key, vec2};
+use egui_kittest::kittest::{Queryable, by};
 use tonescope_audio::device::{DeviceInfo, Direction};
 
 use super::Rig;
@@ -146,5 +148,49 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
         rig.wait(3);
         assert_eq!(rig.get::<Conditions>().keyboard_pt, 0.0);
         assert_eq!(rig.place("host:port"), resting);
+    }
+}
+
+/// VoiceOver's double tap is AccessKit's click, and it reads a text node's value.
+#[test]
+fn a_screen_reader_changes_tabs_reads_the_tuner_and_works_the_transport() {
+    let mut rig = Rig::phone(|_| {});
+    rig.stock_music(2);
+    let press = |rig: &mut Rig, name: &str| {
+        rig.harness
+            .get_all_by_label(name)
+            .next()
+            .unwrap()
+            .click_accesskit();
+        rig.wait(3);
+    };
+    press(&mut rig, "Music");
+    press(&mut rig, "Play");
+    rig.wait_until(|rig| rig.controls().iter().any(|(name, _)| name == "Pause"));
+    press(&mut rig, "Pause");
+    press(&mut rig, "Tune");
+    assert_eq!(rig.screen(), Screen::Tune);
+    let is_spoken = by().predicate(|node| {
+        node.data().live() == Some(Live::Polite)
+            && node.value().is_some_and(|words| !words.is_empty())
+    });
+    assert!(rig.harness.query_all(is_spoken).next().is_some());
+}
+
+#[test]
+fn settings_lead_to_the_privacy_policy_and_to_each_licence() {
+    for (button, then, words) in [
+        ("Privacy policy", None, "collects nothing about you"),
+        (
+            "Licences",
+            Some("Tonescope"),
+            "Permission is hereby granted",
+        ),
+    ] {
+        let mut rig = Rig::phone(|launch| launch.screen = Screen::Settings);
+        rig.harness.get_by_label(button).click_accesskit();
+        rig.wait(3);
+        then.into_iter().for_each(|name| rig.tap(name));
+        rig.assert_shows(words);
     }
 }

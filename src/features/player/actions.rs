@@ -109,6 +109,7 @@ pub fn handle(
             *volume = (((*volume * VOLUME_STEPS).round() + f64::from(steps)) / VOLUME_STEPS)
                 .clamp(0.0, 1.0);
         }
+        MusicAction::SetVolume(volume) => settings.music.volume = volume.clamp(0.0, 1.0),
         MusicAction::CorrectGrid(correction) => {
             if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
                 track.edit_grid(

@@ -1,6 +1,6 @@
 //! The tunings that the player brings: Scala scales, and the measurements of a piano.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use bevy::prelude::*;
 
@@ -9,7 +9,7 @@ use crate::{
     engine_link::Hops,
     model::{
         Notices,
-        scales::{is_key_map, is_scala_file, keep_key_map, keep_scale},
+        scales::{is_key_map, keep_key_map, keep_scale},
         settings::{STIFFNESS, Settings},
         tunings::Tunings,
     },
@@ -20,21 +20,6 @@ const CHANGE: f64 = 0.05;
 
 /// Gives the id of the scale to choose.
 pub fn load_scale(path: &Path, settings: &mut Settings) -> Result<String, String> {
-    if path.is_dir() {
-        let entries = path.read_dir().into_iter().flatten().flatten();
-        let mut scales: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
-        scales.retain(|path| is_scala_file(path) && !is_key_map(path));
-        scales.sort_by_key(|path| {
-            path.metadata()
-                .and_then(|metadata| metadata.modified())
-                .ok()
-        });
-        let mut newest = Err("Put a .scl file in Tonescope's folder in the Files app".into());
-        for scale in scales {
-            newest = load_scale(&scale, settings);
-        }
-        return newest;
-    }
     if !is_key_map(path) {
         return keep_scale(settings, path, None).map(|name| Tunings::scale_id(&name));
     }

@@ -1,5 +1,7 @@
 //! `AVAudioSession`: the microphone prompt, the category, and its notifications.
 
+use std::time::Duration;
+
 use block2::RcBlock;
 use objc2::runtime::Bool;
 use objc2_avf_audio::*;
@@ -15,11 +17,15 @@ use super::{
 };
 use crate::platform::{
     lifecycle::{Category, Event, Permission, RouteReason},
-    session::{LockScreen, PhoneSystem},
+    now_playing::NowPlayingInfo,
+    session::PhoneSystem,
 };
 
 /// Both streams get blocks of about this length. It is short, so that the ribbon answers at once.
 const BLOCK_S: f64 = 0.005;
+/// A session cannot be given up in good order while a stream runs, and the engine closes them on its own thread.
+const STREAMS_CLOSE_WITHIN: Duration = Duration::from_millis(100);
+const DEACTIVATION_TRIES: usize = 5;
 
 pub struct Frameworks;
 
@@ -42,6 +48,7 @@ impl PhoneSystem for Frameworks {
         // Hands-free Bluetooth is left out, because it drops the rate to 16 kHz.
         let sharing = AVAudioSessionCategoryOptions::DefaultToSpeaker
             | AVAudioSessionCategoryOptions::AllowBluetoothA2DP
+            | AVAudioSessionCategoryOptions::AllowAirPlay
             | AVAudioSessionCategoryOptions::MixWithOthers;
         // SAFETY: the shared session may be used from any thread, and the constants are the framework's own.
         unsafe {
@@ -61,12 +68,29 @@ impl PhoneSystem for Frameworks {
             let (name, mode) = name.zip(mode).ok_or("this iOS lacks the audio category")?;
             let session = AVAudioSession::sharedInstance();
             let configured = session.setCategory_mode_options_error(name, mode, options);
-            // Sound works without these two.
+            // Sound works without these three. With the first, a call interrupts listening only once it is answered.
+            _ = session
+                .setPrefersNoInterruptionsFromSystemAlerts_error(category != Category::Music);
             _ = session.setAllowHapticsAndSystemSoundsDuringRecording_error(true);
             _ = session.setPreferredIOBufferDuration_error(BLOCK_S);
             configured
                 .and_then(|()| session.setActive_error(true))
                 .map_err(|error| error.localizedDescription().to_string())
+        }
+    }
+
+    fn deactivate(&mut self) {
+        let options = AVAudioSessionSetActiveOptions::NotifyOthersOnDeactivation;
+        for _ in 0..DEACTIVATION_TRIES {
+            std::thread::sleep(STREAMS_CLOSE_WITHIN);
+            // SAFETY: the shared session may be used from any thread.
+            if unsafe {
+                AVAudioSession::sharedInstance().setActive_withOptions_error(false, options)
+            }
+            .is_ok()
+            {
+                return;
+            }
         }
     }
 
@@ -83,7 +107,7 @@ impl PhoneSystem for Frameworks {
         report_route(RouteReason::Own);
     }
 
-    fn show_on_lock_screen(&mut self, now_playing: Option<&LockScreen>) {
+    fn show_on_lock_screen(&mut self, now_playing: Option<&NowPlayingInfo>) {
         lock_screen::show(now_playing);
     }
 }
@@ -114,7 +138,10 @@ pub fn observe() {
             let kind = number_in(notification, AVAudioSessionInterruptionTypeKey);
             let options = number_in(notification, AVAudioSessionInterruptionOptionKey);
             let should_resume = options & AVAudioSessionInterruptionOptions::ShouldResume.0 != 0;
+            let reason = number_in(notification, AVAudioSessionInterruptionReasonKey);
+            let has_lost_route = reason == AVAudioSessionInterruptionReason::RouteDisconnected.0;
             post(match AVAudioSessionInterruptionType(kind) {
+                AVAudioSessionInterruptionType::Began if has_lost_route => Event::RouteDisconnected,
                 AVAudioSessionInterruptionType::Began => Event::InterruptionBegan,
                 _ => Event::InterruptionEnded { should_resume },
             });

@@ -1,7 +1,9 @@
 //! Where the soft keyboard is.
 
 use objc2_foundation::{NSRect, NSValue};
-use objc2_ui_kit::{UIKeyboardFrameEndUserInfoKey, UIKeyboardWillChangeFrameNotification, UIView};
+use objc2_ui_kit::{
+    UICoordinateSpace, UIKeyboardFrameEndUserInfoKey, UIKeyboardWillChangeFrameNotification, UIView,
+};
 use parking_lot::Mutex;
 
 use super::notifications::{detail, on};
@@ -27,9 +29,16 @@ pub fn observe() {
 /// How far up `view` the keyboard reaches.
 pub fn covered_pt(view: &UIView) -> f32 {
     let frame = *FRAME.lock();
-    let Some(frame) = frame.filter(|frame| frame.size.height > 0.0) else {
+    let (Some(frame), Some(window)) =
+        (frame.filter(|frame| frame.size.height > 0.0), view.window())
+    else {
         return 0.0;
     };
-    let top = view.convertRect_fromView(frame, None).origin.y;
+    // On an iPad the window's coordinates need not be the screen's.
+    let screen = window.screen().coordinateSpace();
+    let top = view
+        .convertRect_fromCoordinateSpace(frame, &screen)
+        .origin
+        .y;
     (view.bounds().size.height - top).clamp(0.0, frame.size.height) as f32
 }

@@ -10,14 +10,14 @@ use tonescope_engine::{Command, Transport};
 
 use crate::{
     model::title_of,
-    platform::{EngineControl, session::LockScreen},
+    platform::{EngineControl, now_playing::NowPlayingInfo},
 };
 
-pub fn show(now_playing: Option<&LockScreen>) {
+pub fn show(now_playing: Option<&NowPlayingInfo>) {
     // SAFETY: the keys are the framework's own, each with the kind of value that it expects.
     unsafe {
         let centre = MPNowPlayingInfoCenter::defaultCenter();
-        let Some(LockScreen {
+        let Some(NowPlayingInfo {
             track,
             playing,
             position_s,

@@ -8,25 +8,31 @@ mod keyboard;
 mod lock_screen;
 mod media;
 mod notifications;
+mod picker;
 mod scene;
 mod shared_files;
+pub mod voice_over;
 mod worker;
 
 use std::sync::Arc;
 
 pub use asset::open_sound;
 use objc2::MainThreadMarker;
-use objc2_foundation::{NSProcessInfo, NSProcessInfoPowerStateDidChangeNotification};
+use objc2_foundation::{NSProcessInfo, NSProcessInfoPowerStateDidChangeNotification, NSString};
 use objc2_ui_kit::{
     UIAccessibilityIsReduceMotionEnabled, UIAccessibilityReduceMotionStatusDidChangeNotification,
 };
 pub use scene::adopt_window;
+use tonescope_runtime::thread;
 
-use super::{Activity, Conditions, EngineControl, Platform, documents, lifecycle::Event};
+use super::{
+    Activity, Conditions, EngineControl, Platform, capabilities::PRIVACY_POLICY_URL, documents,
+    lifecycle::Event,
+};
 use crate::{
     model::{
         Notices,
-        action::{Action, MusicAction, StageAction, SystemAction, TunerAction},
+        action::{Action, MusicAction, SystemAction},
     },
     support::{failure::report, wake::wake},
 };
@@ -94,14 +100,12 @@ impl Platform for Ios {
         conditions.reduce_motion = UIAccessibilityIsReduceMotionEnabled();
         conditions.low_power = NSProcessInfo::processInfo().isLowPowerModeEnabled();
         if let Some(view) = scene::view(self.main_thread) {
-            let insets = view.safeAreaInsets();
-            conditions.insets_pt =
-                [insets.top, insets.right, insets.bottom, insets.left].map(|inset| inset as f32);
+            conditions.insets_pt = scene::insets_pt(&view);
             conditions.keyboard_pt = keyboard::covered_pt(&view);
         }
-        for imported in shared_files::take_imported() {
-            match imported {
-                Ok(path) => self.actions.push(MusicAction::Open(vec![path]).into()),
+        for outcome in shared_files::take_outcomes() {
+            match outcome {
+                Ok(action) => self.actions.push(action),
                 Err(cause) => notices.warn(cause),
             }
         }
@@ -114,18 +118,22 @@ impl Platform for Ios {
             SystemAction::Haptic => scene::tap(self.main_thread),
             SystemAction::OpenSettings => scene::open_settings(self.main_thread),
             SystemAction::Resume => worker::post(Event::BecameActive),
-            // A phone is not offered this: its references come from the playing track.
-            SystemAction::PickReference => {}
+            SystemAction::OpenPrivacyPolicy => {
+                let address = NSString::from_str(PRIVACY_POLICY_URL.unwrap_or_default());
+                scene::open_url(&address, self.main_thread)
+            }
             SystemAction::Page(_) => {}
-            SystemAction::PickLogo => {
-                let path = shared_files::documents().join("logo.png");
-                self.actions.push(StageAction::UseLogo(path).into());
+            SystemAction::PickReference
+            | SystemAction::PickLogo
+            | SystemAction::PickScale
+            | SystemAction::PickScenes
+            | SystemAction::PickMusic { folder: false } => picker::open(action, self.main_thread),
+            SystemAction::ForgetScenes => {
+                thread::spawn("scene removal", || {
+                    std::fs::remove_dir_all(shared_files::scenes())
+                });
             }
-            SystemAction::PickScale => {
-                self.actions
-                    .push(TunerAction::LoadScale(shared_files::documents()).into());
-            }
-            SystemAction::PickMusic { .. } => {
+            SystemAction::PickMusic { folder: true } => {
                 media::ask_for_songs();
                 self.actions
                     .push(MusicAction::Scan(shared_files::documents()).into());

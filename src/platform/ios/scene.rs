@@ -4,19 +4,24 @@ use std::cell::RefCell;
 
 use bevy::{prelude::*, window::RawHandleWrapper};
 use objc2::{
-    ClassType, MainThreadMarker, MainThreadOnly, Message, define_class, msg_send, rc::Retained,
-    runtime::NSObjectProtocol,
+    ClassType, MainThreadMarker, MainThreadOnly, Message, define_class, msg_send,
+    rc::Retained,
+    runtime::{AnyClass, NSObjectProtocol},
 };
-use objc2_foundation::{NSDictionary, NSObject, NSSet, NSURL};
+use objc2_foundation::{NSDictionary, NSInteger, NSObject, NSSet, NSSize, NSString, NSURL};
 use objc2_ui_kit::{
-    UIApplication, UIApplicationOpenSettingsURLString, UIImpactFeedbackGenerator, UIOpenURLContext,
-    UIResponder, UIScene, UISceneConnectionOptions, UISceneDelegate, UISceneSession, UIView,
+    UIApplication, UIApplicationOpenSettingsURLString, UICoordinateSpace,
+    UIImpactFeedbackGenerator, UIOpenURLContext, UIResponder, UIScene, UISceneConnectionOptions,
+    UISceneDelegate, UISceneSession, UIView, UIViewLayoutRegion, UIViewLayoutRegionAdaptivityAxis,
     UIWindowScene, UIWindowSceneDelegate,
 };
 use wgpu::rwh::RawWindowHandle;
 
 use super::shared_files;
-use crate::support::wake::wake;
+use crate::{model::action::SystemAction, support::wake::wake};
+
+/// What the smallest iPhone has in each direction.
+const SMALLEST_PT: NSSize = NSSize::new(375.0, 375.0);
 
 // UIKit brings the scene and winit the view, in either order. Both belong to the main thread.
 thread_local! {
@@ -58,6 +63,19 @@ define_class!(
         }
     }
 
+    // These two are UIWindowSceneDelegate's. iOS 26 has the second in place of the first.
+    impl SceneDelegate {
+        #[unsafe(method(windowScene:didUpdateCoordinateSpace:interfaceOrientation:traitCollection:))]
+        fn did_update_space(&self, _: &UIWindowScene, _: &NSObject, _: NSInteger, _: &NSObject) {
+            fit_window();
+        }
+
+        #[unsafe(method(windowScene:didUpdateEffectiveGeometry:))]
+        fn did_update_geometry(&self, _: &UIWindowScene, _: &NSObject) {
+            fit_window();
+        }
+    }
+
     // SAFETY: every method of this protocol is optional.
     unsafe impl UIWindowSceneDelegate for SceneDelegate {}
 );
@@ -68,7 +86,8 @@ pub fn register_delegate() {
 }
 
 fn open_all(files: &NSSet<UIOpenURLContext>) {
-    files.iter().for_each(|file| shared_files::open(file.URL()));
+    let urls = files.iter().map(|file| file.URL()).collect();
+    shared_files::open(SystemAction::PickMusic { folder: false }, urls);
 }
 
 /// Runs as soon as winit has made its window, with no need of a frame.
@@ -89,9 +108,37 @@ fn attach() {
     let window = VIEW.with_borrow(|view| view.as_ref()?.window());
     if let Some((scene, window)) = scene.zip(window) {
         window.setWindowScene(Some(&scene));
+        // Only an iPad's scene has them.
+        if let Some(restrictions) = scene.sizeRestrictions() {
+            restrictions.setMinimumSize(SMALLEST_PT);
+        }
+        fit_window();
         window.makeKeyAndVisible();
+    }
+}
+
+/// winit gives the window the whole screen's size, which on an iPad need not be the scene's.
+fn fit_window() {
+    let scene = SCENE.with_borrow(Clone::clone);
+    let window = VIEW.with_borrow(|view| view.as_ref()?.window());
+    if let Some((scene, window)) = scene.zip(window) {
+        #[expect(deprecated, reason = "its replacement needs iOS 26")]
+        window.setFrame(scene.coordinateSpace().bounds());
         wake();
     }
+}
+
+/// Top, right, bottom and left. From iPadOS 26 the window's own controls lie outside the plain safe area.
+pub fn insets_pt(view: &UIView) -> [f32; 4] {
+    let insets = if AnyClass::get(c"UIViewLayoutRegion").is_some() {
+        let axis = UIViewLayoutRegionAdaptivityAxis::Vertical;
+        view.edgeInsetsForLayoutRegion(
+            &UIViewLayoutRegion::safeAreaLayoutRegionWithCornerAdaptation(axis),
+        )
+    } else {
+        view.safeAreaInsets()
+    };
+    [insets.top, insets.right, insets.bottom, insets.left].map(|inset| inset as f32)
 }
 
 pub fn view(_main_thread: MainThreadMarker) -> Option<Retained<UIView>> {
@@ -110,14 +157,14 @@ pub fn tap(main_thread: MainThreadMarker) {
 }
 
 pub fn open_settings(main_thread: MainThreadMarker) {
-    // SAFETY: the constant is UIKit's own, and an empty dictionary has no value of a wrong type.
-    unsafe {
-        if let Some(url) = NSURL::URLWithString(UIApplicationOpenSettingsURLString) {
-            UIApplication::sharedApplication(main_thread).openURL_options_completionHandler(
-                &url,
-                &NSDictionary::new(),
-                None,
-            );
-        }
+    // SAFETY: the constant is UIKit's own, and never changes.
+    open_url(unsafe { UIApplicationOpenSettingsURLString }, main_thread);
+}
+
+pub fn open_url(address: &NSString, main_thread: MainThreadMarker) {
+    if let Some(url) = NSURL::URLWithString(address) {
+        let application = UIApplication::sharedApplication(main_thread);
+        // SAFETY: an empty dictionary has no value of a wrong type.
+        unsafe { application.openURL_options_completionHandler(&url, &NSDictionary::new(), None) };
     }
 }

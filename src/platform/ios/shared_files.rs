@@ -1,4 +1,4 @@
-//! "Open in Tonescope", from Files and the share sheet.
+//! Files from the system's picker, and from "Open in Tonescope" in Files and the share sheet.
 
 use std::path::PathBuf;
 
@@ -7,35 +7,48 @@ use objc2_foundation::NSURL;
 use parking_lot::Mutex;
 use tonescope_runtime::thread;
 
-use crate::{platform::documents::import, support::wake::wake};
+use crate::{
+    model::{
+        action::{Action, SystemAction},
+        scene_files, settings,
+    },
+    platform::picked_files::{Places, take_in},
+    support::wake::wake,
+};
 
-static IMPORTED: Mutex<Vec<Result<PathBuf, String>>> = Mutex::new(Vec::new());
+static OUTCOMES: Mutex<Vec<Result<Action, String>>> = Mutex::new(Vec::new());
 
 /// The Files app shows this folder as Tonescope's.
 pub fn documents() -> PathBuf {
     std::env::home_dir().unwrap_or_default().join("Documents")
 }
 
-/// Copies the file in the background. The outcome turns up in `take_imported`.
-pub fn open(url: Retained<NSURL>) {
-    let Some(file) = url.to_file_path() else {
-        return;
-    };
+pub fn scenes() -> PathBuf {
+    settings::folder()
+        .unwrap_or_else(documents)
+        .join(scene_files::FOLDER)
+}
+
+/// Copies the files in the background. What comes of it turns up in `take_outcomes`.
+pub fn open(asked: SystemAction, mut urls: Vec<Retained<NSURL>>) {
+    let files = Vec::from_iter(urls.iter().filter_map(|url| url.to_file_path()));
     // SAFETY: any file URL may be asked. One that needs no permission answers false.
-    let is_lent = unsafe { url.startAccessingSecurityScopedResource() };
+    urls.retain(|url| unsafe { url.startAccessingSecurityScopedResource() });
     thread::spawn("file import", move || {
-        let name = file.file_name().unwrap_or_default().display();
-        let imported = import(&file, &documents())
-            .map_err(|error| format!("{name} could not be copied: {error}"));
-        if is_lent {
+        let places = Places {
+            documents: documents(),
+            scenes: scenes(),
+        };
+        let outcomes = take_in(asked, files, &places);
+        for lent in urls {
             // SAFETY: this ends the access that began above.
-            unsafe { url.stopAccessingSecurityScopedResource() };
+            unsafe { lent.stopAccessingSecurityScopedResource() };
         }
-        IMPORTED.lock().push(imported);
+        OUTCOMES.lock().extend(outcomes);
         wake();
     });
 }
 
-pub fn take_imported() -> Vec<Result<PathBuf, String>> {
-    std::mem::take(&mut IMPORTED.lock())
+pub fn take_outcomes() -> Vec<Result<Action, String>> {
+    std::mem::take(&mut OUTCOMES.lock())
 }

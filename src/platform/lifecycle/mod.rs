@@ -44,6 +44,8 @@ pub enum Event {
     Configured(Category),
     Refused,
     InterruptionBegan,
+    /// From iOS 17 a Now Playing session is interrupted when its route goes, and no end is promised.
+    RouteDisconnected,
     InterruptionEnded {
         should_resume: bool,
     },
@@ -64,6 +66,8 @@ pub enum LifecycleCommand {
     AskForMicrophone,
     /// Set the category and activate the session, then answer with `Configured` or `Refused`.
     Configure(Category),
+    /// Give the session up, and tell the apps whose music it stopped that they may go on.
+    Deactivate,
     AllowInput(bool),
     AllowOutput(bool),
     /// Take up the new route, and open every stream again.
@@ -92,6 +96,8 @@ pub struct Lifecycle {
     playing: bool,
     /// A track has played since music was chosen. Until then other apps' music is left alone.
     has_played: bool,
+    /// Other apps' music has been stopped, and has not been told since that it may go on.
+    has_stopped_others: bool,
     paused_by_interruption: bool,
     asked_for: Option<Category>,
     configured: Option<Category>,
@@ -127,6 +133,7 @@ impl Lifecycle {
             Event::Configured(category) => {
                 if self.asked_for.take_if(|asked| *asked == category).is_some() {
                     self.configured = Some(category);
+                    self.has_stopped_others |= category == Category::Music;
                 }
             }
             // Activation fails while a call has the sound, so it is tried again when that would end.
@@ -136,6 +143,12 @@ impl Lifecycle {
                     self.paused_by_interruption = true;
                     commands.push(LifecycleCommand::Pause);
                 }
+            }
+            Event::RouteDisconnected => {
+                self.paused_by_interruption = false;
+                self.asked_for = None;
+                self.configured = None;
+                commands.push(LifecycleCommand::Pause);
             }
             Event::InterruptionEnded { should_resume } => {
                 self.sound.interrupted = false;
@@ -208,6 +221,9 @@ impl Lifecycle {
         }
         if std::mem::replace(&mut self.output_allowed, output) != output {
             commands.push(LifecycleCommand::AllowOutput(output));
+        }
+        if !self.has_played && std::mem::take(&mut self.has_stopped_others) {
+            commands.push(LifecycleCommand::Deactivate);
         }
         if self.configured.is_none() && self.asked_for.is_none() {
             self.asked_for = wanted;

@@ -44,7 +44,7 @@ impl Phone {
 
     fn tell(&mut self, event: Event) -> Vec<LifecycleCommand> {
         match event {
-            Event::InterruptionBegan | Event::MediaServicesReset => {
+            Event::InterruptionBegan | Event::RouteDisconnected | Event::MediaServicesReset => {
                 self.session = None;
                 self.unanswered = None;
             }
@@ -60,6 +60,10 @@ impl Phone {
                     assert!(!self.input && !self.output, "streams are closed first");
                     self.session = None;
                     self.unanswered = Some(category);
+                }
+                LifecycleCommand::Deactivate => {
+                    assert!(!self.input && !self.output, "streams are closed first");
+                    self.session = None;
                 }
                 LifecycleCommand::AllowInput(allowed) => self.input = allowed,
                 LifecycleCommand::AllowOutput(allowed) => self.output = allowed,
@@ -99,6 +103,7 @@ fn happening() -> impl Strategy<Value = Happening> {
             Event::Permission(Permission::Granted),
             Event::Permission(Permission::Denied),
             Event::InterruptionBegan,
+            Event::RouteDisconnected,
             Event::MediaServicesReset,
             Event::EnteredBackground,
             Event::BecameActive,
@@ -225,5 +230,39 @@ fn pulling_out_headphones_pauses_and_plugging_them_in_does_not() {
     assert_eq!(
         route(RouteReason::DeviceLeft, true),
         [LifecycleCommand::Pause, LifecycleCommand::Rebuild]
+    );
+}
+
+#[test]
+fn a_route_that_goes_pauses_and_is_no_other_app_s_interruption() {
+    let mut phone = Phone::playing();
+    assert!(
+        phone
+            .tell(Event::RouteDisconnected)
+            .contains(&LifecycleCommand::Pause)
+    );
+    phone.tell(Event::Playing(false));
+    phone.tell(Event::Wants(Wants::default()));
+    phone.answer(true);
+    assert!(phone.input && !phone.machine.sound().interrupted);
+}
+
+#[test]
+fn music_that_a_track_stopped_is_told_once_that_it_may_go_on() {
+    let mut phone = Phone::playing();
+    assert_eq!(phone.tell(Event::Playing(false)), []);
+    assert_eq!(
+        phone.tell(Event::Wants(Wants::default())),
+        [
+            LifecycleCommand::AllowOutput(false),
+            LifecycleCommand::Deactivate,
+            LifecycleCommand::Configure(SHARED)
+        ]
+    );
+    phone.answer(true);
+    assert!(
+        !phone
+            .tell(Event::EnteredBackground)
+            .contains(&LifecycleCommand::Deactivate)
     );
 }

@@ -135,9 +135,10 @@ impl Platform for Web {
             SystemAction::PickReference => Purpose::Reference.pick(),
             SystemAction::PickLogo => Purpose::Logo.pick(),
             SystemAction::PickScale => Purpose::Scale.pick(),
-            SystemAction::Page(PageAction::PickScenes) => Purpose::Scenes.pick(),
+            SystemAction::PickScenes => Purpose::Scenes.pick(),
             SystemAction::Page(PageAction::ImportSettings) => Purpose::Settings.pick(),
-            SystemAction::Page(PageAction::ForgetScenes) => arrivals::forget_scenes(),
+            SystemAction::ForgetScenes => arrivals::forget_scenes(),
+            SystemAction::OpenPrivacyPolicy => {}
             SystemAction::Page(PageAction::AskForMidi) => midi::ask_for_midi(),
             SystemAction::Page(PageAction::ExportSettings) => storage::export_settings(),
             SystemAction::Page(PageAction::Install) => page::install(),

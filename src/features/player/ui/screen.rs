@@ -33,13 +33,13 @@ const TAKE_OUT_PT: f32 = 96.0;
 
 /// The header's buttons, from the right, as (icon, name, whether it asks for a folder).
 fn pickers() -> &'static [(&'static str, &'static str, bool)] {
-    match capabilities().has_file_picker {
-        true if !capabilities().has_folders => &[(icon::FILE_PLUS, "Open files", false)],
-        true => &[
-            (icon::FOLDER_PLUS, "Add a folder", true),
-            (icon::FILE_PLUS, "Open files", false),
-        ],
-        false => &[(icon::ARROW_CLOCKWISE, "Look for music", true)],
+    const FILES: (&str, &str, bool) = (icon::FILE_PLUS, "Open files", false);
+    match capabilities().has_folders {
+        _ if capabilities().has_music_library => {
+            &[(icon::ARROW_CLOCKWISE, "Look for music", true), FILES]
+        }
+        true => &[(icon::FOLDER_PLUS, "Add a folder", true), FILES],
+        false => &[FILES],
     }
 }
 
@@ -175,25 +175,23 @@ fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
 }
 
 fn empty(ui: &mut Ui, area: Rect, app: &AppState) {
-    let detail = match capabilities().has_file_picker {
-        false => {
-            "Play songs from your music library, or files that you put in Tonescope's folder in the Files app."
+    let system = capabilities();
+    let detail = match system.has_folders {
+        _ if system.has_music_library => {
+            "Play songs from your music library, or choose files, which are copied to Tonescope's folder."
         }
-        true if !capabilities().has_folders => {
-            "Open some files. They are not uploaded, and stay here until this page is closed."
-        }
-        true if capabilities().takes_drops => {
-            "Add a folder, open some files, or drop them on this window."
-        }
+        false => "Open some files. They are not uploaded, and stay here until this page is closed.",
+        true if system.takes_drops => "Add a folder, open some files, or drop them on this window.",
         true => "Add a folder, or open some files.",
     };
-    let action = match capabilities().has_file_picker {
-        true if capabilities().has_folders => "Choose a folder",
-        true => "Choose files",
-        false => "Look for music",
+    let folder = system.has_folders && !system.has_music_library;
+    let action = if folder {
+        "Choose a folder"
+    } else {
+        "Choose files"
     };
     if !app.get::<Library>().is_scanning() && message(ui, area, "No music yet", detail, action) {
-        app.send(SystemAction::PickMusic { folder: true });
+        app.send(SystemAction::PickMusic { folder });
     }
 }
 

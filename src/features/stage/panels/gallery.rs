@@ -6,7 +6,7 @@ use tonescope_control::Cue;
 use super::cue_from;
 use crate::{
     features::stage::cues::current,
-    model::action::PageAction,
+    model::action::SystemAction,
     platform::capabilities,
     registry::AppState,
     renderer::{Catalogue, Picture, paint_thumbnail},
@@ -44,10 +44,10 @@ fn tile(ui: &mut Ui, cell: Rect, picture: &Picture, app: &AppState) {
 
 pub fn rows(ui: &mut Ui, app: &AppState) {
     // Elsewhere they are put in a folder.
-    if !capabilities().has_folders
+    if capabilities().picks_scenes
         && form::buttons(ui, [("Add WGSL, ISF or Shadertoy files", ())]).is_some()
     {
-        app.send(PageAction::PickScenes);
+        app.send(SystemAction::PickScenes);
     }
     let groups: [(&str, fn(&&Picture) -> bool); 3] = [
         ("Scenes", |picture| {

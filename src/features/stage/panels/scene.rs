@@ -12,7 +12,6 @@ use crate::{
         action::{StageAction, SystemAction},
         settings::{Follow, Palette},
     },
-    platform::Conditions,
     registry::AppState,
     renderer::{Canvas, Picture, control_key, control_shares},
     widgets::{controls::icon_button, form, icon, layout::within, theme},
@@ -56,12 +55,7 @@ fn logo_rows(ui: &mut Ui, app: &AppState) {
             &name
         },
     );
-    let choose = if !app.get::<Conditions>().has_file_picker() {
-        "Use logo.png from Files"
-    } else {
-        "Choose a picture"
-    };
-    let buttons = [(choose, true)]
+    let buttons = [("Choose a picture", true)]
         .into_iter()
         .chain((!logo.is_empty()).then_some(("Remove", false)));
     match form::buttons(ui, buttons) {

@@ -12,7 +12,6 @@ use crate::{
         action::{Action, CurveAction, MeterAction, PictureAction, SystemAction},
         settings::{Settings, SourceKind},
     },
-    platform::Conditions,
     registry::AppState,
     renderer::{Canvas, Catalogue, Showing},
     widgets::form,
@@ -77,9 +76,7 @@ fn reference_rows(ui: &mut Ui, settings: &mut Settings, app: &AppState) {
             CurveAction::LoadReference(track.path.clone()).into(),
         )
     }));
-    if app.get::<Conditions>().has_file_picker() {
-        sources.push(("From a file", SystemAction::PickReference.into()));
-    }
+    sources.push(("From a file", SystemAction::PickReference.into()));
     if let Some(action) = form::buttons(ui, sources) {
         app.send(action);
     }
