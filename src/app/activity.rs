@@ -93,6 +93,7 @@ pub fn tell_platform(
         animating: *animation == Animation::Picture && !conditions.low_power,
         browsing_music: *screen == Screen::Music,
         typing: interface.is_typing(),
+        music_volume: settings.music.volume,
         wants: Wants {
             raw_microphone: settings.source.raw_microphone,
             music: settings.source.kind == SourceKind::Music && plan.powered,

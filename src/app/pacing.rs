@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use bevy::{
     a11y::AccessibilityRequested,
+    camera::RenderTarget,
     ecs::system::NonSendMarker,
     prelude::*,
-    window::{PresentMode, PrimaryWindow, RequestRedraw, WindowOccluded},
+    window::{PresentMode, PrimaryWindow, RequestRedraw, WindowOccluded, WindowRef},
     winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings},
 };
 use tonescope_runtime::clock::{self, Instant};
@@ -26,12 +27,29 @@ const SHORTEST_FRAME_SHARE: f32 = 0.75;
 
 pub fn plugin(app: &mut App) {
     wake::connect((**app.world().resource::<EventLoopProxyWrapper>()).clone());
-    app.add_systems(PreUpdate, notice_hiding)
-        .add_systems(Update, rest_cameras)
+    app.add_plugins(visibility_plugin)
         .add_systems(Last, set_pace.after(choose_animation));
     if capabilities().requests_frames {
         app.add_systems(Last, follow_compositor.after(choose_animation));
     }
+}
+
+/// Whether a window can be seen.
+#[derive(Component, Clone, Copy, Default)]
+struct Hiding {
+    is_occluded: bool,
+    is_minimised: bool,
+}
+
+impl Hiding {
+    fn is_hidden(self) -> bool {
+        self.is_occluded || self.is_minimised
+    }
+}
+
+fn visibility_plugin(app: &mut App) {
+    app.add_systems(PreUpdate, (track_new_windows, notice_hiding).chain())
+        .add_systems(Update, rest_cameras);
 }
 
 /// Wayland never says that a window is hidden. It stops asking for frames, and presenting in step with
@@ -66,41 +84,60 @@ fn follow_compositor(
     }
 }
 
+fn track_new_windows(mut commands: Commands, new: Query<Entity, (With<Window>, Without<Hiding>)>) {
+    for window in &new {
+        commands.entity(window).try_insert(Hiding::default());
+    }
+}
+
 fn notice_hiding(
     mut occlusions: MessageReader<WindowOccluded>,
-    window: Single<(Entity, &Window), With<PrimaryWindow>>,
+    mut windows: Query<(Entity, &Window, &mut Hiding)>,
     mut conditions: ResMut<Conditions>,
-    mut occluded: Local<bool>,
     _main_thread: NonSendMarker,
 ) {
-    let (entity, window) = *window;
-    *occluded = occlusions
-        .read()
-        .filter(|occlusion| occlusion.window == entity)
-        .last()
-        .map_or(*occluded, |occlusion| occlusion.occluded);
-    // X11 sends no event for a window that is minimised, so one without the keyboard is asked.
-    let minimised = !window.focused
-        && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity)?.is_minimized())
-            == Some(true);
-    conditions.hidden = *occluded || minimised;
+    for occlusion in occlusions.read() {
+        if let Ok((.., mut hiding)) = windows.get_mut(occlusion.window) {
+            hiding.is_occluded = occlusion.occluded;
+        }
+    }
+    for (entity, window, mut hiding) in &mut windows {
+        // X11 sends no event for a window that is minimised, so one without the keyboard is asked.
+        hiding.is_minimised = !window.focused
+            && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity)?.is_minimized())
+                == Some(true);
+    }
+    conditions.hidden = windows.iter().all(|(.., hiding)| hiding.is_hidden());
 }
 
-/// iOS ends an app that uses the GPU in the background.
-fn rest_cameras(conditions: Res<Conditions>, mut cameras: Query<&mut Camera>) {
-    let drawn = conditions.is_in_sight();
-    cameras
-        .iter_mut()
-        .filter(|camera| camera.is_active != drawn)
-        .for_each(|mut camera| camera.is_active = drawn);
+/// iOS ends an app that uses the GPU in the background. What draws into an image serves the main window.
+fn rest_cameras(
+    conditions: Res<Conditions>,
+    main: Single<&Hiding, With<PrimaryWindow>>,
+    windows: Query<&Hiding>,
+    mut cameras: Query<(&mut Camera, &RenderTarget)>,
+) {
+    for (mut camera, target) in &mut cameras {
+        let hiding = match target {
+            RenderTarget::Window(WindowRef::Entity(window)) => {
+                windows.get(*window).unwrap_or(*main)
+            }
+            _ => *main,
+        };
+        let is_drawn = !conditions.suspended && !hiding.is_hidden();
+        if camera.is_active != is_drawn {
+            camera.is_active = is_drawn;
+        }
+    }
 }
 
-fn update_mode(animation: Animation, conditions: &Conditions) -> UpdateMode {
+/// `main` is the window whose monitor sets the pace.
+fn update_mode(animation: Animation, conditions: &Conditions, main: Hiding) -> UpdateMode {
     match animation {
         Animation::Nothing => UpdateMode::reactive_low_power(ASLEEP),
         Animation::Little => UpdateMode::reactive_low_power(SLOW),
         // A redraw is a window event too, so reacting to those would draw more often than this.
-        Animation::Picture if conditions.low_power => UpdateMode::Reactive {
+        Animation::Picture if conditions.low_power || main.is_hidden() => UpdateMode::Reactive {
             wait: Duration::from_secs_f32(conditions.frame_s()),
             react_to_device_events: false,
             react_to_user_events: false,
@@ -118,13 +155,14 @@ fn set_pace(
     animation: Res<Animation>,
     conditions: Res<Conditions>,
     screen_reader: Res<AccessibilityRequested>,
+    main: Single<&Hiding, With<PrimaryWindow>>,
 ) {
     // A screen reader's presses do not wake the window, so they have to be looked for.
     let animation = match *animation {
         Animation::Nothing if screen_reader.get() && conditions.is_in_sight() => Animation::Little,
         animation => animation,
     };
-    pace.focused_mode = update_mode(animation, &conditions);
+    pace.focused_mode = update_mode(animation, &conditions, **main);
     pace.unfocused_mode = pace.focused_mode;
 }
 
@@ -137,7 +175,38 @@ mod tests {
         let mut conditions = Conditions::default();
         conditions.refresh_hz = 120.0;
         conditions.low_power = true;
-        let mode = update_mode(Animation::Picture, &conditions);
+        let mode = update_mode(Animation::Picture, &conditions, default());
         assert!(matches!(mode, UpdateMode::Reactive { wait, .. } if wait.as_millis() == 33));
+    }
+
+    #[test]
+    fn the_operator_s_window_is_drawn_while_the_stage_is_out_of_sight() {
+        let mut app = App::new();
+        app.init_resource::<Conditions>()
+            .add_message::<WindowOccluded>()
+            .add_plugins(visibility_plugin);
+        let world = app.world_mut();
+        let stage = world.spawn((Window::default(), PrimaryWindow)).id();
+        let operator = world.spawn(Window::default()).id();
+        let cameras = [WindowRef::Primary, WindowRef::Entity(operator)].map(|window| {
+            world
+                .spawn((Camera::default(), RenderTarget::Window(window)))
+                .id()
+        });
+        for (window, occluded, drawn) in [
+            (stage, true, [false, true]),
+            (operator, true, [false, false]),
+            (stage, false, [true, false]),
+        ] {
+            app.world_mut()
+                .write_message(WindowOccluded { window, occluded });
+            app.update();
+            let is_active = |camera| app.world().get::<Camera>(camera).unwrap().is_active;
+            assert_eq!(cameras.map(is_active), drawn);
+            assert_eq!(
+                app.world().resource::<Conditions>().is_in_sight(),
+                drawn.contains(&true)
+            );
+        }
     }
 }

@@ -3,20 +3,25 @@
 use std::time::Duration;
 
 use bevy::{
+    camera::NormalizedRenderTarget,
     prelude::*,
     render::{
-        GpuResourceAppExt, RenderApp,
+        GpuResourceAppExt, Render, RenderApp, RenderSystems,
+        camera::SortedCameras,
         error_handler::{ErrorType, RenderError, RenderErrorHandler, RenderErrorPolicy},
         render_resource::SpecializedRenderPipelines,
         renderer::RenderAdapterInfo,
-        view::ExtractedWindows,
+        view::{ExtractedWindows, WindowSurfaces},
     },
 };
 use bevy_egui::render::{
     EguiPipeline,
     systems::{EguiRenderData, EguiTransforms},
 };
-use tonescope_runtime::clock::{self, Instant};
+use tonescope_runtime::{
+    HAS_THREADS,
+    clock::{self, Instant},
+};
 
 use super::gpu;
 use crate::{
@@ -30,6 +35,8 @@ const RETRY_EVERY: Duration = Duration::from_millis(500);
 const BLIND_FRAME: Duration = Duration::from_millis(20);
 /// Bevy needs several frames to rebuild, which an idle app would not draw.
 const FRAMES_TO_REBUILD: u32 = 10;
+/// A window that is drawn and gets no texture for this long has lost its surface.
+const SURFACE_LOST_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Resource, Default)]
 struct Faults {
@@ -50,6 +57,10 @@ pub fn plugin(app: &mut App) {
             .init_gpu_resource::<SpecializedRenderPipelines<EguiPipeline>>()
             .init_gpu_resource::<EguiTransforms>()
             .init_gpu_resource::<EguiRenderData>();
+        // A page's canvas is lost only with its context, and then the page starts again.
+        if HAS_THREADS {
+            render_app.add_systems(Render, remake_lost_surfaces.in_set(RenderSystems::Cleanup));
+        }
     }
 }
 
@@ -102,6 +113,41 @@ fn give_up_frames(windows: &mut ExtractedWindows) {
         if let Some(view) = window.swap_chain_texture_view.take() {
             view.texture().destroy();
         }
+    }
+}
+
+/// Bevy only logs a lost surface, which has to be made again. It makes any that it finds missing.
+fn remake_lost_surfaces(
+    mut windows: ResMut<ExtractedWindows>,
+    mut surfaces: ResMut<WindowSurfaces>,
+    cameras: Res<SortedCameras>,
+    mut missing_since: Local<Option<Instant>>,
+    mut was_reported: Local<bool>,
+) {
+    let drawn = cameras.0.iter().filter_map(|camera| match &camera.target {
+        Some(NormalizedRenderTarget::Window(window)) => windows.get(&window.entity()),
+        _ => None,
+    });
+    let have_textures =
+        Vec::from_iter(drawn.map(|window| window.swap_chain_texture_view.is_some()));
+    if !have_textures.contains(&false) {
+        *missing_since = None;
+        return;
+    }
+    wake();
+    if !have_textures.contains(&true) {
+        std::thread::sleep(BLIND_FRAME);
+    }
+    if clock::since(*missing_since.get_or_insert_with(clock::now)) >= SURFACE_LOST_AFTER {
+        if !std::mem::replace(&mut *was_reported, true) {
+            report("a window's surface was lost, and is made again");
+        }
+        *missing_since = None;
+        for window in windows.values_mut() {
+            window.swap_chain_texture_view = None;
+            window.swap_chain_texture = None;
+        }
+        *surfaces = WindowSurfaces::default();
     }
 }
 

@@ -5,7 +5,7 @@ use std::{ops::Range, path::PathBuf};
 
 use bevy::{ecs::system::SystemId, prelude::*};
 use tonescope_audio::decode::Tags;
-use tonescope_control::Cue;
+use tonescope_control::{BindingMode, Cue};
 use tonescope_dsp::{synth::Touch, tempo::TempoCommand};
 
 use super::{
@@ -238,6 +238,8 @@ pub enum MusicAction {
     SeekTo(f64),
     SeekBy(f64),
     StepVolume(i32),
+    #[allow(dead_code, reason = "only MPRIS has a volume")]
+    SetVolume(f64),
     CorrectGrid(TempoCommand),
     MarkDownbeat,
 }
@@ -252,8 +254,11 @@ pub enum StageAction {
     Touch(Cue),
     ToggleOperator,
     ToggleLearning,
+    /// Starts or stops taking control from this MIDI port.
+    ToggleController(String),
     /// Forgets what this MIDI control moves.
     Unbind(String),
+    SetBindingMode(String, BindingMode),
     /// For the scene's control with this key.
     Follow {
         key: String,
@@ -267,9 +272,9 @@ pub enum StageAction {
     /// An empty path removes it.
     UseLogo(PathBuf),
     /// Reads the scenes' folder again, and shows the scene of this file.
-    #[allow(dead_code, reason = "only a browser is handed scenes")]
+    #[allow(dead_code, reason = "a desktop is handed no scenes")]
     LoadScene(PathBuf),
-    /// Removes the scenes that a browser has been handed.
+    /// Removes the scenes that were handed over.
     ForgetScenes,
 }
 
@@ -280,24 +285,27 @@ pub enum SystemAction {
     OpenSettings,
     /// Takes the sound back after an interruption whose end was never announced.
     Resume,
-    /// Asks for files or a folder. On iOS it reads the music library and Tonescope's folder in Files.
+    /// Asks for files or a folder. On iOS the folder is the music library, and Tonescope's own in Files.
     PickMusic {
         folder: bool,
     },
     /// Asks for a file to take a reference curve from.
     PickReference,
-    /// Asks for a picture. On iOS it is `logo.png` in Tonescope's folder in Files.
+    /// Asks for a picture.
     PickLogo,
-    /// Asks for a Scala file. On iOS it is all of those in Tonescope's folder in Files.
+    /// Asks for a Scala file.
     PickScale,
+    /// Asks for scenes and their pictures, where people cannot reach the scenes' folder.
+    PickScenes,
+    /// Removes those.
+    ForgetScenes,
+    OpenPrivacyPolicy,
     /// What only a web page does.
     Page(PageAction),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PageAction {
-    PickScenes,
-    ForgetScenes,
     AskForMidi,
     ExportSettings,
     ImportSettings,

@@ -2,11 +2,18 @@
 
 use std::sync::LazyLock;
 
+/// Where whoever ships the iPhone app has published `docs/privacy.md`.
+pub const PRIVACY_POLICY_URL: Option<&str> = option_env!("TONESCOPE_PRIVACY_URL");
+
 #[derive(Debug)]
 pub struct Capabilities {
     pub is_phone: bool,
-    /// Without one, music comes from the device's library and the app's own folder.
-    pub has_file_picker: bool,
+    /// In place of folders of their choice, music comes from the device's library and the app's own folder.
+    pub has_music_library: bool,
+    /// People cannot reach the scenes' folder, so scenes come by the file picker.
+    pub picks_scenes: bool,
+    /// The privacy policy has an address, and the system can open it.
+    pub links_privacy_policy: bool,
     /// Folders can be added, and a file that was opened is found again at the next launch.
     pub has_folders: bool,
     /// Files can be dropped on the window.
@@ -15,8 +22,13 @@ pub struct Capabilities {
     pub has_raw_microphone: bool,
     /// The window fills the screen, and cannot do otherwise.
     pub is_always_full_screen: bool,
-    /// A window can go to another monitor while it is full screen.
-    pub moves_full_screen_windows: bool,
+    /// Where a window cannot change monitor in full screen, how long it is an ordinary one in between.
+    pub windowed_between_monitors_s: Option<f64>,
+    /// A full-screen window stays where it is when its monitor is moved.
+    pub pins_full_screen_windows: bool,
+    /// The system's sound needs a permission, and without it is silence. An output that also has
+    /// inputs gives none.
+    pub taps_system_sound: bool,
     /// The app can say where a window goes. If not, it also has no primary monitor.
     pub places_windows: bool,
     /// The system asks for each frame, and stops asking in place of saying that a window is hidden.
@@ -52,11 +64,20 @@ pub fn capabilities() -> &'static Capabilities {
             has_udp: true,
             has_midi: true,
             draws_scenes: true,
-            has_file_picker: !is_ios,
+            has_music_library: is_ios,
+            picks_scenes: is_ios,
+            links_privacy_policy: is_ios && PRIVACY_POLICY_URL.is_some_and(|url| !url.is_empty()),
             takes_drops: !is_wayland,
             has_raw_microphone: is_ios,
             is_always_full_screen: is_ios,
-            moves_full_screen_windows: !is_x11(),
+            windowed_between_monitors_s: if cfg!(target_os = "macos") {
+                // The window has to leave its Space, which is animated.
+                Some(1.5)
+            } else {
+                is_x11().then_some(0.3)
+            },
+            pins_full_screen_windows: is_x11(),
+            taps_system_sound: cfg!(target_os = "macos"),
             places_windows: !is_wayland,
             requests_frames: is_wayland,
             extra_font_folders: if is_ios {
@@ -82,6 +103,7 @@ fn narrowed_to_browser(native: Capabilities) -> Capabilities {
     Capabilities {
         is_phone,
         has_folders: false,
+        picks_scenes: true,
         takes_drops: !is_phone,
         has_host_page: true,
         warns_before_stopping: false,

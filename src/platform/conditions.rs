@@ -18,8 +18,10 @@ pub struct Conditions {
     pub sound: SoundState,
     /// The system has stopped the app's frames, from the next one on.
     pub suspended: bool,
-    /// A desktop window that is minimised or covered.
+    /// Every window is minimised or covered.
     pub hidden: bool,
+    /// Nothing would hold the screen saver off.
+    pub display_may_sleep: bool,
     pub reduce_motion: bool,
     pub low_power: bool,
     /// Of the monitor that the window is on.
@@ -53,6 +55,7 @@ impl Default for Conditions {
             sound: SoundState::default(),
             suspended: false,
             hidden: false,
+            display_may_sleep: false,
             reduce_motion: false,
             low_power: false,
             refresh_hz: 60.0,
@@ -90,11 +93,6 @@ impl Conditions {
 
     pub fn is_phone(&self) -> bool {
         capabilities().is_phone || self.preview.is_some()
-    }
-
-    /// A previewed phone has none, as the real one has none.
-    pub fn has_file_picker(&self) -> bool {
-        capabilities().has_file_picker && self.preview.is_none()
     }
 
     /// The shortest that a frame can be.

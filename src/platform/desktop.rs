@@ -1,11 +1,11 @@
-//! A desktop: file dialogs, media keys, and a screen saver to hold off.
+//! A desktop: file dialogs and media keys.
 
 use std::{
     path::PathBuf,
     pin::Pin,
     sync::{
         Arc,
-        mpsc::{self, Receiver, Sender},
+        mpsc::{self, Receiver},
     },
 };
 
@@ -17,12 +17,11 @@ use crate::{
         Notices,
         action::{Action, CurveAction, MusicAction, StageAction, SystemAction, TunerAction},
     },
-    support::{failure::report, wake::wake},
+    support::wake::wake,
 };
 
 pub struct Desktop {
     dialog: Option<Receiver<Option<Action>>>,
-    awake: Option<Sender<()>>,
     media_keys: MediaKeys,
 }
 
@@ -30,7 +29,6 @@ impl Desktop {
     pub fn new(engine: Arc<dyn EngineControl>) -> Self {
         Self {
             dialog: None,
-            awake: None,
             media_keys: MediaKeys::new(engine),
         }
     }
@@ -55,11 +53,7 @@ impl Platform for Desktop {
     }
 
     fn follow(&mut self, activity: &Activity) {
-        self.media_keys
-            .follow(activity.wants.music, activity.sounding);
-        if self.awake.is_some() != activity.on_stage {
-            self.awake = activity.on_stage.then(keep_awake);
-        }
+        self.media_keys.follow(activity);
     }
 }
 
@@ -108,23 +102,4 @@ pub fn pictures_folder() -> PathBuf {
     let usual = || std::env::home_dir().unwrap_or_default().join("Pictures");
     let own = directories::UserDirs::new().and_then(|folders| Some(folders.picture_dir()?.into()));
     own.unwrap_or_else(usual).join("Tonescope")
-}
-
-/// Holds off the screen saver until the result is dropped. Asking can block, so a thread does it.
-fn keep_awake() -> Sender<()> {
-    let (held, dropped) = mpsc::channel();
-    thread::spawn("keep awake", move || {
-        let awake = keepawake::Builder::default()
-            .display(true)
-            .app_name("Tonescope")
-            .reason("On stage")
-            .create();
-        if let Err(error) = &awake {
-            report(format!(
-                "the display may sleep during the show, so turn off its screen saver: {error}"
-            ));
-        }
-        dropped.recv()
-    });
-    held
 }

@@ -21,6 +21,7 @@ pub struct Activity {
     pub animating: bool,
     pub browsing_music: bool,
     pub typing: bool,
+    pub music_volume: f64,
     pub wants: Wants,
     /// Empty unless there is a host page.
     pub page: PageActivity,

@@ -13,6 +13,8 @@ mod entry_points;
 mod interface;
 #[cfg(target_os = "ios")]
 mod ios;
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
+mod keep_awake;
 #[cfg(any(target_os = "ios", test))]
 mod library_items;
 #[cfg_attr(
@@ -20,16 +22,25 @@ mod library_items;
     allow(dead_code, reason = "only iOS has calls and routes")
 )]
 pub mod lifecycle;
+#[cfg(target_os = "macos")]
+mod macos;
 #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 mod media_keys;
 mod monitor_list;
+#[cfg(not(any(target_os = "ios", target_family = "wasm")))]
+mod monitor_refresh;
 #[cfg(not(target_family = "wasm"))]
 mod native;
+mod now_playing;
 mod phones;
+#[cfg(any(target_os = "ios", test))]
+mod picked_files;
 mod preview;
 pub mod process;
 #[cfg(any(target_os = "ios", test))]
 mod resuming_sound;
+#[cfg(any(target_os = "ios", test))]
+mod screen_reader_link;
 mod session;
 #[cfg(target_family = "wasm")]
 pub mod web;
@@ -92,7 +103,8 @@ pub fn plugin(preview: Option<Preview>, engine: Arc<dyn EngineControl>) -> impl 
         let mut conditions = Conditions::default();
         platform.start(&mut conditions);
         #[cfg(target_os = "ios")]
-        app.add_observer(ios::adopt_window);
+        app.add_observer(ios::adopt_window)
+            .add_plugins(ios::voice_over::plugin);
         app.insert_non_send(CurrentPlatform(platform))
             .insert_resource(conditions)
             .add_message::<AppLifecycle>()

@@ -47,7 +47,7 @@ pub fn return_large_blocks() {
     }
 }
 
-/// Ends the app in good order at Ctrl+C or SIGTERM. Bevy's own handler only acts at the next frame, and
+/// Ends the app in good order at Ctrl+C, SIGTERM or SIGHUP. Bevy's own handler only acts at the next frame, and
 /// an idle app draws none.
 pub fn quit_on_interrupt() {
     #[cfg(not(target_family = "wasm"))]
@@ -61,14 +61,21 @@ pub fn quit_on_interrupt() {
     #[cfg(unix)]
     {
         extern "C" fn interrupt(signal: libc::c_int) {
-            // SAFETY: both calls are async-signal-safe. A second SIGTERM ends a program that has hung.
+            // SAFETY: both calls are async-signal-safe. A second signal ends a program that has hung.
             unsafe {
                 libc::signal(signal, libc::SIG_DFL);
                 libc::raise(libc::SIGINT);
             }
         }
-        // SAFETY: the handler has the type that `signal` calls.
-        unsafe { libc::signal(libc::SIGTERM, interrupt as *const () as libc::sighandler_t) };
+        for signal in [libc::SIGTERM, libc::SIGHUP] {
+            // SAFETY: the handler has the type that `signal` calls.
+            unsafe {
+                // What `nohup` has had ignored stays so.
+                if libc::signal(signal, libc::SIG_IGN) != libc::SIG_IGN {
+                    libc::signal(signal, interrupt as *const () as libc::sighandler_t);
+                }
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
-//! What X11, Wayland and Windows each need beyond what Bevy does.
+//! What each desktop needs beyond what Bevy does.
 
-use bevy::{app::PluginGroupBuilder, prelude::*, window::Monitor, winit::WinitMonitors};
+use bevy::{app::PluginGroupBuilder, prelude::*};
 
 use super::capabilities::{is_wayland, is_x11};
 
@@ -9,9 +9,10 @@ pub fn plugin(app: &mut App) {
     app.add_observer(hear_x11_changes);
     #[cfg(windows)]
     app.add_systems(Update, show_icon);
-    if is_wayland() {
-        app.add_systems(PreUpdate, complete_monitors);
-    }
+    #[cfg(target_os = "macos")]
+    app.add_plugins(super::macos::plugin);
+    #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
+    app.add_plugins((super::keep_awake::plugin, super::monitor_refresh::plugin));
 }
 
 /// Leaves out the thread that would draw each frame while the next is made. A browser has none.
@@ -44,16 +45,6 @@ fn hear_x11_changes(
     {
         // SAFETY: the display is winit's and open, and x11-dl never unloads a library.
         unsafe { (randr.XRRQueryExtension)(display.as_ptr().cast(), &mut 0, &mut 0) };
-    }
-}
-
-/// Bevy describes a monitor when it first appears, which on Wayland can be before it has a name or a place.
-fn complete_monitors(mut monitors: Query<(Entity, &mut Monitor)>, handles: Res<WinitMonitors>) {
-    for (entity, mut monitor) in &mut monitors {
-        if let Some(handle) = handles.find_entity(entity) {
-            monitor.name = handle.name();
-            monitor.physical_position = IVec2::new(handle.position().x, handle.position().y);
-        }
     }
 }
 

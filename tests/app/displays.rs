@@ -4,6 +4,10 @@ use std::{fs, sync::mpsc::Receiver, thread};
 
 use image::RgbImage;
 use tonescope_dsp::signals::sine;
+use x11rb::{
+    connection::Connection,
+    protocol::screensaver::{self, ConnectionExt},
+};
 
 use crate::rig::{OscReceiver, Rig, Running, Sway, bar_pixels, changed_share, crop_rows, wait_for};
 
@@ -76,6 +80,34 @@ fn on_x11_the_stage_outlives_its_projector_and_goes_back_to_it() {
 }
 
 #[test]
+fn on_x11_the_stage_follows_a_mirrored_projector_that_is_moved_and_holds_the_screen_saver_off() {
+    // SAFETY: no handler is set. Under `nohup`, the app would inherit that SIGHUP is ignored.
+    unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
+    let mut rig = Rig::new();
+    rig.start_x11_desktop();
+    rig.run("xrandr --output DUMMY1 --same-as DUMMY0");
+    let mut show = Show::start(&rig, "DUMMY1");
+    let fills = |monitor: u32| is_filled(&rig.screenshot(), 640 * monitor, 640);
+    wait_for("the stage on both", || fills(0));
+    rig.switch_x11_projector(true);
+    wait_for("the stage on the projector alone", || fills(1) && !fills(0));
+
+    let (x11, _) = x11rb::connect(Some(&rig.display_name())).unwrap();
+    let is_blanked = || {
+        let info = x11.screensaver_query_info(x11.setup().roots[0].root);
+        info.unwrap().reply().unwrap().state == u8::from(screensaver::State::ON)
+    };
+    rig.run("xset s 1 0");
+    (0..6).for_each(|_| show.goes_on());
+    thread::sleep(std::time::Duration::from_secs(2));
+    assert!(!is_blanked());
+    rig.run(&format!("kill -HUP {}", show.app.0.id()));
+    wait_for("the screen saver, after the show", is_blanked);
+    wait_for("an orderly end", || !show.app.is_alive());
+    assert!(show.app.0.wait().unwrap().code().is_some());
+}
+
+#[test]
 fn on_wayland_the_stage_outlives_its_projector_and_goes_back_to_it() {
     let mut rig = Rig::new();
     let sway = Sway::start(&mut rig);
@@ -89,6 +121,9 @@ fn on_wayland_the_stage_outlives_its_projector_and_goes_back_to_it() {
         fills("WL-2") && !fills("WL-1")
     });
     show.goes_on();
+    wait_for("idling to be inhibited", || {
+        sway.tree(&rig).contains("\"inhibit_idle\": true")
+    });
     sway.unplug(&rig, "WL-2");
     // Sway puts the window on a hidden workspace, from which it has to come back by itself.
     wait_for("the loss to be noticed", || {
@@ -136,7 +171,7 @@ fn a_hidden_wayland_window_goes_on_to_the_next_track() {
 }
 
 #[test]
-fn after_a_lost_gpu_the_picture_and_the_controls_return() {
+fn after_a_lost_gpu_or_surface_the_picture_and_the_controls_return() {
     let mut rig = Rig::new();
     rig.start_display();
     let real = format!(
@@ -167,13 +202,13 @@ fn after_a_lost_gpu_the_picture_and_the_controls_return() {
     wait_for("the bars", || has_bars(&rig.screenshot()));
     let controls = || image::imageops::crop_imm(&rig.screenshot(), 0, 0, 70, 480).to_image();
     let controls_before = controls();
-    for (losses, stays_away) in [(1, false), (2, true)] {
+    for (what, losses, stays_away) in [("GPU", 1, false), ("GPU", 2, true), ("surface", 1, false)] {
         if stays_away {
             fs::write(rig.path("no-gpu"), "").unwrap();
         }
-        fs::write(rig.path("lose-gpu"), "").unwrap();
+        fs::write(rig.path(&format!("lose-{}", what.to_lowercase())), "").unwrap();
         wait_for("the loss", || {
-            rig.read("log").matches("the GPU was lost").count() == losses
+            rig.read("log").matches(&format!("{what} was lost")).count() >= losses
         });
         if stays_away {
             thread::sleep(std::time::Duration::from_secs(2));

@@ -79,7 +79,7 @@ fn strum_has_a_column_for_each_string() {
 }
 
 #[test]
-fn the_desktops_media_keys_pause_and_skip() {
+fn the_desktops_media_keys_seek_pause_and_skip() {
     let mut rig = Rig::new();
     rig.start_server();
     rig.start_display();
@@ -111,6 +111,20 @@ fn the_desktops_media_keys_pause_and_skip() {
         });
     };
     wait_until("PlaybackStatus", "Playing");
+    let mut seeks = player.receive_signal("Seeked").unwrap();
+    let (told, tellings) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        seeks.try_for_each(|signal| told.send(signal.body().deserialize::<i64>().unwrap()))
+    });
+    player.call_method("Seek", &60_000_000_i64).unwrap();
+    wait_for("the seek to be told", || {
+        tellings
+            .try_iter()
+            .any(|position_us| position_us >= 60_000_000)
+    });
+    player.set_property("Volume", 0.25).unwrap();
+    wait_until("Volume", "0.25");
+    wait_until("MaximumRate", "1.0");
     player.call_method("PlayPause", &()).unwrap();
     wait_until("PlaybackStatus", "Paused");
     player.call_method("Next", &()).unwrap();

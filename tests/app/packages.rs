@@ -24,6 +24,7 @@ fn the_mac_app_has_its_icon_its_reasons_and_a_signature() {
         "README.md",
         "LICENSE-MIT",
         "LICENSE-APACHE",
+        "THIRD-PARTY-LICENCES.txt",
     ] {
         assert!(
             rig.command("cp -r -t .")
@@ -33,9 +34,7 @@ fn the_mac_app_has_its_icon_its_reasons_and_a_signature() {
                 .success()
         );
     }
-    for name in [
-        "uname", "cargo", "rustup", "lipo", "codesign", "ditto", "python3",
-    ] {
+    for name in ["uname", "cargo", "rustup", "lipo", "codesign", "ditto"] {
         rig.write_script(&format!("bin/{name}"), STAND_IN);
     }
     let mut script = rig.command("bash scripts/package");
@@ -71,6 +70,8 @@ fn the_mac_app_has_its_icon_its_reasons_and_a_signature() {
     ] {
         assert!(text(key).ends_with('.'));
     }
+    let types = &plist["CFBundleDocumentTypes"][0]["LSItemContentTypes"];
+    assert_eq!(types[0], "public.audio");
     let calls = rig.read("calls");
     assert!(
         calls.find("codesign").unwrap() < calls.find("ditto").unwrap(),

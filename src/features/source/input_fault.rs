@@ -116,6 +116,9 @@ fn of_input(source: &SourceSettings, engine: &EngineReport) -> Option<FaultCard>
         }
         StreamState::Live(device) if engine.input_seems_muted => {
             let detail = match device.is_system_sound {
+                true if capabilities().taps_system_sound => {
+                    "Nothing is playing, or Tonescope is not allowed System Audio Recording, under Privacy & Security in System Settings."
+                }
                 true => "This input carries what the computer plays, and nothing is playing.",
                 false => "It may be muted, or Tonescope may not be allowed to use the microphone.",
             };

@@ -138,6 +138,12 @@ pub fn list(ui: &mut Ui, app: &AppState) {
         item(SourceKind::Music, None, "Music", "Your own files");
         item(SourceKind::Demo, None, "Demo", "A built-in groove");
     });
+    if capabilities().taps_system_sound {
+        form::note(
+            ui,
+            "An output that also has inputs, like most USB interfaces, is not listed as \"Sound of\". Use its own loopback channels, or a loopback driver.",
+        );
+    }
     if capabilities().has_raw_microphone {
         app.edit_settings(|settings| {
             form::toggle(ui, "Raw microphone", &mut settings.source.raw_microphone)

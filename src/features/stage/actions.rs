@@ -5,15 +5,15 @@ use std::path::Path;
 use bevy::prelude::*;
 
 use super::{
+    bindings::{self, Bindings},
     cues, looks,
-    midi::MidiLink,
     scenes::{NO_SCENES, Scenes},
     show::Stage,
 };
 use crate::{
     model::{
         Notices, Screen,
-        action::{Action, PageAction, ShellAction, SourceAction, StageAction},
+        action::{Action, ShellAction, SourceAction, StageAction, SystemAction},
         scene_files::known_extension,
         settings::Settings,
     },
@@ -23,6 +23,12 @@ use crate::{
 
 pub fn handle(In(action): In<StageAction>, world: &mut World) {
     let screen = **world.resource::<State<Screen>>();
+    if matches!(
+        action,
+        StageAction::Start | StageAction::Touch(_) | StageAction::ToggleLearning
+    ) {
+        bindings::finish_learning(world);
+    }
     match action {
         StageAction::Start if screen == Screen::Stage => {}
         StageAction::Start if !capabilities().draws_scenes => {
@@ -30,7 +36,7 @@ pub fn handle(In(action): In<StageAction>, world: &mut World) {
         }
         StageAction::Start => {
             world.resource_mut::<Stage>().came_from = screen;
-            world.resource_mut::<MidiLink>().learning = None;
+            world.resource_mut::<Bindings>().learning = None;
             Action::from(SourceAction::PowerOn).perform(world);
             Action::from(ShellAction::GoTo(Screen::Stage)).perform(world);
         }
@@ -48,17 +54,21 @@ pub fn handle(In(action): In<StageAction>, world: &mut World) {
                 cues::choose(world, &id);
             }
         }
-        StageAction::Touch(cue) => match &mut world.resource_mut::<MidiLink>().learning {
+        StageAction::Touch(cue) => match &mut world.resource_mut::<Bindings>().learning {
             Some(target) => *target = cue.target(),
             None => Action::from(cue).perform(world),
         },
         StageAction::ToggleOperator => world.resource_mut::<Stage>().operator_is_toggled ^= true,
         StageAction::ToggleLearning => {
-            let learning = &mut world.resource_mut::<MidiLink>().learning;
+            let learning = &mut world.resource_mut::<Bindings>().learning;
             *learning = learning.is_none().then(String::new);
         }
-        StageAction::Unbind(control) => {
-            _ = world.resource_mut::<Settings>().bindings.remove(&control)
+        StageAction::ToggleController(port) => {
+            bindings::toggle_controller(&mut world.resource_mut(), port)
+        }
+        StageAction::Unbind(key) => bindings::unbind(&mut world.resource_mut(), &key),
+        StageAction::SetBindingMode(key, mode) => {
+            bindings::set_mode(&mut world.resource_mut(), &key, mode)
         }
         StageAction::Follow {
             key,
@@ -126,5 +136,5 @@ fn forget_scenes(world: &mut World) {
         let view = world.resource::<Settings>().view.name.clone();
         world.resource_mut::<Showing>().cut_to(&view);
     }
-    Action::from(PageAction::ForgetScenes).perform(world);
+    Action::from(SystemAction::ForgetScenes).perform(world);
 }

@@ -2,7 +2,7 @@
 
 use bevy::{
     prelude::*,
-    window::{CursorOptions, Monitor, PrimaryMonitor, PrimaryWindow, WindowMode},
+    window::{CursorOptions, Monitor, PrimaryMonitor, PrimaryWindow, ScreenEdge, WindowMode},
 };
 
 use crate::{
@@ -10,20 +10,71 @@ use crate::{
     platform::capabilities,
 };
 
-/// An X11 window manager moves no window that is full screen, so it is an ordinary one for this long.
-const BETWEEN_MONITORS_S: f64 = 0.3;
-
 #[derive(Resource, Default)]
 pub struct Monitors {
     /// Left to right.
     pub names: Vec<String>,
     /// Another one, while the stage has the one that was chosen for it.
-    pub spare: Option<Entity>,
-    pub spare_size_pt: Option<Vec2>,
+    pub spare: Option<Spare>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Spare {
+    pub monitor: Entity,
+    pub area_px: IRect,
+    pub scale: f32,
+}
+
+fn area_px(monitor: &Monitor) -> IRect {
+    let corner = monitor.physical_position;
+    IRect::from_corners(corner, corner + monitor.physical_size().as_ivec2())
+}
+
+/// Takes the window from one mode to another, in the steps that its system needs.
+struct ModeChange {
+    windowed_between_monitors_s: Option<f64>,
+    is_pinned: bool,
+    windowed_until_s: f64,
+    /// Where its monitor was when it went full screen.
+    filled_px: Option<IRect>,
+}
+
+impl Default for ModeChange {
+    fn default() -> Self {
+        Self {
+            windowed_between_monitors_s: capabilities().windowed_between_monitors_s,
+            is_pinned: capabilities().pins_full_screen_windows,
+            windowed_until_s: 0.0,
+            filled_px: None,
+        }
+    }
+}
+
+impl ModeChange {
+    /// The mode to be in now. `area_px` is that of the wanted monitor.
+    fn step(
+        &mut self,
+        mode: WindowMode,
+        wanted: WindowMode,
+        area_px: Option<IRect>,
+        now_s: f64,
+    ) -> WindowMode {
+        let is_left_behind = self.is_pinned && self.filled_px != area_px;
+        if (mode == wanted && !is_left_behind) || now_s < self.windowed_until_s {
+            return mode;
+        }
+        let changes_monitor = mode != WindowMode::Windowed && wanted != WindowMode::Windowed;
+        if let Some(pause_s) = self.windowed_between_monitors_s.filter(|_| changes_monitor) {
+            self.windowed_until_s = now_s + pause_s;
+            return WindowMode::Windowed;
+        }
+        self.filled_px = area_px;
+        wanted
+    }
 }
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, hide_cursor);
+    app.add_systems(Update, hide_system_controls);
     if !capabilities().has_host_page {
         app.add_systems(Update, fill_monitor);
     }
@@ -58,13 +109,21 @@ fn find_monitor(names: &[String], wanted: &str) -> Option<usize> {
     })
 }
 
-fn hide_cursor(
+/// On an iPhone they are the status bar and the home indicator, and a swipe from an edge then has to be made twice.
+fn hide_system_controls(
     screen: Res<State<Screen>>,
-    mut cursor: Single<&mut CursorOptions, With<PrimaryWindow>>,
+    window: Single<(&mut Window, &mut CursorOptions), With<PrimaryWindow>>,
 ) {
+    let (mut window, mut cursor) = window.into_inner();
     let on_stage = *screen == Screen::Stage;
     if cursor.visible == on_stage {
         cursor.visible = !on_stage;
+        window.prefers_status_bar_hidden = on_stage;
+        window.prefers_home_indicator_hidden = on_stage;
+        window.preferred_screen_edges_deferring_system_gestures = match on_stage {
+            true => ScreenEdge::All,
+            false => ScreenEdge::None,
+        };
     }
 }
 
@@ -77,7 +136,7 @@ fn fill_monitor(
     monitors: Query<(Entity, &Monitor, Has<PrimaryMonitor>)>,
     mut window: Single<&mut Window, With<PrimaryWindow>>,
     mut was_missing: Local<bool>,
-    mut windowed_until_s: Local<f64>,
+    mut change: Local<ModeChange>,
 ) {
     let on_stage = *screen == Screen::Stage;
     let wanted = &settings.stage.monitor;
@@ -93,30 +152,27 @@ fn fill_monitor(
     }
     *was_missing = is_missing;
     let primary = monitors.iter().find(|(_, _, primary)| *primary);
-    let is_spare =
-        |(entity, ..): &&(Entity, &Monitor, bool)| chosen.is_some_and(|chosen| chosen.0 != *entity);
+    // One that mirrors the stage's is in front of the audience too.
+    let is_spare = |(_, monitor, _): &&(Entity, &Monitor, bool)| {
+        chosen.is_some_and(|chosen| chosen.1.physical_position != monitor.physical_position)
+    };
     let spare = primary.into_iter().chain(&monitors).find(is_spare);
-    known.spare = spare.map(|(entity, ..)| *entity);
-    known.spare_size_pt = spare
-        .map(|(_, monitor, _)| monitor.physical_size().as_vec2() / monitor.scale_factor as f32);
-    let mode = match chosen.or(primary) {
+    known.spare = spare.map(|&(entity, monitor, _)| Spare {
+        monitor: entity,
+        area_px: area_px(monitor),
+        scale: monitor.scale_factor as f32,
+    });
+    let stand_in = monitors.first().filter(|_| capabilities().places_windows);
+    let filled = chosen.or(primary).or(stand_in);
+    let wanted = match filled {
         _ if !on_stage || monitors.is_empty() => WindowMode::Windowed,
         Some((entity, ..)) => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(*entity)),
         // Wayland has no primary monitor, so the stage fills the one that the window is on.
-        None if !capabilities().places_windows => {
-            WindowMode::BorderlessFullscreen(MonitorSelection::Current)
-        }
-        None => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(monitors[0].0)),
+        None => WindowMode::BorderlessFullscreen(MonitorSelection::Current),
     };
-    let now_s = time.elapsed_secs_f64();
-    if window.mode == mode || now_s < *windowed_until_s || capabilities().is_always_full_screen {
-        return;
-    }
-    if !capabilities().moves_full_screen_windows && on_stage && window.mode != WindowMode::Windowed
-    {
-        window.mode = WindowMode::Windowed;
-        *windowed_until_s = now_s + BETWEEN_MONITORS_S;
-    } else {
+    let area_px = filled.map(|(_, monitor, _)| area_px(monitor));
+    let mode = change.step(window.mode, wanted, area_px, time.elapsed_secs_f64());
+    if window.mode != mode && !capabilities().is_always_full_screen {
         window.mode = mode;
     }
 }
@@ -150,5 +206,44 @@ mod tests {
         assert_eq!(names, ["U2720Q", "Display", "U2720Q (2)"]);
         let found = ["U2720Q", "U2720Q (2)", "2720"].map(|wanted| find_monitor(&names, wanted));
         assert_eq!(found, [Some(0), Some(2), Some(0)]);
+    }
+
+    #[test]
+    fn on_a_mac_the_stage_leaves_its_space_and_waits_before_it_fills_another_monitor() {
+        let [laptop, projector] = [1, 2].map(|index| {
+            let monitor = Entity::from_raw_u32(index).unwrap();
+            WindowMode::BorderlessFullscreen(MonitorSelection::Entity(monitor))
+        });
+        let mut change = ModeChange {
+            windowed_between_monitors_s: Some(1.5),
+            is_pinned: false,
+            ..default()
+        };
+        let mut mode = laptop;
+        let modes = [0.0, 1.0, 2.0, 3.0].map(|now_s| {
+            mode = change.step(mode, projector, None, now_s);
+            mode
+        });
+        let windowed = WindowMode::Windowed;
+        assert_eq!(modes, [windowed, windowed, projector, projector]);
+    }
+
+    #[test]
+    fn the_stage_alone_hides_a_phone_s_status_bar_and_home_indicator() {
+        let mut app = App::new();
+        app.add_systems(Update, hide_system_controls);
+        let window = app
+            .world_mut()
+            .spawn((Window::default(), PrimaryWindow))
+            .id();
+        for screen in [Screen::Stage, Screen::Tune] {
+            app.insert_resource(State::new(screen)).update();
+            let window = app.world().get::<Window>(window).unwrap();
+            let hidden = [
+                window.prefers_status_bar_hidden,
+                window.prefers_home_indicator_hidden,
+            ];
+            assert_eq!(hidden, [screen == Screen::Stage; 2]);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Stage mode: the picture alone, all night, with no hand needed.
 
 mod actions;
+mod bindings;
 mod cues;
 mod dynamic_resolution;
 mod full_screen;
@@ -43,6 +44,7 @@ pub fn plugin(app: &mut App) {
         panels::plugin,
         osc::plugin,
         midi::plugin,
+        bindings::plugin,
         scenes::plugin,
     ))
     .init_resource::<Stage>()
@@ -55,6 +57,7 @@ pub fn plugin(app: &mut App) {
         (
             logo::load,
             show::light,
+            show::look_ahead,
             show::direct.run_if(in_state(Screen::Stage)),
         )
             .in_set(Phase::Decide),

@@ -6,7 +6,10 @@ use bevy::{
     window::{PresentMode, WindowMode, WindowRef, WindowResolution},
 };
 
-use super::{full_screen::Monitors, show::Stage};
+use super::{
+    full_screen::{Monitors, Spare},
+    show::Stage,
+};
 use crate::{
     model::{Screen, settings::Settings},
     platform::{Conditions, capabilities},
@@ -33,7 +36,7 @@ pub fn follow(
     monitors: Res<Monitors>,
     windows: Query<(), With<Window>>,
     mut open: Local<Option<OperatorWindow>>,
-    mut spare: Local<Option<Entity>>,
+    mut spare: Local<Option<Spare>>,
 ) {
     let was_closed = open
         .as_ref()
@@ -50,9 +53,9 @@ pub fn follow(
         commands.entity(old.camera).despawn();
         commands.entity(old.window).try_despawn();
     } else if is_wanted && open.is_none() {
-        let room_pt = monitors
-            .spare_size_pt
-            .map_or(SIZE_PT, |size_pt| SHARE_OF_MONITOR * size_pt);
+        let room_pt = monitors.spare.map_or(SIZE_PT, |spare| {
+            SHARE_OF_MONITOR * spare.area_px.size().as_vec2() / spare.scale
+        });
         let size_pt = SIZE_PT.min(room_pt).as_uvec2();
         let mut window = Window {
             title: "Tonescope operator".into(),
@@ -62,12 +65,17 @@ pub fn follow(
             present_mode: PresentMode::AutoNoVsync,
             ..default()
         };
-        match monitors.spare.map(MonitorSelection::Entity) {
+        match monitors.spare {
             // Wayland lets a window choose its monitor only by filling it.
-            Some(monitor) if !capabilities().places_windows => {
+            Some(spare) if !capabilities().places_windows => {
+                let monitor = MonitorSelection::Entity(spare.monitor);
                 window.mode = WindowMode::BorderlessFullscreen(monitor)
             }
-            Some(monitor) => window.position = WindowPosition::Centered(monitor),
+            // Bevy would centre it where the monitor first appeared.
+            Some(spare) => {
+                let size_px = (size_pt.as_vec2() * spare.scale).as_ivec2();
+                window.position = WindowPosition::At(spare.area_px.center() - size_px / 2)
+            }
             None => {}
         }
         let window = commands.spawn(window).id();

@@ -14,7 +14,7 @@ use crate::{
         action::{ShellAction, StageAction},
         settings::{DELAY_MS, StageSettings},
     },
-    platform::capabilities,
+    platform::{Conditions, capabilities},
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle, Slot},
     widgets::{
         controls::{button, icon_button, pill},
@@ -51,7 +51,7 @@ fn settings_section(ui: &mut Ui, app: &AppState) {
     if capabilities().has_udp {
         panels::osc_rows(ui, app);
     }
-    if !capabilities().has_folders
+    if capabilities().picks_scenes
         && app.get::<Scenes>().has_own()
         && form::buttons(ui, [("Remove the scenes that I added", ())]).is_some()
     {
@@ -76,6 +76,12 @@ fn rows(ui: &mut Ui, app: &AppState) {
         ui,
         "Escape or a double tap leaves the stage. Arrows change the picture, B blacks out, F freezes and T taps the tempo.",
     );
+    if app.get::<Conditions>().display_may_sleep {
+        form::warning(
+            ui,
+            "The display may sleep during the show. Turn off its screen saver in the system's settings.",
+        );
+    }
     form::heading(ui, "Sound");
     Slot::SourceRows.show(ui, &mut ui.available_rect_before_wrap(), app);
     app.edit_settings(|settings| {

@@ -14,17 +14,23 @@ use std::sync::{
 use mpris::MediaSession;
 #[cfg(any(windows, target_os = "macos"))]
 use native::MediaSession;
-use tonescope_engine::Track;
+use tonescope_runtime::clock::{self, Instant};
 
-use super::EngineControl;
+use super::{
+    Activity, EngineControl,
+    now_playing::{Change, NowPlayingInfo, Shown},
+};
 use crate::{model::action::MusicAction, support::wake::wake};
 
 /// What the system is told.
-#[derive(Clone, Default, PartialEq)]
-struct NowPlayingInfo {
+#[derive(Clone, Default)]
+struct PanelUpdate {
     /// None while music is not the source.
-    track: Option<Arc<Track>>,
-    playing: bool,
+    now_playing: Option<NowPlayingInfo>,
+    #[allow(dead_code, reason = "only MPRIS tells a seek from other news")]
+    has_jumped: bool,
+    #[allow(dead_code, reason = "only MPRIS has a volume")]
+    volume: f64,
 }
 
 #[derive(Clone)]
@@ -41,7 +47,9 @@ pub struct MediaKeys {
     engine: Arc<dyn EngineControl>,
     /// It is opened with the first track, so that a tuner or a show never takes the keys.
     panel: Option<MediaSession>,
-    shown: NowPlayingInfo,
+    shown: Shown,
+    shown_volume: f64,
+    epoch: Instant,
     presses: KeyPresses,
     pressed: Receiver<MusicAction>,
 }
@@ -52,7 +60,9 @@ impl MediaKeys {
         Self {
             engine,
             panel: None,
-            shown: NowPlayingInfo::default(),
+            shown: Shown::default(),
+            shown_volume: 0.0,
+            epoch: clock::now(),
             presses: KeyPresses(presses),
             pressed,
         }
@@ -62,18 +72,29 @@ impl MediaKeys {
         self.pressed.try_iter()
     }
 
-    pub fn follow(&mut self, is_music: bool, playing: bool) {
-        let shown = NowPlayingInfo {
-            track: is_music.then(|| self.engine.playback().0.track).flatten(),
-            playing: is_music && playing,
-        };
+    pub fn follow(&mut self, activity: &Activity) {
+        let playback = activity.wants.music.then(|| self.engine.playback());
+        let now_playing = playback.and_then(|(playback, position_s)| {
+            Some(NowPlayingInfo {
+                track: playback.track?,
+                playing: playback.playing,
+                position_s,
+            })
+        });
         // Tests must not appear in the panel of the desktop that they run on.
-        if self.panel.is_none() && shown.track.is_some() && !cfg!(test) {
+        if self.panel.is_none() && now_playing.is_some() && !cfg!(test) {
             self.panel = MediaSession::open(self.presses.clone(), self.engine.clone());
         }
-        if let Some(panel) = self.panel.as_mut().filter(|_| shown != self.shown) {
-            panel.show(&shown);
-            self.shown = shown;
+        let Some(panel) = &mut self.panel else { return };
+        let now_s = clock::since(self.epoch).as_secs_f64();
+        let change = self.shown.update(now_playing.as_ref(), now_s);
+        let volume = activity.music_volume;
+        if std::mem::replace(&mut self.shown_volume, volume) != volume || change.is_some() {
+            panel.show(PanelUpdate {
+                now_playing,
+                has_jumped: change == Some(Change::Jump),
+                volume,
+            });
         }
     }
 }

@@ -12,10 +12,11 @@ use tonescope_runtime::thread;
 use zbus::{
     blocking::connection::Builder,
     interface,
+    object_server::SignalEmitter,
     zvariant::{ObjectPath, Value},
 };
 
-use super::{KeyPresses, NowPlayingInfo};
+use super::{KeyPresses, PanelUpdate};
 use crate::{
     model::{action::MusicAction, title_of},
     platform::EngineControl,
@@ -24,7 +25,7 @@ use crate::{
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const MICROS_PER_S: f64 = 1e6;
 
-pub struct MediaSession(Sender<NowPlayingInfo>);
+pub struct MediaSession(Sender<PanelUpdate>);
 
 impl MediaSession {
     /// The bus can be slow or absent, so a thread talks to it. Without one there are no media keys.
@@ -33,18 +34,18 @@ impl MediaSession {
         let player = Player {
             presses,
             engine,
-            shown: NowPlayingInfo::default(),
+            shown: PanelUpdate::default(),
         };
         thread::spawn("MPRIS", move || serve(player, &inbox));
         Some(Self(changes))
     }
 
-    pub(super) fn show(&mut self, shown: &NowPlayingInfo) {
-        _ = self.0.send(shown.clone());
+    pub(super) fn show(&mut self, update: PanelUpdate) {
+        _ = self.0.send(update);
     }
 }
 
-fn serve(player: Player, changes: &Receiver<NowPlayingInfo>) -> zbus::Result<()> {
+fn serve(player: Player, changes: &Receiver<PanelUpdate>) -> zbus::Result<()> {
     let name = format!(
         "org.mpris.MediaPlayer2.tonescope.instance{}",
         std::process::id()
@@ -59,10 +60,13 @@ fn serve(player: Player, changes: &Receiver<NowPlayingInfo>) -> zbus::Result<()>
         served.get_mut().shown = shown;
         let player = served.get();
         bevy::tasks::block_on(async {
-            player.metadata_changed(served.signal_emitter()).await?;
-            player
-                .playback_status_changed(served.signal_emitter())
-                .await
+            let emitter = served.signal_emitter();
+            if player.shown.has_jumped {
+                Player::seeked(emitter, player.position()).await?;
+            }
+            player.metadata_changed(emitter).await?;
+            player.volume_changed(emitter).await?;
+            player.playback_status_changed(emitter).await
         })?;
     }
     Ok(())
@@ -111,12 +115,12 @@ impl Root {
 struct Player {
     presses: KeyPresses,
     engine: Arc<dyn EngineControl>,
-    shown: NowPlayingInfo,
+    shown: PanelUpdate,
 }
 
 impl Player {
     fn track_id(&self) -> Option<ObjectPath<'static>> {
-        let serial = self.shown.track.as_ref()?.serial;
+        let serial = self.shown.now_playing.as_ref()?.track.serial;
         format!("/app/tonescope/track/{serial}").try_into().ok()
     }
 }
@@ -161,16 +165,16 @@ impl Player {
 
     #[zbus(property)]
     fn playback_status(&self) -> &str {
-        match self.shown.playing {
-            _ if self.shown.track.is_none() => "Stopped",
-            true => "Playing",
-            false => "Paused",
+        match &self.shown.now_playing {
+            None => "Stopped",
+            Some(now) if now.playing => "Playing",
+            Some(_) => "Paused",
         }
     }
 
     #[zbus(property)]
     fn metadata(&self) -> HashMap<&str, Value<'static>> {
-        let Some(track) = &self.shown.track else {
+        let Some(track) = self.shown.now_playing.as_ref().map(|now| &now.track) else {
             return HashMap::new();
         };
         let length_us = track
@@ -204,6 +208,31 @@ impl Player {
     fn rate(&self) -> f64 {
         1.0
     }
+
+    #[zbus(property)]
+    fn minimum_rate(&self) -> f64 {
+        self.rate()
+    }
+
+    #[zbus(property)]
+    fn maximum_rate(&self) -> f64 {
+        self.rate()
+    }
+
+    #[zbus(property)]
+    fn volume(&self) -> f64 {
+        self.shown.volume
+    }
+
+    #[zbus(property)]
+    fn set_volume(&self, volume: f64) {
+        if volume.is_finite() {
+            self.presses.send(MusicAction::SetVolume(volume));
+        }
+    }
+
+    #[zbus(signal)]
+    async fn seeked(emitter: &SignalEmitter<'_>, position_us: i64) -> zbus::Result<()>;
 
     #[zbus(property)]
     fn can_control(&self) -> bool {

@@ -7,7 +7,7 @@ use souvlaki::{
     SeekDirection,
 };
 
-use super::{KeyPresses, NowPlayingInfo};
+use super::{KeyPresses, PanelUpdate};
 use crate::{
     model::{action::MusicAction, title_of},
     platform::EngineControl,
@@ -16,12 +16,11 @@ use crate::{
 pub struct MediaSession {
     /// None if the system refused.
     controls: Option<MediaControls>,
-    engine: Arc<dyn EngineControl>,
 }
 
 impl MediaSession {
     /// None on Windows until the window has been in front, since the controls belong to it.
-    pub(super) fn open(presses: KeyPresses, engine: Arc<dyn EngineControl>) -> Option<Self> {
+    pub(super) fn open(presses: KeyPresses, _: Arc<dyn EngineControl>) -> Option<Self> {
         #[cfg(windows)]
         let hwnd = {
             // SAFETY: it takes nothing, and gives this thread's active window or null.
@@ -46,27 +45,28 @@ impl MediaSession {
         });
         Some(Self {
             controls: attached.ok(),
-            engine,
         })
     }
 
-    pub(super) fn show(&mut self, shown: &NowPlayingInfo) {
+    pub(super) fn show(&mut self, update: PanelUpdate) {
         let Some(controls) = &mut self.controls else {
             return;
         };
-        let Some(track) = &shown.track else {
+        let Some(shown) = update.now_playing else {
             _ = controls.set_playback(MediaPlayback::Stopped);
             return;
         };
+        let track = &shown.track;
         let duration = |time_s| Duration::try_from_secs_f64(time_s).ok();
         _ = controls.set_metadata(MediaMetadata {
             title: Some(&title_of(&track.path, &track.tags)),
-            artist: track.tags.artist.as_deref(),
-            album: track.tags.album.as_deref(),
+            // Given None, Windows goes on showing the last track's.
+            artist: Some(track.tags.artist.as_deref().unwrap_or_default()),
+            album: Some(track.tags.album.as_deref().unwrap_or_default()),
             duration: track.duration_s.and_then(duration),
             ..MediaMetadata::default()
         });
-        let progress = duration(self.engine.playback().1).map(MediaPosition);
+        let progress = duration(shown.position_s).map(MediaPosition);
         _ = controls.set_playback(match shown.playing {
             true => MediaPlayback::Playing { progress },
             false => MediaPlayback::Paused { progress },

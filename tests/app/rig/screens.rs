@@ -91,6 +91,10 @@ impl Rig {
         });
     }
 
+    pub fn display_name(&self) -> String {
+        self.display_settings[0].1.to_string_lossy().into()
+    }
+
     pub fn switch_x11_projector(&self, on: bool) {
         let state = if on {
             "--mode 640x480 --right-of DUMMY0"
@@ -177,6 +181,12 @@ impl Sway {
     /// False if sway refuses, as it does when no window matches.
     pub fn tell(&self, rig: &Rig, words: &str) -> bool {
         self.try_tell(rig, "inner", words)
+    }
+
+    /// Its windows, as JSON.
+    pub fn tree(&self, rig: &Rig) -> String {
+        let socket = self.folder.path().join("inner");
+        rig.run(&format!("swaymsg -s {} -t get_tree", socket.display()))
     }
 
     pub fn unplug(&self, rig: &Rig, monitor: &str) {
