@@ -85,9 +85,12 @@ def main() -> None:
     rows = [line.strip("| ").replace(" | ", ". ").replace("`", "") for line in credits.splitlines()]
     credits = "\n\n".join(row for row in rows if not row.startswith(("---", "Debian package")))
     show("The beat network", "What it was trained with", reflowed(credits))
-    for text, crates in sorted(covered.items(), key=lambda item: (sorted(item[1]), item[0])):
+    texts: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for text, crates in sorted(covered.items()):
         licences = sorted(crates.values())
-        show(", ".join(sorted(crates)), max(licences, key=licences.count), text)
+        texts[", ".join(sorted(crates)), max(licences, key=licences.count)].append(text)
+    for (works, licence), own in sorted(texts.items()):
+        show(works, licence, "\n\n".join(own))
 
 
 if __name__ == "__main__":

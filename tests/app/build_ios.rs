@@ -167,6 +167,7 @@ fn simulator_needs_no_team_and_archive_needs_no_device() {
 #[test]
 fn a_missing_xcode_team_or_device_gives_one_line_before_anything_is_compiled() {
     let rig = Rig::new();
+    fs::create_dir_all(rig.path("cargo-home/.cargo-mobile2/templates")).unwrap();
     for (environment, advice) in [
         (&[TEAM, ("NO_XCODE", "1")][..], "install Xcode"),
         (&[], "set APPLE_TEAM_ID"),

@@ -22,7 +22,8 @@ fn loudness_has_ten_rows_a_second_and_leaves_empty_what_does_not_exist_yet() {
         let header = "time_s,momentary_lufs,short_term_lufs,integrated_lufs,range_lu,true_peak_dbtp,correlation,max_momentary_lufs,max_short_term_lufs";
         assert_eq!(table.lines().next(), Some(header));
         assert!(table.lines().nth(5).unwrap().ends_with(",,,,,,"));
-        assert_eq!(column(&table, "time_s").len(), 300);
+        // The last is for the 0.05 s that are left over.
+        assert_eq!(column(&table, "time_s").len(), 301);
         assert_eq!(column(&table, "short_term_lufs")[28], "");
         assert!((last(&table, "integrated_lufs") + 20.0).abs() < 0.1);
         assert_eq!(last(&table, "correlation"), -1.0);

@@ -400,7 +400,7 @@ fn a_render_that_is_ended_leaves_nothing_or_the_next_one_clears_it() {
     for signal in ["INT", "TERM", "KILL"] {
         let mut render =
             rig.spawn_logged("tonescope render --demo --size 160x90 --seconds 100 -o v.mp4");
-        let has_ffmpeg = format!("pgrep -P {} -f rawvideo", render.0.id());
+        let has_ffmpeg = format!("pgrep -P {} -f faststart", render.0.id());
         wait_for("ffmpeg", || rig.attempt(&has_ffmpeg).status.success());
         assert!(hidden_files(&rig) > 0);
         rig.run(&format!("kill -{signal} {}", render.0.id()));
