@@ -4,6 +4,10 @@ use bevy::{app::PluginGroupBuilder, prelude::*};
 
 use super::capabilities::{is_wayland, is_x11};
 
+#[cfg_attr(
+    any(target_os = "ios", target_family = "wasm"),
+    expect(unused_variables, reason = "neither is a desktop")
+)]
 pub fn plugin(app: &mut App) {
     #[cfg(target_os = "linux")]
     app.add_observer(hear_x11_changes);
