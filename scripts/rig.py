@@ -103,7 +103,7 @@ class Rig:
             time.sleep(0.05)
         return server
 
-    def start_display(self, size: str) -> None:
+    def start_display(self, size: str, has_window_manager: bool = True) -> None:
         server = self.start(
             "Xvfb",
             "-displayfd",
@@ -116,7 +116,8 @@ class Rig:
         )
         assert server.stdout
         self.environment["DISPLAY"] = f":{int(server.stdout.readline())}"
-        self.start("openbox")
+        if has_window_manager:
+            self.start("openbox")
 
     def synthesise(self, name: str, expression: str, seconds: float) -> None:
         """Writes an ffmpeg expression of the time `t` as a WAV file."""

@@ -39,6 +39,7 @@ pub fn plugin(app: &mut App) {
 fn is_sounding(plan: &CurrentPlan, report: &EngineReport) -> bool {
     match plan.source {
         _ if !plan.powered => false,
+        _ if plan.click.is_some() || (plan.played.is_some() && report.playback.playing) => true,
         Source::Input(_) => matches!(
             report.input,
             Some(StreamState::Opening | StreamState::Live(_))
@@ -70,6 +71,7 @@ pub fn choose_animation(
         _ if sheet.0.is_some_and(Sheet::has_thumbnails) && quiet_s < PICTURE_SETTLE_S => {
             Animation::Picture
         }
+        _ if sheet.0.is_some_and(Sheet::moves) && quiet_s < SETTLE_S => Animation::Picture,
         Screen::Tune if quiet_s < SETTLE_S => Animation::Picture,
         _ if quiet_s < SETTLE_S => Animation::Little,
         _ => Animation::Nothing,

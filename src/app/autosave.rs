@@ -55,7 +55,7 @@ fn report_faults(writer: Res<StorageWriter>, mut notices: ResMut<Notices>) {
     for fault in writer.take_faults() {
         let what = match fault.name.as_str() {
             settings::FILE_NAME => "Settings were",
-            name if name.starts_with(TRACKS_FOLDER) => "The beat grid was",
+            name if name.starts_with(TRACKS_FOLDER) => "A track's grid, speed or loops were",
             // All of the cache can be worked out again.
             name => {
                 tracing::warn!("{name} was not saved: {}", fault.error);

@@ -34,6 +34,9 @@ pub fn status(world: &World) -> String {
     if let Some(card) = &world.resource::<SourceFault>().0 {
         return format!("{}. {}", card.headline, card.detail);
     }
+    if let Some(words) = tuner::practice_in_words(world) {
+        return words;
+    }
     let screen = **world.resource::<State<Screen>>();
     if screen == Screen::Tune {
         return tuner::reading_in_words(world);

@@ -12,6 +12,7 @@ use tonescope_dsp::{
     notes::A4_RANGE_HZ,
     readings::catalogue,
     spectrum::{BAND_COUNTS, LevelMode, Resolution, Weighting},
+    stretch::{SEMITONES, SPEEDS},
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
 };
@@ -97,6 +98,12 @@ pub enum Command {
     /// Print the error of every string of a strum as CSV, ten rows a second
     #[command(after_help = "Example:\n  tonescope strum --input default --tuning guitar/drop-d")]
     Strum(StrumArgs),
+    /// Print each note that is sung or played, with its error and its vibrato, as CSV
+    #[command(after_help = "Example:\n  tonescope notes aria.wav --a4 442")]
+    Notes(NotesArgs),
+    /// Print how early or late each note is, against clicks from time 0, as CSV
+    #[command(after_help = "Example:\n  tonescope timing take.wav --bpm 96 --subdivision 2")]
+    Timing(TimingArgs),
     /// Print the live tracker's tempo, beats and bars as CSV, a row every 10 ms
     #[command(after_help = "Example:\n  tonescope beats --demo")]
     Beats(BeatsArgs),
@@ -127,6 +134,11 @@ pub enum Command {
         after_help = "Example:\n  tonescope click --bpm 96 --beats 3 --seconds 60 -o waltz.wav"
     )]
     Click(ClickArgs),
+    /// Write a file at another speed or pitch to a WAV file
+    #[command(
+        after_help = "Example:\n  tonescope stretch solo.flac --speed 0.75 --semitones -2 -o slow.wav"
+    )]
+    Stretch(StretchArgs),
     /// Draw the app's picture to a PNG, or a video with its sound to an MP4
     #[command(after_help = "Examples:
   tonescope render --demo --view ridges --at 8 -o ridges.png
@@ -273,6 +285,9 @@ pub struct PitchArgs {
     /// The scale's keyboard map [default: the .kbm of the same name beside it, if there is one]
     #[arg(long, value_name = "FILE.kbm", requires = "scale")]
     pub kbm: Option<PathBuf>,
+    /// Tune a bowed instrument's strings from A by pure fifths
+    #[arg(long, conflicts_with = "scale")]
+    pub pure_fifths: bool,
     #[command(flatten)]
     pub reference: ReferenceArgs,
 }
@@ -286,6 +301,41 @@ pub struct StrumArgs {
     pub tuning: String,
     #[command(flatten)]
     pub reference: ReferenceArgs,
+}
+
+#[derive(Args)]
+pub struct NotesArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    #[command(flatten)]
+    pub reference: ReferenceArgs,
+}
+
+#[derive(Args)]
+pub struct TimingArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// The tempo, from 20 to 400
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = number(CLICK_BPM))]
+    pub bpm: f64,
+    /// Clicks in a beat, up to 6
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = number(1..=MAX_SUBDIVISION))]
+    pub subdivision: u8,
+}
+
+#[derive(Args)]
+pub struct StretchArgs {
+    /// An audio file, or - for standard input
+    pub file: PathBuf,
+    /// As a share of the file's own, from 0.25 to 1.5
+    #[arg(long, value_name = "N", default_value_t = 1.0, allow_negative_numbers = true, value_parser = number(SPEEDS))]
+    pub speed: f64,
+    /// Transpose by this much, from -12 to 12. A cent is 0.01
+    #[arg(long, value_name = "N", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(SEMITONES))]
+    pub semitones: f64,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE.wav")]
+    pub output: PathBuf,
 }
 
 #[derive(Args)]

@@ -9,8 +9,10 @@ mod launch;
 mod listings;
 mod numbers;
 mod piped;
+mod played_notes;
 mod rows;
 mod source;
+mod stretch;
 mod tone;
 
 use std::{io::Write, process::ExitCode};
@@ -120,6 +122,9 @@ fn dispatch(cli: Cli, extensions: Extensions) -> Outcome {
         Command::Spectrum(args) => rows::spectrum(&args),
         Command::Pitch(args) => rows::pitch(&args),
         Command::Strum(args) => rows::strum(&args),
+        Command::Notes(args) => played_notes::notes(&args),
+        Command::Timing(args) => played_notes::timing(&args),
+        Command::Stretch(args) => stretch::run(&args),
         Command::Beats(args) => rows::beats(&args),
         Command::Loudness(args) => rows::loudness(&args),
         Command::Measure(args) => rows::measure(&args),

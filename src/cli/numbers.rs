@@ -1,5 +1,13 @@
 //! Fixed-point formatting. The standard formatter would cost more than the analysis.
 
+/// Appends a comma, and the value if there is one.
+pub fn push_field(row: &mut Vec<u8>, value: Option<f64>, decimals: usize) {
+    row.push(b',');
+    if let Some(value) = value.filter(|value| value.is_finite()) {
+        push_fixed(row, value, decimals);
+    }
+}
+
 /// Appends `value` with `decimals` places, at most six.
 pub fn push_fixed(row: &mut Vec<u8>, value: f64, decimals: usize) {
     let mut units = (value.abs() * [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6][decimals] + 0.5) as u64;

@@ -15,7 +15,7 @@ use super::{
     args::{BeatsArgs, MeasureArgs, PitchArgs, SourceArgs, SpectrumArgs, StrumArgs},
     bpm::outside_range,
     listings::saved_settings,
-    numbers::push_fixed,
+    numbers::push_field,
     source::{Table, print_rows},
 };
 use crate::{
@@ -34,13 +34,6 @@ const LOUDNESS_COLUMNS: [&str; 8] = [
     "max_momentary_lufs",
     "max_short_term_lufs",
 ];
-
-fn push_field(row: &mut Vec<u8>, value: Option<f64>, decimals: usize) {
-    row.push(b',');
-    if let Some(value) = value.filter(|value| value.is_finite()) {
-        push_fixed(row, value, decimals);
-    }
-}
 
 pub fn spectrum(args: &SpectrumArgs) -> Outcome {
     let music_lift =
@@ -98,16 +91,22 @@ fn settings_for(id: &str, a4_hz: f64) -> Settings {
         Settings::default()
     };
     settings.tuner.a4_hz = a4_hz;
+    settings.tuner.pure_fifths = false;
     settings
 }
 
 fn pitch_config(settings: &Settings, id: &str) -> Outcome<Config> {
-    let strings = settings
-        .all_tunings()
-        .find(id)
-        .map_err(Failure::Usage)?
-        .notes
-        .clone();
+    let tunings = settings.all_tunings();
+    let tuning = tunings.find(id).map_err(Failure::Usage)?;
+    let strings = match settings.tuner.pure_fifths {
+        true if tuning.is_bowed() => tuning.in_pure_fifths(),
+        true => {
+            return Err(Failure::Usage(
+                "--pure-fifths needs a tuning like strings/violin".into(),
+            ));
+        }
+        false => tuning.notes.clone(),
+    };
     let targets = Targets {
         scale: settings.scale(),
         strings,
@@ -144,6 +143,7 @@ pub fn strum(args: &StrumArgs) -> Outcome {
 
 pub fn pitch(args: &PitchArgs) -> Outcome {
     let mut settings = settings_for(&args.tuning, args.reference.a4);
+    settings.tuner.pure_fifths = args.pure_fifths;
     let id = match &args.scale {
         Some(path) => {
             let name =

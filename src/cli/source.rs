@@ -69,14 +69,14 @@ fn is_due(frame: &Frame, rows_per_s: Option<f64>) -> bool {
     })
 }
 
-/// Appends what follows a row's time.
-type Fields = Box<dyn FnMut(&mut Vec<u8>, &Frame) + Send>;
+/// Appends a frame's rows, or for None those that were waiting for the end of the sound.
+type WriteRows = Box<dyn FnMut(&mut Vec<u8>, Option<&Frame>) + Send>;
 
 struct Rows {
     rows_per_s: Option<f64>,
     refusal: fn(&Frame) -> Option<String>,
     limit_s: f64,
-    fields: Fields,
+    write_rows: WriteRows,
     bytes: Vec<u8>,
     /// The latest frame, if it has no row.
     unprinted: Option<Frame>,
@@ -96,15 +96,18 @@ impl Rows {
                 .take()
                 .or((self.refusal)(last).map(io::Error::other));
         }
-        self.print(frames.iter().filter(|frame| is_due(frame, rows_per_s)))
+        self.print(
+            frames
+                .iter()
+                .filter(|frame| is_due(frame, rows_per_s))
+                .map(Some),
+        )
     }
 
-    fn print<'a>(&mut self, frames: impl Iterator<Item = &'a Frame>) -> io::Result<()> {
+    fn print<'a>(&mut self, frames: impl Iterator<Item = Option<&'a Frame>>) -> io::Result<()> {
         self.bytes.clear();
         for frame in frames {
-            push_fixed(&mut self.bytes, frame.time_s, 4);
-            (self.fields)(&mut self.bytes, frame);
-            self.bytes.push(b'\n');
+            (self.write_rows)(&mut self.bytes, frame);
         }
         self.fault = self
             .fault
@@ -115,9 +118,9 @@ impl Rows {
         })
     }
 
-    fn close(&mut self) -> io::Result<()> {
-        let last = self.unprinted.take();
-        self.print(last.iter())
+    fn close(&mut self, has_closing_row: bool) -> io::Result<()> {
+        let last = self.unprinted.take().filter(|_| has_closing_row);
+        self.print(last.iter().map(Some).chain([None]))
     }
 }
 
@@ -136,11 +139,26 @@ impl Sink for RowSink {
     }
 }
 
-/// Prints the header, and then the rows.
+/// Prints the header, and then the rows. `fields` appends what follows a row's time.
 pub fn print_rows(
     args: &SourceArgs,
     table: Table,
-    fields: impl FnMut(&mut Vec<u8>, &Frame) + Send + 'static,
+    mut fields: impl FnMut(&mut Vec<u8>, &Frame) + Send + 'static,
+) -> Outcome {
+    print_events(args, table, move |row, frame| {
+        if let Some(frame) = frame {
+            push_fixed(row, frame.time_s, 4);
+            fields(row, frame);
+            row.push(b'\n');
+        }
+    })
+}
+
+/// The same, where a frame may have any number of rows. `write_rows` is given None at the end.
+pub fn print_events(
+    args: &SourceArgs,
+    table: Table,
+    write_rows: impl FnMut(&mut Vec<u8>, Option<&Frame>) + Send + 'static,
 ) -> Outcome {
     let mut engine = Engine::new(system()).with_opener(piped::open);
     let start = clock::now();
@@ -170,7 +188,7 @@ pub fn print_rows(
         rows_per_s: table.rows_per_s,
         refusal: table.refusal,
         limit_s,
-        fields: Box::new(fields),
+        write_rows: Box::new(write_rows),
         bytes: Vec::new(),
         unprinted: None,
         fault: None,
@@ -194,9 +212,7 @@ pub fn print_rows(
         None => run_recorded(&mut engine, limit_s, start),
     };
     check_sinks(&engine.finish())?;
-    if table.has_closing_row {
-        rows.lock().close()?;
-    }
+    rows.lock().close(table.has_closing_row)?;
     outcome
 }
 

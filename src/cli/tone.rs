@@ -20,7 +20,7 @@ fn samples_in(time_s: f64) -> usize {
 }
 
 /// A name with no extension is taken as it is.
-fn check_name(path: &Path) -> Outcome {
+pub fn check_name(path: &Path) -> Outcome {
     let is_wav = |extension: &OsStr| {
         ["wav", "wave"]
             .iter()

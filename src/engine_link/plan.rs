@@ -8,7 +8,7 @@ use tonescope_engine::{Plan, Source};
 use super::driver::EngineLink;
 use crate::{
     model::{
-        MakePlan, OpenSheet, Power, Screen,
+        MakePlan, OpenSheet, PlayAlong, Power, Screen,
         settings::{Settings, SourceKind},
     },
     platform::Conditions,
@@ -54,6 +54,7 @@ pub fn make_plan(world: &mut World) {
         input_gain: db_to_amplitude(settings.source.trim_db as f32),
         // Squared, so that the slider's travel follows loudness.
         volume: settings.music.volume.powi(2) as f32,
+        played: world.resource::<PlayAlong>().on.then_some(Source::Playlist),
         small_speaker: world.resource::<Conditions>().sound.small_speaker,
         powered: world.resource::<Power>().on,
         ..default()
@@ -69,6 +70,7 @@ pub fn make_plan(world: &mut World) {
     if let Some(Offline(source)) = world.get_resource() {
         plan = Plan {
             source: source.clone(),
+            pace: None,
             audible: false,
             tones_ready: false,
             sinks: Vec::new(),

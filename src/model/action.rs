@@ -54,9 +54,11 @@ actions! {
     Meter(MeterAction),
     Save(SaveAction),
     Tuner(TunerAction),
+    History(HistoryAction),
     Click(ClickAction),
     Tempo(TempoAction),
     Music(MusicAction),
+    Practice(PracticeAction),
     Stage(StageAction),
     Cue(Cue),
     System(SystemAction),
@@ -194,9 +196,20 @@ pub enum TunerAction {
 }
 
 #[derive(Clone, Debug)]
+pub enum HistoryAction {
+    ToggleFreeze,
+    /// Freezes the pitch history, and shows it up to this many seconds before its end.
+    ScrollBackTo(f64),
+    Clear,
+}
+
+#[derive(Clone, Debug)]
 pub enum ClickAction {
     Toggle,
     Tap,
+    TypeTempo(String),
+    /// Measures the delay from the output back to the input.
+    Calibrate,
 }
 
 #[derive(Clone, Debug)]
@@ -242,6 +255,26 @@ pub enum MusicAction {
     SetVolume(f64),
     CorrectGrid(TempoCommand),
     MarkDownbeat,
+}
+
+/// For the playing track.
+#[derive(Clone, Debug)]
+pub enum PracticeAction {
+    SetSpeed(f64),
+    SetSemitones(f64),
+    /// What each pass of a loop adds to the speed.
+    SetSpeedStep(f64),
+    ToggleCountIn,
+    TogglePlayAlong,
+    BackOneBar,
+    /// Loops a few bars from the one that is playing, or lets the loop go.
+    ToggleLoop,
+    /// Loops these seconds, and goes to them if they are elsewhere.
+    SetLoop(Range<f64>),
+    /// Keeps the loop under this name, which may be empty.
+    SaveLoop(String),
+    /// By its place among the named loops.
+    DeleteLoop(usize),
 }
 
 #[derive(Clone, Debug)]

@@ -13,7 +13,7 @@ use std::path::Path;
 
 use action::{Handle, SettingAction};
 use bevy::prelude::*;
-use settings::Settings;
+use settings::{Settings, SourceKind};
 use tonescope_audio::decode::Tags;
 use tonescope_runtime::storage::Writer;
 
@@ -42,9 +42,23 @@ pub struct Power {
     pub on: bool,
 }
 
+/// While it is on, the music plays though the source is an input.
+#[derive(Resource, Default)]
+pub struct PlayAlong {
+    pub on: bool,
+}
+
+impl PlayAlong {
+    /// Whether the music is heard, as the source or beside it.
+    pub fn has_music(&self, settings: &Settings) -> bool {
+        self.on || settings.source.kind == SourceKind::Music
+    }
+}
+
 pub fn plugin(app: &mut App) {
     app.add_plugins((schedule::plugin, screen::plugin))
         .insert_resource(Power { on: true })
+        .init_resource::<PlayAlong>()
         .init_resource::<Notices>()
         .init_resource::<SourceFault>()
         .add_systems(Advance, clear_source_fault.in_set(Phase::Receive))

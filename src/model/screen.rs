@@ -28,6 +28,8 @@ choices! {
         OwnTuning = ("own-tuning", "Your own tuning"),
         Reference = ("reference", "Pitch and notes"),
         Metronome = ("metronome", "Metronome"),
+        PitchHistory = ("pitch-history", "Pitch history"),
+        Practice = ("practice", "Practise"),
         Order = ("order", "Order"),
         SoundCheck = ("sound-check", "Sound check"),
         Gallery = ("gallery", "Gallery"),
@@ -48,6 +50,11 @@ impl Sheet {
             Self::Gallery | Self::Scene | Self::Looks | Self::Control
         )
         .then_some(Self::SoundCheck)
+    }
+
+    /// Whether it has something that moves with the sound.
+    pub fn moves(self) -> bool {
+        matches!(self, Self::PitchHistory | Self::Practice)
     }
 
     pub fn has_thumbnails(self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use tonescope_dsp::notes::{TunedNote, parse_notes};
+use tonescope_dsp::notes::{TunedNote, parse_notes, pure_fifths_offset_cents};
 
 const MAX_OWN_NOTES: usize = 48;
 
@@ -43,6 +43,20 @@ pub fn own_notes(text: &str) -> Result<Vec<TunedNote>, String> {
 }
 
 impl Tuning {
+    /// Whether it is of the violin family.
+    pub fn is_bowed(&self) -> bool {
+        self.id.starts_with("strings/")
+    }
+
+    /// Its notes as they are tuned by ear, from A.
+    pub fn in_pure_fifths(&self) -> Vec<TunedNote> {
+        let pure = |tuned: &TunedNote| TunedNote {
+            note: tuned.note,
+            offset_cents: pure_fifths_offset_cents(tuned.note),
+        };
+        self.notes.iter().map(pure).collect()
+    }
+
     /// Whether every word of `query` is in its id, group, name or note letters.
     pub fn matches(&self, query: &str) -> bool {
         let letters: String = self

@@ -51,6 +51,8 @@ pub enum SheetStyle {
     Typing,
     /// The same, and it keeps its full height while a search shortens its list.
     Searching,
+    /// As wide as a waveform or a piano roll needs, and as tall as the window allows.
+    Wide,
 }
 
 /// A part of the Settings screen.
@@ -82,6 +84,8 @@ pub enum Slot {
     Transport,
     /// Play or pause alone, at the right of the rectangle.
     PlayButton,
+    /// The metronome while it runs, at the bottom of the rectangle.
+    MetronomeStrip,
 }
 
 #[derive(Resource, Default)]

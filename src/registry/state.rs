@@ -8,7 +8,7 @@ use tonescope_dsp::Choice;
 
 use crate::{
     model::{
-        Screen, Sheet, SourceFault,
+        PlayAlong, Screen, Sheet, SourceFault,
         action::{Action, SettingAction},
         settings::{self, Settings},
     },
@@ -105,6 +105,11 @@ impl<'w> AppState<'w> {
 
     pub fn screen(&self) -> Screen {
         **self.get::<State<Screen>>()
+    }
+
+    /// Whether the music is heard, as the source or to play along with.
+    pub fn has_music(&self) -> bool {
+        self.get::<PlayAlong>().has_music(self.settings())
     }
 
     /// False in a video and on the stage.

@@ -3,6 +3,7 @@
 use bevy_egui::egui::{Context, Event, Key};
 
 use crate::{
+    engine_link::EngineReport,
     model::{OpenSheet, Screen, SourceFault},
     registry::AppState,
     renderer::Showing,
@@ -71,6 +72,7 @@ impl AutoHide {
 pub fn may_hide(app: &AppState) -> bool {
     app.screen() == Screen::Visualise
         && !app.get::<Showing>().frozen
+        && app.get::<EngineReport>().click.is_none()
         && app.get::<OpenSheet>().0.is_none()
         && app.get::<SourceFault>().0.is_none()
 }

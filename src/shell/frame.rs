@@ -209,6 +209,9 @@ fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
         area = area.shrink2(vec2(theme::MARGIN, theme::HALF_GAP));
     }
     ui.set_opacity(1.0);
+    within(ui, area, "metronome", |ui| {
+        Slot::MetronomeStrip.show(ui, &mut area, app)
+    });
     within(ui, area, entry.screen.id(), |ui| {
         (entry.show)(ui, area, app)
     });

@@ -19,6 +19,7 @@ use crate::{
 };
 
 const CARD_WIDTH_PT: f32 = 420.0;
+const WIDE_CARD_PT: f32 = 960.0;
 /// In a narrower window a sheet rises from the bottom.
 const CARD_FROM_PT: f32 = 520.0;
 const HEADER_PT: f32 = 2.0 * theme::GAP + theme::TARGET;
@@ -110,6 +111,7 @@ fn rising_rect(style: SheetStyle, safe: Rect, content_pt: f32) -> Rect {
         SheetStyle::Typing | SheetStyle::Searching => {
             return safe.with_min_y(safe.top() + theme::GAP);
         }
+        SheetStyle::Wide => theme::GAP / safe.height(),
         SheetStyle::SeeThrough => SEE_THROUGH_CLEAR_SHARE,
         SheetStyle::Plain | SheetStyle::AtLeft => CLEAR_SHARE,
     };
@@ -122,12 +124,12 @@ fn card_rect(style: SheetStyle, safe: Rect, content_pt: f32, wide: bool) -> Rect
     let room = safe
         .shrink(theme::GAP)
         .with_min_y(safe.top() + if wide { UNDER_TOP_BAR_PT } else { theme::GAP });
-    let corner = if style == SheetStyle::AtLeft {
-        Align2::LEFT_TOP
-    } else {
-        Align2::RIGHT_TOP
+    let (corner, width_pt) = match style {
+        SheetStyle::AtLeft => (Align2::LEFT_TOP, CARD_WIDTH_PT),
+        SheetStyle::Wide => (Align2::CENTER_TOP, WIDE_CARD_PT.min(room.width())),
+        _ => (Align2::RIGHT_TOP, CARD_WIDTH_PT),
     };
-    corner.align_size_within_rect(vec2(CARD_WIDTH_PT, height_in(room, content_pt)), room)
+    corner.align_size_within_rect(vec2(width_pt, height_in(room, content_pt)), room)
 }
 
 fn height_in(room: Rect, content_pt: f32) -> f32 {

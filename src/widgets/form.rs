@@ -15,6 +15,7 @@ use super::{
     theme,
 };
 
+const TWO_COLUMNS_FROM_PT: f32 = 620.0;
 const HEADING_PT: f32 = 36.0;
 const HEADING: Text = Text::spaced(11.5).colour(theme::ACCENT);
 const LABEL_PT: f32 = 22.0;
@@ -45,6 +46,25 @@ const ITEM_MARK: Text = Text::icon(18.0).colour(theme::ACCENT);
 pub fn row(ui: &mut Ui, height_pt: f32) -> Rect {
     ui.allocate_space(vec2(ui.available_width().max(1.0), height_pt))
         .1
+}
+
+/// Two groups of rows: in columns where there is room, and otherwise one under the other.
+pub fn side_by_side(ui: &mut Ui, left: impl FnOnce(&mut Ui), right: impl FnOnce(&mut Ui)) {
+    if ui.available_width() < TWO_COLUMNS_FROM_PT {
+        left(ui);
+        return right(ui);
+    }
+    let spacing = ui.spacing().item_spacing;
+    ui.spacing_mut().item_spacing.x = 2.0 * theme::MARGIN;
+    ui.columns_const(|columns: &mut [Ui; 2]| {
+        for column in columns.iter_mut() {
+            column.spacing_mut().item_spacing = spacing;
+        }
+        // egui's columns would justify their paragraphs.
+        columns[0].vertical(left);
+        columns[1].vertical(right);
+    });
+    ui.spacing_mut().item_spacing = spacing;
 }
 
 pub fn heading(ui: &mut Ui, title: &str) {
@@ -209,6 +229,13 @@ pub fn toggle(ui: &mut Ui, title: &str, on: &mut bool) {
             };
     let colour = if *on { theme::TEXT } else { theme::MUTED };
     painter.circle_filled(knob, SWITCH_KNOB_RADIUS_PT, colour);
+}
+
+/// The same for what is no setting. True if it was pressed.
+pub fn is_toggled(ui: &mut Ui, title: &str, on: bool) -> bool {
+    let mut wanted = on;
+    toggle(ui, title, &mut wanted);
+    wanted != on
 }
 
 /// A slider in steps of `step`, which the arrow keys also move.

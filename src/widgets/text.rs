@@ -223,6 +223,14 @@ pub fn trimmed(value: f64) -> String {
         .replace('-', "−")
 }
 
+/// A whole number, like `+3`, `0` or `−12`.
+pub fn signed(value: f64) -> String {
+    match value.round() {
+        0.0 => "0".into(),
+        whole => format!("{whole:+}").replace('-', "−"),
+    }
+}
+
 /// Like `3:07` or `1:03:07`.
 pub fn clock(time_s: f64) -> String {
     match time_s as u64 {

@@ -12,6 +12,7 @@ mod logging;
 mod meters;
 mod music;
 mod packages;
+mod practice;
 mod render;
 mod rig;
 mod scenes;

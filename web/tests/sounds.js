@@ -28,13 +28,36 @@ function wave(lengthS, sample) {
 }
 
 /**
+ * @param {number} hz
+ * @param {number} timeS
+ */
+function tone(hz, timeS) {
+  return [1, 2, 3].reduce((sum, number) => sum + (0.2 * Math.sin(2 * Math.PI * number * hz * timeS)) / number, 0);
+}
+
+/**
  * A whole number of cycles, so that it loops without a jump.
  * @param {number} hz
  */
 export function note(hz) {
-  const partial = (/** @type {number} */ number, /** @type {number} */ timeS) =>
-    Math.sin(2 * Math.PI * number * hz * timeS) / number;
-  return wave(Math.round(10 * hz) / hz, (timeS) => 0.2 * (partial(1, timeS) + partial(2, timeS) + partial(3, timeS)));
+  return wave(Math.round(10 * hz) / hz, (timeS) => tone(hz, timeS));
+}
+
+/**
+ * @param {number} lowHz
+ * @param {number} highHz
+ */
+export function doubleStop(lowHz, highHz) {
+  return wave(10, (timeS) => tone(lowHz, timeS) + tone(highHz, timeS));
+}
+
+/**
+ * One on each beat.
+ * @param {number} bpm
+ */
+export function plucks(bpm) {
+  const beatS = 60 / bpm;
+  return wave(32 * beatS, (timeS) => tone(196, timeS % beatS) * Math.exp(-9 * (timeS % beatS)));
 }
 
 /**

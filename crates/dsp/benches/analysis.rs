@@ -6,6 +6,7 @@ use tonescope_dsp::{
     Analyser, Config, demo,
     readings::Requests,
     spectrum::{BandConfig, FrequencyAxis, Resolution, SpectrogramConfig},
+    stretch::{Stretch, Stretcher},
     tempo::{FAST_LENGTH_S, OfflineBeatTracker, TempoRange},
 };
 
@@ -105,5 +106,25 @@ fn track_of_seconds(bencher: Bencher, duration_s: f64) {
         let mut tempo = OfflineBeatTracker::new(demo::RATE_HZ);
         tempo.push(&samples);
         tempo.finish(TempoRange::default())
+    });
+}
+
+/// A second of stereo output, so that 10 ms is 1% of a core.
+#[divan::bench(args = [(0.25, 0.0), (0.75, 0.0), (0.75, 12.0), (1.5, -12.0)], sample_count = 20)]
+fn stretched_second(bencher: Bencher, (speed, semitones): (f64, f64)) {
+    let mut samples = vec![0.0; 2 * 31 * demo::RATE_HZ as usize];
+    demo::fill_stereo(0, &mut samples);
+    let mut blocks = samples.as_chunks::<2>().0.chunks(1024).cycle();
+    let stretch = Stretch { speed, semitones };
+    let mut stretcher = Stretcher::new(demo::RATE_HZ, &[]);
+    bencher.bench_local(|| {
+        let mut output = Vec::new();
+        while output.len() < demo::RATE_HZ as usize {
+            while stretcher.pushed_frames() < stretcher.needed_frames(stretch) {
+                stretcher.push(blocks.next().unwrap_or_default());
+            }
+            stretcher.pull(stretch, &mut output);
+        }
+        output
     });
 }

@@ -52,6 +52,17 @@ pub struct Frame {
     pub readings: Readings,
 }
 
+#[doc(hidden)]
+impl From<&Frame> for crate::pitch::HopPitch {
+    fn from(frame: &Frame) -> Self {
+        Self {
+            time_s: frame.time_s,
+            hz: frame.pitch.map(|pitch| pitch.hz),
+            level_dbfs: frame.level_dbfs,
+        }
+    }
+}
+
 /// Turns samples into a [`Frame`] every 10 ms. It allocates nothing once made.
 ///
 /// Levels are the mean of the channels' power. Pitch, tempo and the waveform come from a mono
@@ -248,8 +259,14 @@ impl Analyser {
     /// The same for a file's beats and bars, until [`follow_grid`](Self::follow_grid) is given None.
     /// `start_s` is what this analyser's clock reads at the start of the file.
     pub fn follow_beats(&mut self, beats: Arc<BeatMap>, start_s: f64) {
+        self.follow_beats_at(beats, start_s, 1.0);
+    }
+
+    /// The same, for a track that goes by at `speed`.
+    #[doc(hidden)]
+    pub fn follow_beats_at(&mut self, beats: Arc<BeatMap>, start_s: f64, speed: f64) {
         if let Some(tracker) = &mut self.tracker {
-            tracker.follow_map(beats, start_s);
+            tracker.follow_map(beats, start_s, speed);
         }
     }
 

@@ -26,6 +26,7 @@ mod fft;
 mod framer;
 mod key;
 mod local_maxima;
+mod onset_time;
 mod pyramid;
 
 pub mod notes;
@@ -44,6 +45,8 @@ pub mod meters;
 pub mod readings;
 #[doc(hidden)]
 pub mod signals;
+#[doc(hidden)]
+pub mod stretch;
 #[doc(hidden)]
 pub mod synth;
 

@@ -20,6 +20,12 @@ impl Analysis {
         self.current.as_mut().map(|(_, analyser)| analyser)
     }
 
+    /// Forgets what has been heard, and keeps the time.
+    pub fn restart(&mut self) {
+        self.earlier_s = self.consumed_s();
+        self.current = None;
+    }
+
     /// `layout` is asked only if a new analyser is needed.
     pub fn analyser_for(
         &mut self,

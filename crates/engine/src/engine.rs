@@ -5,7 +5,6 @@ use std::{sync::Arc, time::Duration};
 use tonescope_audio::{
     device::{Backend, InputStream},
     play::{Click, OutputStream},
-    shifted,
 };
 use tonescope_dsp::{Config, Frame, meters::ChannelPosition, synth::CHIME_LENGTH_S};
 use tonescope_runtime::clock::Instant;
@@ -14,8 +13,10 @@ use crate::{
     Command, Event, Opener, Plan, Sink, SinkFault, Source, Status, Subscription,
     analysis::{Analysis, Format},
     midi_clock,
+    note_timer::NoteTimer,
     output_manager::OutputManager,
     playback::{PLAYABLE, Players},
+    practice,
     sink_workers::Sinks,
 };
 
@@ -44,6 +45,10 @@ pub struct Engine {
     analysis: Analysis,
     /// The source, and the track in it, that the analyser has been hearing.
     analysed: (Source, Option<u64>),
+    /// The whole semitones by which it has been hearing that track transposed.
+    analysed_semitones: f64,
+    note_timer: NoteTimer,
+    timed_notes: Vec<Event>,
     sinks: Sinks,
     frames: Vec<Frame>,
     channel_peaks: Vec<f32>,
@@ -68,6 +73,9 @@ impl Engine {
             output: OutputManager::default(),
             analysis: Analysis::default(),
             analysed: Default::default(),
+            analysed_semitones: 0.0,
+            note_timer: NoteTimer::default(),
+            timed_notes: Vec::new(),
             sinks: Sinks::default(),
             frames: Vec::new(),
             channel_peaks: Vec::new(),
@@ -141,6 +149,14 @@ impl Engine {
         self.players.playlist.poll();
         let output_changed = self.output_allowed && self.update_output(now);
         self.restart_analysis_for_new_sound();
+        if let Some(analyser) = self.analysis.analyser().filter(|_| self.input.is_some()) {
+            // Until a track that is played along with says otherwise.
+            analyser.follow_grid(None);
+        }
+        let serial = self.players.playlist.serial();
+        if let Some(player) = self.players.playlist.player() {
+            player.set_pace(practice::pace(&self.plan, serial));
+        }
         let mut playing = false;
         for source in &PLAYABLE {
             let is_running = self.is_running(source, now);
@@ -162,6 +178,7 @@ impl Engine {
         for frame in &mut self.frames {
             frame.time_s += self.analysis.earlier_s;
         }
+        self.time_notes();
         self.sinks.deliver(&mut self.frames);
         let is_clicking = self.plan.click.is_some();
         match (
@@ -182,7 +199,8 @@ impl Engine {
             input_seems_muted: self.input.as_ref().is_some_and(InputStream::seems_muted),
             playback: self.players.playlist.playback(),
             sink_faults: self.sinks.faults(),
-            click_beat: self.latest_click().map(|click| click.beat),
+            click: self.latest_click().map(|click| click.strike),
+            speed: self.players.playlist.speed().filter(|&speed| speed != 1.0),
         }
     }
 
@@ -195,8 +213,7 @@ impl Engine {
     /// clock as [`latest_click`](Self::latest_click).
     #[doc(hidden)]
     pub fn captured_at(&self, time_s: f64) -> Option<Instant> {
-        let analysed_until = self.input.as_ref()?.captured_until()?;
-        Some(shifted(analysed_until, time_s - self.analysed_s()))
+        self.input.as_ref().and(self.note_timer.captured_at(time_s))
     }
 
     /// The metronome's latest click that has been heard.
@@ -212,7 +229,9 @@ impl Engine {
 
     /// What has happened since the last call.
     pub fn take_events(&mut self) -> Vec<Event> {
-        self.players.playlist.take_events()
+        let mut events = self.players.playlist.take_events();
+        events.append(&mut self.timed_notes);
+        events
     }
 
     /// The peak since the last call on every channel of the live input, chosen or not.
@@ -289,6 +308,25 @@ impl Engine {
             .update(&self.backend, &self.plan, has_music, now)
     }
 
+    fn time_notes(&mut self) {
+        let Some(captured_until) = self.input.as_ref().and_then(InputStream::captured_until) else {
+            return;
+        };
+        self.note_timer.stamp(self.analysed_s(), captured_until);
+        if let Some(click) = self.latest_click() {
+            let offset_s = |frame| {
+                self.note_timer
+                    .offset_s(frame, click, self.plan.click_delay_s)
+            };
+            self.timed_notes.extend(
+                self.frames
+                    .iter()
+                    .filter_map(offset_s)
+                    .map(Event::NoteTimed),
+            );
+        }
+    }
+
     fn close_output(&mut self) {
         self.output.close();
         self.players.stop_all();
@@ -306,18 +344,38 @@ impl Engine {
             self.analysed = (source.clone(), track);
             self.analysis = Analysis::default();
         }
+        // The key that has been heard so far no longer holds.
+        let semitones = practice::pace(&self.plan, track).stretch.semitones.round();
+        if std::mem::replace(&mut self.analysed_semitones, semitones) != semitones {
+            self.analysis.restart();
+        }
     }
 
     /// Plays on, and analyses what was heard if this is the source.
     fn play(&mut self, source: &Source, now: Instant) {
+        let serial = self
+            .players
+            .playlist
+            .serial()
+            .filter(|_| *source == Source::Playlist);
+        let has_jumped = serial.is_some() && self.players.playlist.take_jump();
         let Some(player) = self.players.prepare(source) else {
             return;
         };
-        player.set_speed(self.plan.speed);
+        if has_jumped {
+            practice::count_in(player, &self.plan, serial);
+        }
+        let beats = practice::beats(&self.plan, serial);
+        let speed = player.speed();
         let is_audible = self.plan.audible_source() == Some(source);
         let output = self.output.stream.as_mut().filter(|_| is_audible);
         if *source != self.plan.source {
             player.play(output, now);
+            // Who plays along hears the track's beat, whatever the microphone does.
+            if let Some((analyser, map)) = self.analysis.analyser().zip(beats) {
+                let start_s = analyser.consumed_s() - player.position_s() / speed;
+                analyser.follow_beats_at(map.clone(), start_s, speed);
+            }
             return;
         }
         let decoder = player.decoder();
@@ -328,17 +386,14 @@ impl Engine {
         let analyser = self
             .analysis
             .analyser_for(format, || decoder.layout.clone(), &self.config);
-        let is_playing = |serial| Some(serial) == self.analysed.1;
-        let grid = self.plan.grid.filter(|track| is_playing(track.serial));
-        let beats = self
+        let grid = self
             .plan
-            .beats
-            .as_ref()
-            .filter(|track| is_playing(track.serial));
-        let offset_s = analyser.consumed_s() - player.position_s();
+            .grid
+            .filter(|track| Some(track.serial) == serial && speed == 1.0);
+        let start_s = analyser.consumed_s() - player.position_s() / speed;
         match beats {
-            Some(track) => analyser.follow_beats(track.map.clone(), offset_s),
-            None => analyser.follow_grid(grid.map(|track| track.grid.shifted(offset_s))),
+            Some(map) => analyser.follow_beats_at(map.clone(), start_s, speed),
+            None => analyser.follow_grid(grid.map(|track| track.grid.shifted(start_s))),
         }
         analyser.process(player.play(output, now), |frame| {
             self.frames.push(frame.clone())

@@ -29,6 +29,7 @@ mod engine;
 mod engine_thread;
 mod frame_queue;
 mod midi_clock;
+mod note_timer;
 mod opening;
 mod osc;
 mod output_manager;
@@ -36,6 +37,7 @@ mod plan;
 mod play_order;
 mod playback;
 mod playlist;
+mod practice;
 mod reconnecting_socket;
 mod sink;
 mod sink_workers;
@@ -43,6 +45,7 @@ mod status;
 mod track_analysis;
 #[doc(hidden)]
 pub mod track_store;
+mod waveform;
 
 pub use command::{Command, Transport};
 pub use engine::Engine;
@@ -54,6 +57,8 @@ pub use opening::Opener;
 pub use osc::check_osc_address;
 #[doc(hidden)]
 pub use osc::osc_sink;
+#[doc(hidden)]
+pub use plan::TrackPace;
 pub use plan::{Plan, Source, TrackBeats, TrackGrid};
 pub use play_order::Repeat;
 #[doc(hidden)]
@@ -63,6 +68,8 @@ pub use status::{Event, Playback, SinkFault, Status, Track};
 pub use track_analysis::TrackAnalysis;
 #[doc(hidden)]
 pub use track_analysis::TrackAnalysisJob;
+#[doc(hidden)]
+pub use waveform::Waveform;
 
 /// The earlier name of [`TrackAnalysis`].
 #[deprecated = "renamed to `TrackAnalysis`"]

@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use tonescope_audio::{
     device::{Backend, StreamState},
-    play::OutputStream,
+    play::{OutputStream, Volumes},
 };
 use tonescope_dsp::synth::SynthCommand;
 use tonescope_runtime::clock::Instant;
@@ -90,7 +90,11 @@ fn tell(output: &mut OutputStream, plan: &Plan, sounding: &[(u32, f64)]) {
         output.command_synth(SynthCommand::Press { key, hz });
     }
     output.command_synth(SynthCommand::SmallSpeaker(plan.small_speaker));
-    output.set_click(plan.click);
-    output.set_volume(plan.volume);
+    output.set_volumes(Volumes {
+        music: plan.volume,
+        tones: plan.tone_volume,
+        click: plan.click_volume,
+    });
+    output.set_click(plan.click, plan.drill);
     output.set_power(plan.powered);
 }

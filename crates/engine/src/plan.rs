@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use tonescope_audio::device::InputChoice;
+use tonescope_audio::{device::InputChoice, play::Pace};
 use tonescope_control::Midi;
 use tonescope_dsp::{
     Config,
-    synth::ClickPattern,
+    synth::{ClickPattern, Drill},
     tempo::{BeatMap, Grid},
 };
 
@@ -45,6 +45,17 @@ pub struct TrackBeats {
     pub map: Arc<BeatMap>,
 }
 
+/// How one track is played for practice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TrackPace {
+    /// The track's [`serial`](crate::Track::serial).
+    pub serial: u64,
+    /// Its speed and transposition.
+    pub pace: Pace,
+    /// A bar of clicks comes first, after a pause or a seek.
+    pub counts_in: bool,
+}
+
 /// Everything that the engine should be doing. Start from the default, since later releases add fields.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
@@ -53,9 +64,9 @@ pub struct Plan {
     /// What is played while `source` is analysed: the demo, the playlist or nothing. An input is
     /// never played. None plays `source` itself.
     pub played: Option<Source>,
-    /// Varispeed for the demo and the playlist, from 0.25 to 4. The pitch moves with it.
+    /// Every other track is played as it is.
     #[doc(hidden)]
-    pub speed: f64,
+    pub pace: Option<TrackPace>,
     /// What is measured, beside what the sinks [need](crate::Sink::needs).
     pub analysis: Config,
     /// Whether what is played goes to the speakers. If not, it goes by in silence.
@@ -75,6 +86,18 @@ pub struct Plan {
     /// The metronome, while it runs.
     #[doc(hidden)]
     pub click: Option<ClickPattern>,
+    /// The metronome's ramp and silent bars.
+    #[doc(hidden)]
+    pub drill: Drill,
+    /// The delay of output and input that the devices do not report. It is taken off every note's time.
+    #[doc(hidden)]
+    pub click_delay_s: f64,
+    /// Multiplies the metronome.
+    #[doc(hidden)]
+    pub click_volume: f32,
+    /// Multiplies the reference tones.
+    #[doc(hidden)]
+    pub tone_volume: f32,
     /// Spares a phone's own speaker the lowest tones.
     pub small_speaker: bool,
     /// False fades the sound out and closes every stream.
@@ -112,7 +135,7 @@ impl Default for Plan {
             source: Source::Nothing,
             analysis: Config::default(),
             played: None,
-            speed: 1.0,
+            pace: None,
             audible: true,
             input_gain: 1.0,
             volume: 1.0,
@@ -121,6 +144,10 @@ impl Default for Plan {
             tones: Vec::new(),
             tones_ready: false,
             click: None,
+            drill: Drill::default(),
+            click_delay_s: 0.0,
+            click_volume: 1.0,
+            tone_volume: 1.0,
             small_speaker: false,
             powered: true,
             osc_address: None,

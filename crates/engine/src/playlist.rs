@@ -57,6 +57,8 @@ pub struct Playlist {
     looped_s: Option<Range<f64>>,
     /// Nobody asked for the seek that is under way, so its failure is no news.
     is_rewinding: bool,
+    /// The person has pressed play, or sought, since that was last asked.
+    has_jumped: bool,
     opened_count: u64,
     /// Entries in a row that gave no sound. A list that repeats stops once all of them have.
     failures: usize,
@@ -77,6 +79,7 @@ impl Playlist {
             upcoming: Upcoming::Unopened,
             looped_s: None,
             is_rewinding: false,
+            has_jumped: false,
             opened_count: 0,
             failures: 0,
             events: Vec::new(),
@@ -104,6 +107,15 @@ impl Playlist {
         self.player.as_ref().map_or(0.0, Player::position_s)
     }
 
+    pub fn speed(&self) -> Option<f64> {
+        self.player.as_ref().map(Player::speed)
+    }
+
+    /// Whether the person has pressed play, or sought, since the last call.
+    pub fn take_jump(&mut self) -> bool {
+        std::mem::take(&mut self.has_jumped)
+    }
+
     pub fn is_playing(&self) -> bool {
         self.playing && self.has_entry()
     }
@@ -119,6 +131,11 @@ impl Playlist {
 
     pub fn apply(&mut self, transport: Transport) {
         self.failures = 0;
+        self.has_jumped |= match transport {
+            Transport::Play => !self.playing,
+            Transport::SeekTo(_) | Transport::SeekBy(_) | Transport::Previous => true,
+            _ => false,
+        };
         self.carry_out(transport);
         self.poll();
     }

@@ -3,6 +3,7 @@
 use std::{io, ops::Range, path::PathBuf, sync::Arc};
 
 use tonescope_audio::{Error, decode::Tags, device::StreamState};
+use tonescope_dsp::synth::Strike;
 
 /// An open track of the playlist.
 #[derive(Debug, PartialEq)]
@@ -61,9 +62,12 @@ pub struct Status {
     pub playback: Playback,
     /// The sinks that are failing. The plan's OSC is called `"OSC"`.
     pub sink_faults: Vec<SinkFault>,
-    /// The beat of the bar that the metronome is on, from 0.
+    /// The metronome's latest click.
     #[doc(hidden)]
-    pub click_beat: Option<u8>,
+    pub click: Option<Strike>,
+    /// The speed at which the playlist's track is being heard, unless that is its own.
+    #[doc(hidden)]
+    pub speed: Option<f64>,
 }
 
 /// Something that happened once, and that a person should be told.
@@ -76,4 +80,7 @@ pub enum Event {
     TrackIncomplete(PathBuf, Error),
     /// The track does not allow seeking there.
     SeekFailed(Error),
+    /// A note began this many seconds after the metronome's nearest click. Early is negative.
+    #[doc(hidden)]
+    NoteTimed(f64),
 }

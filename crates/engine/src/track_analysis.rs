@@ -8,6 +8,8 @@ use tonescope_dsp::{
 };
 use tonescope_runtime::job::{Job, Step};
 
+use crate::waveform::{Waveform, WaveformBuilder};
+
 /// The overview has between this many points and twice as many, however long the track.
 const OVERVIEW_POINTS: usize = 1024;
 /// Loudness is gathered in pieces of this many frames, and a point starts as two of them.
@@ -20,6 +22,9 @@ const STEP_S: f64 = 1.0;
 pub struct TrackAnalysis {
     /// Loudness from start to end, in 0..1.
     pub overview: Vec<f32>,
+    /// Its peaks, fine enough to place a loop by.
+    #[doc(hidden)]
+    pub waveform: Waveform,
     /// As decoded, whatever the header claims.
     pub duration_s: f64,
     /// None for music that no constant grid fits.
@@ -54,6 +59,7 @@ pub struct TrackAnalysisJob {
     /// None once it has given its result.
     tracker: Option<OfflineBeatTracker>,
     overview: Overview,
+    waveform: WaveformBuilder,
     loudness: Analyser,
     integrated_lufs: Option<f32>,
 }
@@ -73,6 +79,7 @@ impl TrackAnalysisJob {
                 sound.channels(),
             )),
             overview: Overview::new(sound.channels()),
+            waveform: WaveformBuilder::new(sound.rate_hz(), sound.channels()),
             file: sound.into(),
         }
     }
@@ -102,6 +109,7 @@ impl Job for TrackAnalysisJob {
                     reading.and_then(|reading| reading.programme.integrated_lufs);
             });
             self.overview.push(block);
+            self.waveform.push(block);
             if self.read_s() >= until_s {
                 self.tracker = Some(tracker);
                 return Step::Continue;
@@ -110,6 +118,7 @@ impl Job for TrackAnalysisJob {
         let analysis = tracker.analyse(self.range);
         Step::Done(TrackAnalysis {
             overview: self.overview.levels(),
+            waveform: self.waveform.finish(),
             duration_s: self.read_s(),
             grid: analysis.beats.as_ref().and_then(BeatMap::constant),
             beats: analysis.beats,

@@ -85,40 +85,6 @@ fn the_demo_can_be_analysed_in_silence_under_the_playlist() {
 }
 
 #[test]
-fn the_position_follows_a_new_speed_only_once_that_is_heard() {
-    let mut rig = Rig::playing(&[output("speaker")], plan(Source::Playlist), &["440"]);
-    rig.hear("speaker", 1.0);
-    rig.follow(Plan {
-        speed: 0.5,
-        ..plan(Source::Playlist)
-    });
-    let mut played = rig.hear("speaker", 0.5).0;
-    assert!(
-        (rig.engine.position_s() - 1.5).abs() < 1e-3,
-        "that much was queued"
-    );
-    played.extend(rig.hear("speaker", 2.0).0);
-    assert!((pitch_hz(&played) - 220.0).abs() < 0.01);
-    assert!(
-        played
-            .windows(2)
-            .all(|pair| (pair[1] - pair[0]).abs() < 0.026),
-        "it clicks"
-    );
-    // The tone's own cycles say how much of it has been played.
-    let cycles = played
-        .windows(2)
-        .filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0)
-        .count();
-    let position_s = rig.engine.position_s();
-    assert!(
-        (position_s - 1.0 - cycles as f64 / 440.0).abs() < 0.004,
-        "{position_s} {cycles}"
-    );
-    assert!((rig.engine.analysed_s() - position_s).abs() < 1e-9);
-}
-
-#[test]
 fn a_click_that_comes_back_through_the_input_is_found_at_the_time_it_was_heard() {
     let click = Some(ClickPattern {
         bpm: 100.0,
@@ -168,7 +134,7 @@ fn a_click_that_comes_back_through_the_input_is_found_at_the_time_it_was_heard()
     let click = rig.engine.latest_click().unwrap();
     let apart = captured_at.max(click.heard_at) - captured_at.min(click.heard_at);
     assert!(
-        click.beat == 1 && apart < Duration::from_micros(50),
+        click.strike.beat == 1 && apart < Duration::from_micros(50),
         "{click:?} {apart:?}"
     );
 }

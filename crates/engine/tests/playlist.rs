@@ -227,7 +227,7 @@ fn the_metronome_reaches_the_speaker_on_its_samples() {
     let first = sound.iter().position(|sample| sample.abs() > 1e-6).unwrap();
     let beats: Vec<&[f32]> = sound[first..].chunks_exact(24_000).collect();
     assert!(beats[0] == beats[4] && beats[1] == beats[3] && beats[0] != beats[1]);
-    assert_eq!(rig.engine.status().click_beat, Some(1));
+    assert_eq!(rig.engine.status().click.map(|click| click.beat), Some(1));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod layout;
 mod meters;
 mod music;
 mod phone;
+mod practice;
 mod shaders;
 mod show;
 mod storage;

@@ -78,7 +78,7 @@ fn a_correction_that_cannot_be_saved_yet_outlives_its_track() {
     tap_tempo(&mut rig, 100.0);
     assert_eq!(rig.flush(), [name_for(&track)]);
     rig.wait(2);
-    assert!(rig.notices()[0].starts_with("The beat grid was not saved"));
+    assert!(rig.notices()[0].starts_with("A track's grid, speed or loops were not saved"));
     rig.play(track);
     assert_eq!(rig.plan().beats.as_ref().unwrap().map.bpm_at(0.0), 100.0);
     fs::remove_dir(&stored).unwrap();

@@ -17,7 +17,7 @@ fn tuning(id: &str) -> Rig {
 }
 
 #[test]
-fn the_metronome_takes_taps_and_accents_and_stops_when_the_tuner_is_left() {
+fn the_metronome_takes_taps_and_accents_and_stops_from_another_screen() {
     let mut rig = tuning("chromatic");
     rig.tap("Metronome");
     rig.tap("Start");
@@ -32,6 +32,7 @@ fn the_metronome_takes_taps_and_accents_and_stops_when_the_tuner_is_left() {
     assert!(rig.plan().analysis.pitch.is_some());
     rig.key(Key::Escape);
     rig.tap("Music");
+    rig.tap("Stop the metronome");
     assert_eq!(rig.plan().click, None);
 }
 

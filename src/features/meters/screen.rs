@@ -5,7 +5,7 @@ use bevy_egui::egui::{Key, Rect, Sense, Ui};
 
 use super::{METERS, chosen, multi_view};
 use crate::{
-    model::{Screen, action::MeterAction, settings::SourceKind},
+    model::{Screen, action::MeterAction},
     registry::{AppState, Placement, Register, ScreenEntry, Slot, Tab, TopBarStyle},
     widgets::{
         controls::{icon_button, pill},
@@ -36,7 +36,7 @@ pub fn plugin(app: &mut App) {
 fn show(ui: &mut Ui, mut area: Rect, app: &AppState) {
     if !app.bare {
         controls(ui, &mut area, app);
-        if app.settings().source.kind == SourceKind::Music {
+        if app.has_music() {
             Slot::Transport.show(ui, &mut area, app);
         }
     }

@@ -3,17 +3,18 @@
 use std::path::Path;
 
 use bevy::prelude::*;
+use tonescope_dsp::tempo::TempoCommand;
 use tonescope_engine::Transport;
 use tonescope_runtime::files;
 
 use super::{
     library::{playlist_files::is_list, resource::Library, song::Song},
-    track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying, stored_grid::GridEdit},
+    track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying, stored_entries::TrackEdit},
 };
 use crate::{
     engine_link::{EngineLink, EngineReport},
     model::{
-        Notices, Power, Screen,
+        Notices, PlayAlong, Power, Screen,
         action::{Act, MusicAction, SourceAction},
         settings::{Settings, SourceKind},
     },
@@ -21,8 +22,8 @@ use crate::{
 
 const VOLUME_STEPS: f64 = 20.0;
 
-pub fn is_playing(report: &EngineReport, power: &Power, settings: &Settings) -> bool {
-    report.playback.playing && power.on && settings.source.kind == SourceKind::Music
+pub fn is_playing(report: &EngineReport, power: &Power, has_music: bool) -> bool {
+    report.playback.playing && power.on && has_music
 }
 
 pub fn handle(
@@ -35,14 +36,22 @@ pub fn handle(
     engine: Res<EngineLink>,
     report: Res<EngineReport>,
     power: Res<Power>,
+    play_along: Res<PlayAlong>,
     screen: Res<State<Screen>>,
     mut commands: Commands,
 ) {
-    let is_source = settings.source.kind == SourceKind::Music;
+    let has_music = play_along.has_music(&settings);
     // The transport is on these screens whatever the source is. Elsewhere a stray key must do
     // nothing, and above all must not swap a show's line input for music.
-    let may_move = is_source || *screen == Screen::Music;
-    let may_start = now_playing.0.is_some() && (is_source || *screen != Screen::Stage);
+    let may_move = has_music || *screen == Screen::Music;
+    let may_start = now_playing.0.is_some() && (has_music || *screen != Screen::Stage);
+    let start = |commands: &mut Commands| match play_along.on {
+        true => {
+            engine.transport(Transport::Play);
+            commands.act(SourceAction::PowerOn);
+        }
+        false => commands.act(SourceAction::Choose(SourceKind::Music)),
+    };
     match action {
         MusicAction::Open(roots) => {
             let known = &mut settings.music.library;
@@ -76,7 +85,7 @@ pub fn handle(
         MusicAction::Search(query) => library.search(query),
         MusicAction::ShowRows(rows) => analysis_queue.in_sight = rows,
         MusicAction::SetPlaying(wanted) => {
-            if wanted != is_playing(&report, &power, &settings) {
+            if wanted != is_playing(&report, &power, has_music) {
                 commands.act(MusicAction::TogglePlaying);
             }
         }
@@ -91,14 +100,12 @@ pub fn handle(
         }
         MusicAction::Play { paths, index } => {
             engine.transport(Transport::Open { paths, index });
-            commands.act(SourceAction::Choose(SourceKind::Music));
+            start(&mut commands);
         }
-        MusicAction::TogglePlaying if is_playing(&report, &power, &settings) => {
+        MusicAction::TogglePlaying if is_playing(&report, &power, has_music) => {
             engine.transport(Transport::Pause)
         }
-        MusicAction::TogglePlaying if may_start => {
-            commands.act(SourceAction::Choose(SourceKind::Music))
-        }
+        MusicAction::TogglePlaying if may_start => start(&mut commands),
         MusicAction::Next if may_move => engine.transport(Transport::Next),
         MusicAction::Previous if may_move => engine.transport(Transport::Previous),
         MusicAction::TogglePlaying | MusicAction::Next | MusicAction::Previous => {}
@@ -110,17 +117,21 @@ pub fn handle(
                 .clamp(0.0, 1.0);
         }
         MusicAction::SetVolume(volume) => settings.music.volume = volume.clamp(0.0, 1.0),
-        MusicAction::CorrectGrid(correction) => {
-            if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
-                track.edit_grid(
-                    GridEdit::Correct(correction, report.position_s),
+        MusicAction::CorrectGrid(mut correction) => {
+            // Taps follow what is heard, and the grid is on the track's own clock.
+            if let TempoCommand::Tap { bpm } = &mut correction {
+                *bpm /= report.speed.unwrap_or(1.0);
+            }
+            if let Some(track) = now_playing.0.as_mut().filter(|_| has_music) {
+                track.edit(
+                    TrackEdit::Correct(correction, report.position_s),
                     &mut notices,
                 );
             }
         }
         MusicAction::MarkDownbeat => {
-            if let Some(track) = now_playing.0.as_mut().filter(|_| is_source) {
-                track.edit_grid(GridEdit::MarkDownbeat(report.position_s), &mut notices);
+            if let Some(track) = now_playing.0.as_mut().filter(|_| has_music) {
+                track.edit(TrackEdit::MarkDownbeat(report.position_s), &mut notices);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod actions;
 mod library;
+mod practice;
 mod track;
 mod ui;
 
@@ -31,38 +32,43 @@ pub fn plugin(app: &mut App) {
         screen::report_no_track,
     )
         .chain();
-    app.add_plugins((screen::plugin, transport::plugin, play_mode::plugin))
-        .init_resource::<analysis_queue::AnalysisQueue>()
-        .init_resource::<NowPlaying>()
-        .init_resource::<Library>()
-        .add_systems(Advance, decide.in_set(Phase::Decide))
-        .add_systems(MakePlan, now_playing::plan)
-        .handle(actions::handle)
-        .add_keys([
-            key(Key::Space, MusicAction::TogglePlaying),
-            key(Key::J, MusicAction::Previous),
-            key(Key::K, MusicAction::Next),
-            key(Key::Q, MusicAction::StepLoop),
-            key(Key::OpenBracket, MusicAction::SeekBy(-SEEK_STEP_S)).repeating(),
-            key(Key::CloseBracket, MusicAction::SeekBy(SEEK_STEP_S)).repeating(),
-            key(Key::ArrowUp, MusicAction::StepVolume(1)).repeating(),
-            key(Key::ArrowDown, MusicAction::StepVolume(-1)).repeating(),
-            Binding::new(
-                Key::O,
-                Scope::OffStage,
-                SystemAction::PickMusic { folder: false },
-            )
-            .with_command(),
-        ])
-        .explain_keys(
-            "Music",
-            &[
-                (30, "Space", "Play or pause"),
-                (31, "J  K", "Previous and next track"),
-                (32, "[  ]", "Back and on 10 seconds"),
-                (33, "↑  ↓", "Volume"),
-                (34, "Q", "Start a loop, end it, let it go"),
-                (35, "Ctrl+O", "Open files"),
-            ],
-        );
+    app.add_plugins((
+        screen::plugin,
+        transport::plugin,
+        play_mode::plugin,
+        practice::plugin,
+    ))
+    .init_resource::<analysis_queue::AnalysisQueue>()
+    .init_resource::<NowPlaying>()
+    .init_resource::<Library>()
+    .add_systems(Advance, decide.in_set(Phase::Decide))
+    .add_systems(MakePlan, now_playing::plan)
+    .handle(actions::handle)
+    .add_keys([
+        key(Key::Space, MusicAction::TogglePlaying),
+        key(Key::J, MusicAction::Previous),
+        key(Key::K, MusicAction::Next),
+        key(Key::Q, MusicAction::StepLoop),
+        key(Key::OpenBracket, MusicAction::SeekBy(-SEEK_STEP_S)).repeating(),
+        key(Key::CloseBracket, MusicAction::SeekBy(SEEK_STEP_S)).repeating(),
+        key(Key::ArrowUp, MusicAction::StepVolume(1)).repeating(),
+        key(Key::ArrowDown, MusicAction::StepVolume(-1)).repeating(),
+        Binding::new(
+            Key::O,
+            Scope::OffStage,
+            SystemAction::PickMusic { folder: false },
+        )
+        .with_command(),
+    ])
+    .explain_keys(
+        "Music",
+        &[
+            (30, "Space", "Play or pause"),
+            (31, "J  K", "Previous and next track"),
+            (32, "[  ]", "Back and on 10 seconds"),
+            (33, "↑  ↓", "Volume"),
+            (34, "Q", "Start a loop, end it, let it go"),
+            (35, "Ctrl+O", "Open files"),
+        ],
+    );
 }

@@ -14,7 +14,7 @@ use tonescope_engine::Transport;
 use crate::{
     engine_link::{EngineLink, EngineReport},
     model::{
-        Advance, MakePlan, Phase, Power, Sheet,
+        Advance, MakePlan, Phase, PlayAlong, Power, Sheet,
         action::{Handle, ShellAction, SourceAction},
         settings::{Settings, SourceKind},
     },
@@ -63,6 +63,7 @@ fn handle(
     In(action): In<SourceAction>,
     mut settings: ResMut<Settings>,
     mut power: ResMut<Power>,
+    mut play_along: ResMut<PlayAlong>,
     engine: Res<EngineLink>,
     report: Res<EngineReport>,
 ) {
@@ -70,6 +71,7 @@ fn handle(
     match action {
         SourceAction::Choose(kind) => {
             source.kind = kind;
+            play_along.on &= kind == SourceKind::Input;
             power.on = true;
             if kind == SourceKind::Music {
                 engine.transport(Transport::Play);

@@ -8,7 +8,7 @@ use super::inputs::Inputs;
 use crate::{
     engine_link::EngineReport,
     model::{
-        Power, Sheet, SourceFault,
+        PlayAlong, Power, Sheet, SourceFault,
         action::{ShellAction, SourceAction},
         settings::SourceKind,
     },
@@ -44,6 +44,7 @@ pub fn pill(ui: &mut Ui, room: &mut Rect, app: &AppState) {
     let source = &app.settings().source;
     let is_system_sound = app.get::<LastInput>().is_system_sound;
     let label = match source.kind {
+        _ if app.get::<PlayAlong>().on => "Playing along",
         SourceKind::Music => "Music",
         SourceKind::Demo => "Demo",
         SourceKind::Input => source.named_device().unwrap_or(if is_system_sound {

@@ -88,7 +88,10 @@ fn reading(ui: &mut Ui, app: &AppState) {
     let beat = app.get::<Beat>();
     let track = app.get::<CurrentPlan>().beats.as_ref();
     let position_s = app.get::<EngineReport>().position_s;
-    let bpm = track.map(|track| track.map.bpm_at(position_s)).or(beat.bpm);
+    let speed = app.get::<EngineReport>().speed.unwrap_or(1.0);
+    let bpm = track
+        .map(|track| speed * track.map.bpm_at(position_s))
+        .or(beat.bpm);
     let origin = match (track, bpm) {
         (Some(_), _) => "From this track's grid. Corrections are remembered.",
         (_, Some(_)) => "Following the sound live.",

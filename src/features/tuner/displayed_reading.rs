@@ -2,7 +2,7 @@
 
 use bevy::prelude::World;
 use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
-use tonescope_dsp::PitchReading;
+use tonescope_dsp::{PitchReading, readings::double_stop::DoubleStop};
 
 use super::{
     crt::{Crt, PHOSPHOR, PHOSPHOR_DIM, PHOSPHOR_IDLE, PHOSPHOR_OFF, WHITE_HOT},
@@ -28,12 +28,30 @@ const OWN_TONE: &str = "Hearing its own tone";
 const SMALLEST_HZ_PT: f32 = 11.0;
 const POINTER_EDGE_PT: f32 = 1.5;
 
+/// A tempered fifth is 2 cents narrow, and must not pass for pure.
+pub const PURE_CENTS: u32 = 1;
+
+pub fn interval_in_words(heard: DoubleStop) -> &'static str {
+    match heard.cents {
+        cents if cents.abs() <= PURE_CENTS.into() => "Pure",
+        ..0.0 => "Narrow",
+        _ => "Wide",
+    }
+}
+
 /// For a screen reader.
 pub fn reading_in_words(world: &World) -> String {
     let tuner = world.resource::<Tuner>();
     let settings = &world.resource::<Settings>().tuner;
     let say =
         |note, cents| accessibility::note(settings.spelt(note), cents, settings.tolerance_cents);
+    if let Some(heard) = tuner.double_stop {
+        return format!(
+            "Two strings. {}, {:.0} cents",
+            interval_in_words(heard),
+            heard.cents.abs()
+        );
+    }
     let Some(strum) = tuner.strum else {
         let reading = world.resource::<Pitch>();
         let idle = if tuner.hears_own_tone {

@@ -4,11 +4,13 @@ mod actions;
 mod crt;
 mod custom_tunings;
 mod displayed_reading;
+mod double_stop_face;
 mod faces;
 mod layout;
 mod metronome;
 mod own_tuning;
 mod pickers;
+mod pitch_history;
 mod ribbon;
 mod ribbon_page;
 mod screen;
@@ -30,29 +32,39 @@ use crate::{
 
 pub fn plugin(app: &mut App) {
     let here = Scope::On(Screen::Tune);
-    app.add_plugins((screen::plugin, pickers::plugin, metronome::plugin))
-        .init_resource::<state::Tuner>()
-        .add_systems(
-            Advance,
-            (
-                state::listen_on_arrival,
-                state::update,
-                custom_tunings::measure_piano,
-            )
-                .in_set(Phase::Decide),
+    app.add_plugins((
+        screen::plugin,
+        pickers::plugin,
+        metronome::plugin,
+        pitch_history::plugin,
+    ))
+    .init_resource::<state::Tuner>()
+    .add_systems(
+        Advance,
+        (
+            state::listen_on_arrival,
+            state::update,
+            custom_tunings::measure_piano,
         )
-        .add_systems(MakePlan, state::plan)
-        .handle(actions::handle)
-        .add_keys([
-            Binding::new(Key::M, here, TunerAction::StepMode),
-            Binding::new(Key::X, here, TunerAction::ToggleLock),
-        ])
-        .explain_keys(
-            "Tuner",
-            &[
-                (40, "1 to 0", "Sound a key; with Shift, latch it"),
-                (41, "M", "Mode"),
-                (42, "X", "Lock the string"),
-            ],
-        );
+            .in_set(Phase::Decide),
+    )
+    .add_systems(MakePlan, state::plan)
+    .handle(actions::handle)
+    .add_keys([
+        Binding::new(Key::M, here, TunerAction::StepMode),
+        Binding::new(Key::X, here, TunerAction::ToggleLock),
+    ])
+    .explain_keys(
+        "Tuner",
+        &[
+            (40, "1 to 0", "Sound a key; with Shift, latch it"),
+            (41, "M", "Mode"),
+            (42, "X", "Lock the string"),
+        ],
+    );
+}
+
+/// What a practising player most wants to be told, if they are practising.
+pub fn practice_in_words(world: &World) -> Option<String> {
+    pitch_history::in_words(world).or_else(|| metronome::in_words(world))
 }

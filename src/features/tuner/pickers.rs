@@ -38,12 +38,14 @@ pub fn plugin(app: &mut App) {
     app.add_sheet(Sheet::Tunings, SheetStyle::Searching, tuning_list)
         .add_sheet(Sheet::OwnTuning, SheetStyle::Typing, own_tuning_form)
         .add_sheet(Sheet::Reference, SheetStyle::Plain, |ui, app| {
-            app.edit_settings(|settings| reference_rows(ui, &mut settings.tuner));
+            app.edit_settings(|settings| {
+                reference_rows(ui, &mut settings.tuner, app.get::<Tuner>().is_bowed)
+            });
         })
         .add_section(20, |ui, app| {
             form::heading(ui, "Tuner");
             app.edit_settings(|settings| {
-                reference_rows(ui, &mut settings.tuner);
+                reference_rows(ui, &mut settings.tuner, app.get::<Tuner>().is_bowed);
                 if !capabilities().has_host_page {
                     form::toggle(ui, "Chime when a phone launches", &mut settings.tuner.chime);
                 }
@@ -169,7 +171,7 @@ fn a4_label(a4_hz: f64) -> String {
         .into()
 }
 
-fn reference_rows(ui: &mut Ui, tuner: &mut TunerSettings) {
+fn reference_rows(ui: &mut Ui, tuner: &mut TunerSettings, is_bowed: bool) {
     form::number_choice(
         ui,
         "A4 in Hz",
@@ -182,8 +184,19 @@ fn reference_rows(ui: &mut Ui, tuner: &mut TunerSettings) {
             });
         },
     );
+    if is_bowed {
+        form::toggle(ui, "Pure fifths, from A", &mut tuner.pure_fifths);
+    }
     let tolerances = TOLERANCES_CENTS.map(|cents| (cents, format!("{cents} ¢")));
     form::chips(ui, "In tune within", &mut tuner.tolerance_cents, tolerances);
+    form::slider(
+        ui,
+        "Ribbon volume",
+        &mut tuner.ribbon_volume,
+        0.0..=1.0,
+        0.02,
+        form::percent,
+    );
     let mut capo = f64::from(tuner.capo);
     let frets = f64::from(*CAPO_FRETS.start())..=f64::from(*CAPO_FRETS.end());
     form::slider(ui, "Capo", &mut capo, frets, 1.0, |fret| {

@@ -7,7 +7,7 @@ use tonescope_audio::device::StreamState;
 use super::{
     crt::{self, BEZEL, Crt},
     displayed_reading::DisplayedReading,
-    faces,
+    double_stop_face, faces,
     layout::Layout,
     metronome, ribbon,
     ribbon_page::Page,
@@ -17,7 +17,7 @@ use super::{
 use crate::{
     engine_link::{EngineReport, Pitch},
     model::{
-        Power, Screen, Sheet,
+        PlayAlong, Power, Screen, Sheet,
         action::{Action, ShellAction, SourceAction, TunerAction},
         settings::SourceKind,
         tunings::Tunings,
@@ -25,9 +25,9 @@ use crate::{
     registry::{AppState, Register, ScreenEntry, Slot, Tab, TopBarStyle},
     widgets::{
         accessibility,
-        controls::{button, menu_pill, pill},
+        controls::{button, icon_button, menu_pill, pill},
         icon,
-        layout::{columns, cut_right, cut_top},
+        layout::{columns, cut_left, cut_right, cut_top},
         paint,
         text::{self, Text},
         theme,
@@ -108,15 +108,30 @@ fn header(ui: &mut Ui, layout: &Layout, app: &AppState) {
     }
     metronome::button(
         ui,
-        cut_right(&mut row, layout.header.height(), theme::GAP),
+        cut_right(&mut row, layout.header.height(), theme::HALF_GAP),
         app,
     );
+    let history = cut_right(&mut row, layout.header.height(), theme::GAP);
+    if icon_button(ui, history, icon::PIANO_KEYS, "Pitch history", false).clicked() {
+        app.send(ShellAction::Open(Sheet::PitchHistory));
+    }
+    if app.get::<PlayAlong>().on {
+        let mut play = cut_left(&mut row, theme::TARGET, theme::GAP);
+        Slot::PlayButton.show(ui, &mut play, app);
+        text::CAPTION
+            .fitted(row.width())
+            .left(ui.painter(), row.left_center(), "Playing along");
+        return;
+    }
     // A tuner is taken to hear the microphone, so it says when it does not.
     if app.settings().source.kind != SourceKind::Input && !app.wide {
         Slot::SourcePill.show(ui, &mut row, app);
     } else {
         let at = row.left_center() + Vec2::X * theme::HALF_GAP;
-        Text::spaced(NAME_SIZE_PT * layout.scale.max(1.0)).left(ui.painter(), at, "TONESCOPE");
+        let style = Text::spaced(NAME_SIZE_PT * layout.scale.max(1.0));
+        if style.width(ui.painter(), "TONESCOPE") < row.width() {
+            style.left(ui.painter(), at, "TONESCOPE");
+        }
     }
 }
 
@@ -169,14 +184,19 @@ fn meters(ui: &mut Ui, layout: &Layout, app: &AppState) {
     let display = DisplayedReading {
         painter: &painter,
         // Among several strings, the one note that is picked out means nothing.
-        reading: app.get::<Pitch>().filter(|_| tuner.strum.is_none()),
+        reading: app
+            .get::<Pitch>()
+            .filter(|_| tuner.strum.is_none() && tuner.double_stop.is_none()),
         tuner,
         settings,
     };
     accessibility::announce(ui, layout.face, "reading", || {
         super::reading_in_words(app.world)
     });
-    faces::paint(tuner.face(settings.main_face), crt, &display);
+    match tuner.double_stop {
+        Some(heard) => double_stop_face::paint(crt, heard, &display),
+        None => faces::paint(tuner.face(settings.main_face), crt, &display),
+    }
     small_faces::paint(
         settings.small_face,
         layout.small_face,

@@ -8,6 +8,7 @@ use tonescope_dsp::{
     math::ease,
     notes::{Targets, Temperament, TunedNote},
     pitch::{MAX_STRUMMED, Strum},
+    readings::double_stop::DoubleStop,
     synth::Ribbon,
 };
 
@@ -40,6 +41,9 @@ pub struct Tuner {
     pub is_keyboard: bool,
     pub is_measuring: bool,
     pub strum: Option<Strum>,
+    /// The tuning is of the violin family.
+    pub is_bowed: bool,
+    pub double_stop: Option<DoubleStop>,
     /// The ribbon or the metronome comes back through the input.
     pub hears_own_tone: bool,
     pub ribbon: Ribbon,
@@ -65,6 +69,8 @@ impl Default for Tuner {
             is_keyboard: true,
             is_measuring: false,
             strum: None,
+            is_bowed: false,
+            double_stop: None,
             hears_own_tone: false,
             ribbon: Ribbon::default(),
             first_key: 0,
@@ -137,7 +143,14 @@ impl Tuner {
             note: string.note.shifted(capo),
             ..string
         };
-        let strings: Vec<_> = tuning.notes.iter().map(fretted).collect();
+        self.is_bowed = tuning.is_bowed();
+        let is_pure = self.is_bowed && options.pure_fifths;
+        let open = if is_pure {
+            &tuning.in_pure_fifths()
+        } else {
+            &tuning.notes
+        };
+        let strings: Vec<_> = open.iter().map(fretted).collect();
         self.is_keyboard = tuning.is_keyboard || strings.is_empty();
         let same_tuning = before.is_some_and(|old| old.tuner.tuning == options.tuning);
         if !same_tuning || strings.len() != self.targets.strings.len() {
@@ -152,7 +165,7 @@ impl Tuner {
             self.targets.locked = None;
         }
         self.targets.scale = settings.scale();
-        if tuning.is_keyboard {
+        if tuning.is_keyboard || is_pure {
             self.targets.scale.temperament = Temperament::Equal;
         }
         self.targets.strings = strings;
@@ -172,11 +185,13 @@ pub fn plan(
         match tuner.face(settings.tuner.main_face) {
             _ if tuner.is_measuring => readings.inharmonicity = Some(()),
             MainFace::Strum => readings.strum = Some(()),
+            _ if tuner.is_bowed => readings.double_stop = Some(()),
             _ => {}
         }
     }
     let tone = |&key: &usize| (key as u32, tuner.targets.scale.hz(tuner.key_note(key)));
     plan.tones = tuner.ribbon.sounding().iter().map(tone).collect();
+    plan.tone_volume = settings.tuner.ribbon_volume.powi(2) as f32;
     plan.tones_ready = in_sight.is(Screen::Tune) || !plan.tones.is_empty();
 }
 
@@ -214,13 +229,20 @@ pub fn update(
     if *screen != Screen::Tune || conditions.suspended || tuner.light == 0.0 {
         tuner.ribbon = Ribbon::default();
         tuner.strum = None;
+        tuner.double_stop = None;
         tuner.is_measuring = false;
         return tuner.trace_cents.clear();
     }
     tuner.strum.take_if(|_| spectrum.is_stale());
+    tuner.double_stop.take_if(|_| spectrum.is_stale());
     tuner.hears_own_tone &= !spectrum.is_stale();
     if let Some(hop) = hops.0.last() {
         tuner.strum = hop.readings.strum;
+        // One of the two may be the ribbon's.
+        tuner.double_stop = hop
+            .readings
+            .double_stop
+            .filter(|_| tuner.ribbon.sounding().is_empty());
         tuner.hears_own_tone = hop.hears_own_tone;
     }
     tuner.trace_cents.extend(

@@ -9,7 +9,6 @@ use crate::{
     model::{
         Screen, Sheet,
         action::{PictureAction, SaveAction, ShellAction},
-        settings::SourceKind,
     },
     registry::{AppState, Placement, Register, ScreenEntry, Slot, Tab, TopBarStyle},
     renderer::{Showing, shown_view},
@@ -79,7 +78,7 @@ fn controls(ui: &mut Ui, mut area: Rect, app: &AppState) -> (Rect, Rect) {
         return (cut_top(&mut area, hud::HEIGHT_PT, 0.0), area);
     }
     let has_track = app.get::<EngineReport>().playback.track.is_some();
-    let mut has_transport = has_track && app.settings().source.kind == SourceKind::Music;
+    let mut has_transport = has_track && app.has_music();
     let mut top = cut_top(&mut area, theme::TARGET, 0.0);
     picture_buttons(ui, &mut top, app);
     let hud_row = if app.wide {

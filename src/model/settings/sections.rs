@@ -38,6 +38,9 @@ pub const TARGET_LUFS: RangeInclusive<f64> = -36.0..=-5.0;
 pub const REFERENCE_DB: RangeInclusive<f64> = -120.0..=200.0;
 pub const FULL_SCALE_DB_SPL: RangeInclusive<f64> = 0.0..=180.0;
 pub const CLOCK_OFFSET_MS: RangeInclusive<f64> = -250.0..=250.0;
+pub const CLICK_DELAY_MS: RangeInclusive<f64> = -100.0..=700.0;
+pub const RAMP_STEP_BPM: RangeInclusive<f64> = 1.0..=20.0;
+pub const DRILL_BARS: RangeInclusive<usize> = 1..=16;
 pub const CAPO_FRETS: RangeInclusive<i32> = 0..=12;
 pub const STIFFNESS: RangeInclusive<f64> = 1e-5..=0.05;
 pub const TEXT_PERCENTS: [u32; 5] = [100, 115, 130, 150, 200];
@@ -173,6 +176,9 @@ section!(TunerSettings {
     main_face: MainFace = MainFace::Leds,
     small_face: SmallFace = SmallFace::Strip,
     chime: bool = true,
+    /// For the violin family's strings.
+    pure_fifths: bool = false,
+    ribbon_volume: f64 = 1.0,
 });
 
 section!(MetronomeSettings {
@@ -182,6 +188,16 @@ section!(MetronomeSettings {
     accents: Vec<u8> = vec![1],
     /// Clicks in a beat.
     subdivision: u8 = 1,
+    volume: f64 = 1.0,
+    ramp: bool = false,
+    ramp_to_bpm: f64 = 160.0,
+    ramp_step_bpm: f64 = 4.0,
+    ramp_every_bars: usize = 4,
+    /// So many follow every `heard_bars`.
+    silent_bars: usize = 0,
+    heard_bars: usize = 3,
+    /// Of output and input together, beyond what the devices report.
+    delay_ms: f64 = 0.0,
 });
 
 section!(TempoSettings {
@@ -196,6 +212,7 @@ section!(MusicSettings {
     order: SongOrder = SongOrder::Artist,
     shuffle: bool = false,
     repeat: Repeating = Repeating::Off,
+    snap_loops: bool = true,
 });
 
 section!(StageSettings {
@@ -344,6 +361,7 @@ impl Settings {
         within(self.tuner.tolerance_cents, 1..=10)?;
         within(self.tuner.capo, CAPO_FRETS)?;
         within(self.tuner.root, 0..=11)?;
+        within(self.tuner.ribbon_volume, 0.0..=1.0)?;
         self.tunings
             .values()
             .try_for_each(|notes| own_notes(notes).map(drop))?;
@@ -360,6 +378,13 @@ impl Settings {
         let metronome = &self.metronome;
         within(metronome.bpm, CLICK_BPM)?;
         within(metronome.subdivision, 1..=MAX_SUBDIVISION)?;
+        within(metronome.volume, 0.0..=1.0)?;
+        within(metronome.ramp_to_bpm, CLICK_BPM)?;
+        within(metronome.ramp_step_bpm, RAMP_STEP_BPM)?;
+        within(metronome.ramp_every_bars, DRILL_BARS)?;
+        within(metronome.heard_bars, DRILL_BARS)?;
+        within(metronome.silent_bars, 0..=*DRILL_BARS.end())?;
+        within(metronome.delay_ms, CLICK_DELAY_MS)?;
         let mut beats = metronome.accents.iter().chain([&metronome.beats]);
         beats.try_for_each(|&beat| within(beat, 1..=MAX_CLICK_BEATS))?;
         within(self.music.volume, 0.0..=1.0)?;

@@ -37,6 +37,8 @@ pub(super) struct DecodeBuffer {
     /// Where a seek that is under way leads.
     seek_frame: Option<u64>,
     looped: Option<Range<u64>>,
+    /// How often playback has gone round the loop.
+    pub passes: usize,
     /// What would have followed the loop's end.
     overhang: Vec<f32>,
     /// The overhang is still being read, and reading then goes back to `read_frames`.
@@ -61,6 +63,7 @@ impl DecodeBuffer {
             read_frames: 0,
             seek_frame: None,
             looped: None,
+            passes: 0,
             overhang: Vec::new(),
             is_wrapping: false,
             ending: None,
@@ -98,6 +101,15 @@ impl DecodeBuffer {
         self.unheard().len() / self.current.channels()
     }
 
+    /// How often it will have gone round the loop, once `frames` more have been heard.
+    pub fn passes_before(&self, frames: usize) -> usize {
+        let ahead = self.splices.iter().take_while(|splice| splice.0 <= frames);
+        self.passes
+            + ahead
+                .filter(|splice| matches!(splice.1, Splice::Loop(_)))
+                .count()
+    }
+
     pub fn has_next(&self) -> bool {
         self.next.is_some()
     }
@@ -120,6 +132,7 @@ impl DecodeBuffer {
 
     /// Gives the frame to seek to, if what has been read no longer fits.
     pub fn set_loop(&mut self, looped: Option<Range<u64>>) -> Option<u64> {
+        self.passes = 0;
         self.looped = looped.filter(|looped| !looped.is_empty());
         let position = self.position_frames();
         let unspliced = self.splices.is_empty() && !self.is_wrapping && self.ending.is_none();
@@ -166,8 +179,9 @@ impl DecodeBuffer {
         self.read_frames = frame;
     }
 
-    /// Up to `frames` more have been heard. It stops at a splice, so that they are all from one place.
-    pub fn hear(&mut self, frames: usize) -> &[f32] {
+    /// Up to `frames` more have been heard; gives how many. It stops at a splice, so that they are all
+    /// from one place.
+    pub fn hear(&mut self, frames: usize) -> usize {
         // Spent frames go once they are the larger part, so that little is ever moved.
         if 2 * self.heard_samples > self.samples.len() {
             self.samples
@@ -176,23 +190,31 @@ impl DecodeBuffer {
         self.read_until(frames);
         let before_splice = self.splices.front().map_or(usize::MAX, |splice| splice.0);
         let frames = frames.min(before_splice).min(self.unheard_frames());
-        let start = self.heard_samples;
         self.heard_samples += frames * self.current.channels();
         self.position_frames += frames as u64;
         self.splices
             .iter_mut()
             .for_each(|splice| splice.0 -= frames);
         match self.splices.pop_front_if(|splice| splice.0 == 0) {
-            Some((_, Splice::Loop(start))) => self.position_frames = start,
+            Some((_, Splice::Loop(start))) => {
+                self.position_frames = start;
+                self.passes += 1;
+            }
             Some((_, Splice::NextSound)) => {
                 let next = self.next.take();
                 self.finished = next.map(|next| std::mem::replace(&mut self.current, next));
                 self.position_frames = 0;
                 self.looped = None;
+                self.passes = 0;
             }
             None => {}
         }
-        &self.samples[start..self.heard_samples]
+        frames
+    }
+
+    /// The last `frames` that have been heard, as many as [`hear`](Self::hear) has just given.
+    pub fn last_heard(&self, frames: usize) -> &[f32] {
+        &self.samples[self.heard_samples - frames * self.current.channels()..self.heard_samples]
     }
 
     /// Reads until `frames` are unheard, or the sound has ended. False if the decoder is behind.

@@ -3,7 +3,7 @@
 use rtrb::{Consumer, Producer, RingBuffer};
 use tonescope_dsp::{
     math::ease,
-    synth::{ClickPattern, Metronome, Synth, SynthCommand},
+    synth::{ClickPattern, Drill, Metronome, Strike, Synth, SynthCommand},
 };
 use tonescope_runtime::clock::Instant;
 
@@ -14,14 +14,19 @@ use crate::sample_clock::shifted;
 const RING_FADE_S: f32 = 0.012;
 const VOLUME_S: f32 = 0.02;
 pub(super) const POWER_FADE_S: f32 = 0.3;
+const FULL: Volumes = Volumes {
+    music: 1.0,
+    tones: 1.0,
+    click: 1.0,
+};
 const RINGS: usize = 4;
 const QUEUE: usize = 256;
 
 pub(super) enum MixerCommand {
     Play(PlaybackRing),
     Synth(SynthCommand),
-    Click(Option<ClickPattern>),
-    Volume(f32),
+    Click(Option<ClickPattern>, Drill),
+    Volumes(Volumes),
     /// Fades everything out, or back in.
     Power(bool),
 }
@@ -32,8 +37,19 @@ pub(super) enum MixerCommand {
 pub struct Click {
     /// When its first sample leaves the speaker.
     pub heard_at: Instant,
-    /// The beat of the bar that it belongs to, from 0.
-    pub beat: u8,
+    /// Its place in the bar, and its tempo.
+    pub strike: Strike,
+}
+
+/// The gain of each part of the mix, in 0..1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Volumes {
+    /// Tracks and the demo.
+    pub music: f32,
+    /// Reference tones.
+    pub tones: f32,
+    /// The metronome.
+    pub click: f32,
 }
 
 pub(super) struct MixerHandle {
@@ -70,8 +86,8 @@ pub(super) struct Mixer {
     clicks: Producer<Click>,
     sample_s: f32,
     channels: usize,
-    volume: f32,
-    wanted_volume: f32,
+    volumes: Volumes,
+    wanted_volumes: Volumes,
     power: f32,
     powered: bool,
 }
@@ -89,8 +105,8 @@ pub(super) fn mixer(rate_hz: u32, channels: usize) -> (Mixer, MixerHandle) {
         clicks,
         sample_s: 1.0 / rate_hz as f32,
         channels,
-        volume: 0.0,
-        wanted_volume: 1.0,
+        volumes: Volumes { music: 0.0, ..FULL },
+        wanted_volumes: FULL,
         power: 1.0,
         powered: true,
     };
@@ -120,20 +136,20 @@ impl Mixer {
             let tones = &mut tones[..block.len() / self.channels];
             self.synth.fill(tones);
             for (frame, tone) in block.chunks_mut(self.channels).zip(tones) {
-                self.volume += (self.wanted_volume + 1e-9 - self.volume) * volume_ease;
+                self.ease_volumes(volume_ease);
                 self.power = ramp(self.power, self.powered, self.sample_s / POWER_FADE_S);
-                *tone += self.metronome.sample();
-                if let Some(beat) = self.metronome.just_struck() {
+                *tone = self.volumes.tones * *tone + self.volumes.click * self.metronome.sample();
+                if let Some(strike) = self.metronome.just_struck() {
                     let heard_at = shifted(
                         heard_at,
                         f64::from(filled_frames) * f64::from(self.sample_s),
                     );
-                    _ = self.clicks.push(Click { heard_at, beat });
+                    _ = self.clicks.push(Click { heard_at, strike });
                 }
                 filled_frames += 1;
-                let [left, right] = self
-                    .music()
-                    .map(|music| ((self.volume * music + *tone) * self.power).clamp(-1.0, 1.0));
+                let [left, right] = self.music().map(|music| {
+                    ((self.volumes.music * music + *tone) * self.power).clamp(-1.0, 1.0)
+                });
                 frame.fill(0.0);
                 match frame {
                     [_, _, ..] => frame[..2].copy_from_slice(&[left, right]),
@@ -141,6 +157,14 @@ impl Mixer {
                 }
             }
         }
+    }
+
+    fn ease_volumes(&mut self, share: f32) {
+        // The small offset keeps a muted one out of the denormals.
+        let ease = |volume: &mut f32, wanted: f32| *volume += (wanted + 1e-9 - *volume) * share;
+        ease(&mut self.volumes.music, self.wanted_volumes.music);
+        ease(&mut self.volumes.tones, self.wanted_volumes.tones);
+        ease(&mut self.volumes.click, self.wanted_volumes.click);
     }
 
     fn music(&mut self) -> [f32; 2] {
@@ -166,8 +190,11 @@ impl Mixer {
             match command {
                 MixerCommand::Play(ring) => self.rings[free] = Some(ring),
                 MixerCommand::Synth(command) => self.synth.apply(command),
-                MixerCommand::Click(pattern) => self.metronome.set(pattern),
-                MixerCommand::Volume(volume) => self.wanted_volume = volume,
+                MixerCommand::Click(pattern, drill) => {
+                    self.metronome.set_drill(drill);
+                    self.metronome.set(pattern);
+                }
+                MixerCommand::Volumes(volumes) => self.wanted_volumes = volumes,
                 MixerCommand::Power(on) => self.powered = on,
             }
         }

@@ -2,10 +2,10 @@
 
 use std::{sync::Arc, time::Duration};
 
-use tonescope_dsp::synth::{ClickPattern, SynthCommand};
+use tonescope_dsp::synth::{ClickPattern, Drill, SynthCommand};
 use tonescope_runtime::clock::Instant;
 
-use super::mixer::{Click, MixerCommand, MixerHandle, POWER_FADE_S, mixer};
+use super::mixer::{Click, MixerCommand, MixerHandle, POWER_FADE_S, Volumes, mixer};
 use crate::{
     Error,
     device::{Backend, Direction, Fill, OutputCallback, ReconnectingStream, StreamState},
@@ -67,10 +67,10 @@ impl OutputStream {
     }
 
     /// Starts, changes or stops the metronome.
-    pub fn set_click(&mut self, pattern: Option<ClickPattern>) {
+    pub fn set_click(&mut self, pattern: Option<ClickPattern>, drill: Drill) {
         self.is_clicking = pattern.is_some();
         self.latest_click.take_if(|_| pattern.is_none());
-        self.send(MixerCommand::Click(pattern));
+        self.send(MixerCommand::Click(pattern, drill));
     }
 
     /// The metronome's latest click that had been heard at the last refresh.
@@ -78,9 +78,9 @@ impl OutputStream {
         self.latest_click
     }
 
-    /// The music's gain, in 0..1.
-    pub fn set_volume(&mut self, volume: f32) {
-        self.send(MixerCommand::Volume(volume));
+    /// They change smoothly.
+    pub fn set_volumes(&mut self, volumes: Volumes) {
+        self.send(MixerCommand::Volumes(volumes));
     }
 
     /// Fades everything out, or back in.

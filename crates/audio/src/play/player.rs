@@ -1,36 +1,46 @@
 //! Plays a sound by itself, and says how far it has been heard.
 
-use std::{
-    ops::{Range, RangeInclusive},
-    task::Poll,
-};
+use std::{ops::Range, task::Poll, time::Duration};
 
+use tonescope_dsp::stretch::Stretch;
 use tonescope_runtime::clock::Instant;
 
 use super::{
-    OutputStream, decode_buffer::DecodeBuffer, decoder::Decoder, feed::Feed, mixer::MixerCommand,
-    playback_ring::playback_ring, time_map::TimeMap,
+    CountIn, OutputStream,
+    decode_buffer::DecodeBuffer,
+    decoder::Decoder,
+    feed::Feed,
+    mixer::MixerCommand,
+    playback_ring::playback_ring,
+    rendering::{Pace, Rendering},
 };
 use crate::{Error, device::StreamState};
 
-const SPEEDS: RangeInclusive<f64> = 0.25..=4.0;
 /// A run begins once this much is decoded, so that it does not start with an underrun.
 const PREROLL_S: f64 = 0.1;
+/// A stretcher reads further ahead.
+const STRETCHED_PREROLL_S: f64 = 1.2;
+/// So near a sound's start, a new pace is heard at once: a track's stored one comes a moment late.
+const FRESH_START_S: f64 = 0.5;
 
-/// One stretch of playing, between a start and a pause, seek or device change.
+/// One spell of playing, between a start and a pause, seek or device change.
 struct Run {
     /// None with no output device: the caller's clock then paces it.
     feed: Option<Feed>,
     started: Instant,
-    map: TimeMap,
-    heard_frames: usize,
+    rendering: Rendering,
+    /// How much output has been heard.
+    output_frames: usize,
 }
 
 /// Plays one sound, and runs on into the next if it is given one in time.
 pub struct Player {
     buffer: DecodeBuffer,
     run: Option<Run>,
-    speed: f64,
+    pace: Pace,
+    count_in: Option<CountIn>,
+    /// What was last heard, if it was stretched.
+    stretched: Vec<f32>,
 }
 
 impl Player {
@@ -39,7 +49,9 @@ impl Player {
         Self {
             buffer: DecodeBuffer::new(decoder),
             run: None,
-            speed: 1.0,
+            pace: Pace::default(),
+            count_in: None,
+            stretched: Vec::new(),
         }
     }
 
@@ -87,11 +99,29 @@ impl Player {
         }
     }
 
-    /// Varispeed, from 0.25 to 4: the pitch moves with it. What is queued plays out at the old speed.
-    pub fn set_speed(&mut self, speed: f64) {
-        if !speed.is_nan() {
-            self.speed = speed.clamp(*SPEEDS.start(), *SPEEDS.end());
+    /// What is queued plays out at the old pace. The loop's passes are counted afresh.
+    pub fn set_pace(&mut self, pace: Pace) {
+        if std::mem::replace(&mut self.pace, pace) != pace {
+            self.buffer.passes = 0;
+            let run_frames = self.run.as_ref().map_or(0, |run| run.output_frames);
+            if self.position_s().max(self.buffer.time_s(run_frames as u64)) < FRESH_START_S {
+                self.stop();
+            }
         }
+    }
+
+    /// The speed that is being heard, or will be.
+    pub fn speed(&self) -> f64 {
+        match &self.run {
+            Some(run) => run.rendering.map.speed(run.output_frames as f64),
+            None => self.pace.after_passes(self.buffer.passes).speed,
+        }
+    }
+
+    /// Fades out, and carries on after these clicks.
+    pub fn count_in(&mut self, count_in: CountIn) {
+        self.count_in = Some(count_in);
+        self.stop();
     }
 
     /// Fades out. The next `play` carries on from what was last heard, on whatever device there is.
@@ -104,20 +134,18 @@ impl Player {
     pub fn pause(&mut self) {
         let Some(Run {
             feed: Some(feed),
-            map,
-            heard_frames,
+            rendering,
             ..
         }) = self.run.take()
         else {
             return;
         };
         let taken_frames = feed.ring.taken_s() * f64::from(self.decoder().rate_hz);
-        let mut left =
-            (map.source_frame(taken_frames).round() as usize).saturating_sub(heard_frames);
+        let taken = rendering.map.source_frame(taken_frames).round() as usize;
+        let mut left = taken.saturating_sub(rendering.heard_source_frames);
         // Each turn ends at a loop's end or the sound's.
         while left > 0 && !self.is_seeking() {
-            let channels = self.decoder().channels();
-            match self.buffer.hear(left).len() / channels {
+            match self.buffer.hear(left) {
                 0 => return,
                 frames => left -= frames,
             }
@@ -144,8 +172,8 @@ impl Player {
         outcome
     }
 
-    /// Keeps the output fed, and returns the sound's interleaved frames that were heard since the
-    /// last call. With no output it plays silently, as `now` advances.
+    /// Keeps the output fed, and returns the interleaved frames that were heard since the last
+    /// call. With no output it plays silently, as `now` advances.
     pub fn play(&mut self, output: Option<&mut OutputStream>, now: Instant) -> &[f32] {
         let is_opening = output
             .as_ref()
@@ -157,49 +185,95 @@ impl Player {
             return &[];
         };
         let rate_hz = self.decoder().rate_hz;
-        let output_s = match &run.feed {
-            Some(feed) => feed.ring.heard_s(now),
-            None => (now - run.started).as_secs_f64(),
-        };
-        let output_frame = output_s * f64::from(rate_hz);
-        match &mut run.feed {
-            Some(feed) => feed.top_up(&mut self.buffer, run.heard_frames, &mut run.map, self.speed),
-            None => run.map.bend(output_frame, self.speed),
-        }
-        let due =
-            (run.map.source_frame(output_frame).round() as usize).saturating_sub(run.heard_frames);
-        run.map.forget_before(output_frame);
-        // After the whole process has been suspended, carry on rather than race to catch up.
-        let wanted = due.min(rate_hz as usize);
-        let skipped = if run.feed.is_some() { 0 } else { due - wanted };
+        let from_frame = run.output_frames;
+        self.move_on(&mut run, now);
+        let rendering = &mut run.rendering;
+        let due = rendering.map.source_frame(run.output_frames as f64).round() as usize;
+        let due = due.saturating_sub(rendering.heard_source_frames);
+        let is_stretched = rendering
+            .stretched_from()
+            .is_some_and(|first| first <= from_frame);
         let channels = self.decoder().channels();
-        let heard = self.buffer.hear(wanted);
-        run.heard_frames += heard.len() / channels + skipped;
-        self.run = Some(run);
-        heard
+        self.stretched.clear();
+        if is_stretched {
+            let frames = rendering.frames(from_frame, run.output_frames);
+            // Surround is stretched as it is played, in its front pair.
+            let widened = |frame: [f32; 2]| {
+                frame
+                    .into_iter()
+                    .chain(std::iter::repeat(0.0))
+                    .take(channels)
+            };
+            self.stretched.extend(frames.flat_map(widened));
+        }
+        rendering.forget_before(run.output_frames);
+        let had_finished = self.buffer.finished.is_some();
+        let most = if is_stretched { due } else { rate_hz as usize };
+        let heard_frames = self.buffer.hear(due.min(most));
+        rendering.heard_source_frames += heard_frames;
+        // The next sound has a pace of its own, and must not pass through a stretcher for nothing.
+        let is_over =
+            self.buffer.finished.is_some() != had_finished && rendering.stretched_from().is_some();
+        self.run = (!is_over).then_some(run);
+        match is_stretched {
+            true => &self.stretched,
+            false => self.buffer.last_heard(heard_frames),
+        }
+    }
+
+    /// Finds how much output has been heard by `now`, and renders what must follow.
+    fn move_on(&mut self, run: &mut Run, now: Instant) {
+        let frame_at = |output_s: f64| self.buffer.frames_in(output_s) as usize;
+        match &mut run.feed {
+            Some(feed) => {
+                run.output_frames = frame_at(feed.ring.heard_s(now)).max(run.output_frames);
+                feed.top_up(&mut run.rendering, &mut self.buffer, self.pace);
+            }
+            None => {
+                // After the whole process has been suspended, carry on rather than race to catch up.
+                let latest =
+                    Duration::from_secs_f64(self.buffer.time_s(run.output_frames as u64) + 1.0);
+                run.started += (now - run.started).saturating_sub(latest);
+                run.output_frames = frame_at((now - run.started).as_secs_f64());
+                run.rendering
+                    .pass_until(run.output_frames, &mut self.buffer, self.pace);
+            }
+        }
     }
 
     /// None while too little has been decoded.
     fn begin(&mut self, output: Option<&mut OutputStream>, now: Instant) -> Option<Run> {
-        let mut map = TimeMap::new();
-        let mut feed = None;
-        if let Some(mixer) = output.and_then(OutputStream::mixer) {
-            if !self
+        let mixer = output.and_then(OutputStream::mixer);
+        let preroll_s = if self.pace.stretch == Stretch::NONE {
+            PREROLL_S
+        } else {
+            STRETCHED_PREROLL_S
+        };
+        if mixer.is_some()
+            && !self
                 .buffer
-                .read_until(self.buffer.frames_in(PREROLL_S) as usize)
-            {
-                return None;
-            }
-            let (ring, writer) = playback_ring(mixer.rate_hz, now);
-            feed.insert(Feed::new(writer, self.decoder().rate_hz, mixer.rate_hz))
-                .top_up(&mut self.buffer, 0, &mut map, self.speed);
-            mixer.send(MixerCommand::Play(ring));
+                .read_until(self.buffer.frames_in(preroll_s) as usize)
+        {
+            return None;
         }
+        let rate_hz = self.decoder().rate_hz;
+        let clicks = self
+            .count_in
+            .take()
+            .map(|count_in| count_in.render(rate_hz));
+        let mut rendering = Rendering::new(rate_hz, clicks.unwrap_or_default(), self.speed());
+        let feed = mixer.map(|mixer| {
+            let (ring, writer) = playback_ring(mixer.rate_hz, now);
+            let mut feed = Feed::new(writer, rate_hz, mixer.rate_hz);
+            feed.top_up(&mut rendering, &mut self.buffer, self.pace);
+            mixer.send(MixerCommand::Play(ring));
+            feed
+        });
         Some(Run {
             feed,
             started: now,
-            map,
-            heard_frames: 0,
+            rendering,
+            output_frames: 0,
         })
     }
 }

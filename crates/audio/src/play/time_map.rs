@@ -16,36 +16,37 @@ struct Segment {
 pub(super) struct TimeMap(VecDeque<Segment>);
 
 impl TimeMap {
-    pub fn new() -> Self {
-        Self(
-            [Segment {
-                output_frame: 0.0,
-                source_frame: 0.0,
-                speed: 1.0,
-            }]
-            .into(),
-        )
+    /// The sound waits until `output_frame`, and then goes by at `speed`.
+    pub fn starting_at(output_frame: f64, speed: f64) -> Self {
+        let mut map = Self(VecDeque::new());
+        map.pin(output_frame, 0.0, speed);
+        map
     }
 
-    pub fn source_frame(&self, output_frame: f64) -> f64 {
+    fn segment(&self, output_frame: f64) -> Segment {
         let begun = self
             .0
             .partition_point(|segment| segment.output_frame <= output_frame);
-        let segment = self.0[begun.saturating_sub(1)];
-        segment.source_frame + (output_frame - segment.output_frame) * segment.speed
+        self.0[begun.saturating_sub(1)]
     }
 
-    /// Sets the speed from `output_frame` on, which is no earlier than any bend before it.
-    pub fn bend(&mut self, output_frame: f64, speed: f64) {
-        if self.0.back().is_some_and(|last| last.speed != speed) {
-            // On a whole frame, normal speed needs no interpolation.
-            let source_frame = self.source_frame(output_frame).round();
-            self.0.push_back(Segment {
-                output_frame,
-                source_frame,
-                speed,
-            });
-        }
+    pub fn source_frame(&self, output_frame: f64) -> f64 {
+        let segment = self.segment(output_frame);
+        segment.source_frame + (output_frame - segment.output_frame).max(0.0) * segment.speed
+    }
+
+    pub fn speed(&self, output_frame: f64) -> f64 {
+        self.segment(output_frame).speed
+    }
+
+    /// Starts a segment at `output_frame`, which is no earlier than any before it.
+    pub fn pin(&mut self, output_frame: f64, source_frame: f64, speed: f64) {
+        self.0.pop_back_if(|last| last.output_frame == output_frame);
+        self.0.push_back(Segment {
+            output_frame,
+            source_frame,
+            speed,
+        });
     }
 
     /// Lets go of what maps only the output before `output_frame`.
@@ -66,9 +67,9 @@ mod tests {
 
     #[test]
     fn a_bend_moves_only_what_comes_after_it() {
-        let mut map = TimeMap::new();
-        map.bend(100.0, 0.5);
-        map.bend(300.0, 2.0);
+        let mut map = TimeMap::starting_at(0.0, 1.0);
+        map.pin(100.0, 100.0, 0.5);
+        map.pin(300.0, 200.0, 2.0);
         let mapped = |map: &TimeMap| [200.0, 300.0, 350.0].map(|frame| map.source_frame(frame));
         assert_eq!(
             (map.source_frame(60.0), mapped(&map)),

@@ -27,6 +27,15 @@ pub struct Key {
 }
 
 impl Key {
+    /// The key of the same music, so many semitones higher.
+    #[doc(hidden)]
+    pub fn transposed(self, semitones: i32) -> Self {
+        Self {
+            tonic: (i32::from(self.tonic) + semitones).rem_euclid(12) as u8,
+            ..self
+        }
+    }
+
     /// The tonic, in semitones above C.
     pub fn tonic(self) -> usize {
         self.tonic.into()

@@ -15,3 +15,5 @@ pub use stretch::stretched_keys;
 pub use targets::{A4_RANGE_HZ, Scale, Targets, Transposition};
 pub(crate) use targets::{RANGE_HZ, TargetPitch};
 pub use temperament::Temperament;
+#[doc(hidden)]
+pub use temperament::pure_fifths_offset_cents;

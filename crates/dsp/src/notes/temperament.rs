@@ -1,5 +1,6 @@
 //! Ways to divide the octave.
 
+use super::note::Note;
 use crate::choices;
 
 choices! {
@@ -33,6 +34,13 @@ const JUST_RATIOS: [(u8, u8); 12] = [
     (9, 5),
     (15, 8),
 ];
+
+/// How far from equal temperament a string lies that was tuned from A by pure fifths or fourths.
+#[doc(hidden)]
+pub fn pure_fifths_offset_cents(note: Note) -> f64 {
+    let fifths = ((note.0 - Note::A4.0) * 7 + 6).rem_euclid(12) - 6;
+    f64::from(fifths) * PURE_FIFTH_EXCESS_CENTS
+}
 
 impl Temperament {
     /// How far the note `degree` semitones above the root lies from equal temperament.

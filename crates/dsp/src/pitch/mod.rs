@@ -8,6 +8,7 @@ mod double_stop;
 mod hum;
 mod inharmonicity;
 mod low_pitch;
+mod note_segmenter;
 mod note_tracker;
 mod partial_selector;
 mod peak_columns;
@@ -19,8 +20,11 @@ mod strum;
 mod sustain_spectrum;
 mod tone_canceller;
 mod tuner;
+mod vibrato;
 
 pub(crate) use inharmonicity::measure_stiffness;
+#[doc(hidden)]
+pub use note_segmenter::{HopPitch, NoteSegmenter, PlayedNote};
 pub use phase::PARTIALS;
 pub(crate) use strum::read as read_strum;
 #[doc(hidden)]
@@ -29,6 +33,8 @@ pub(crate) use sustain_spectrum::SustainSpectrum;
 pub(crate) use tone_canceller::ToneCanceller;
 pub(crate) use tuner::PitchEstimator;
 pub use tuner::{PitchReading, StrobeBand};
+#[doc(hidden)]
+pub use vibrato::Vibrato;
 
 /// The earlier name of [`PitchReading`].
 #[deprecated = "renamed to `PitchReading`"]

@@ -58,9 +58,14 @@ pub(crate) struct SustainSpectrum {
 
 impl SustainSpectrum {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+        Self::up_to(pyramid, hop_s, WINDOW_S.1)
+    }
+
+    /// With a window that grows no longer than this, and so follows a change sooner.
+    pub fn up_to(pyramid: &Pyramid, hop_s: f64, longest_s: f64) -> Self {
         let level = pyramid.level_for(TOP_HZ);
         let rate_hz = pyramid.rate_hz(level);
-        let longest = (WINDOW_S.1 * rate_hz) as usize + 1;
+        let longest = (longest_s * rate_hz) as usize + 1;
         let plan = RealFftPlanner::new().plan_fft_forward((3 * longest / 2).next_power_of_two());
         Self {
             level,

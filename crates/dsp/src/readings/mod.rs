@@ -18,4 +18,6 @@ bank::register! {
     sides::SideAnalyser,
     strum::StrumAnalyser,
     inharmonicity::InharmonicityMeter,
+    onset::OnsetDetector,
+    double_stop::DoubleStopMeter,
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::svf::Svf;
+use super::{drill::Drill, svf::Svf};
 use crate::signals::Noise;
 
 /// The tempi that the metronome keeps.
@@ -16,6 +16,14 @@ const LENGTH_S: f32 = 0.012;
 const DECAY_S: f32 = 0.0016;
 /// The (cutoff in Hz, peak) of an accent, a beat and a subdivision.
 const SOUNDS: [(f32, f32); 3] = [(4200.0, 0.9), (2200.0, 0.55), (3000.0, 0.22)];
+/// So steep that the onset detector, which listens below the click, hears none of it.
+const HIGH_PASSES: usize = 3;
+/// Low enough for that detector, and high enough for a phone's speaker.
+const PIP_HZ: f32 = 480.0;
+const PIP_PEAK: f32 = 0.7;
+const PIP_DECAY_S: f32 = 0.04;
+const PIP_LENGTH_S: f32 = 0.3;
+const PIP: usize = SOUNDS.len();
 
 /// What the metronome plays.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,11 +48,30 @@ impl ClickPattern {
     }
 }
 
+/// A click that has just fallen due, in a silent bar too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Strike {
+    /// The beat of the bar that it belongs to, from 0.
+    pub beat: u8,
+    /// As the ramp has it.
+    pub bpm: f64,
+    /// Until the next.
+    pub interval_s: f64,
+    /// It is in a silent bar.
+    pub is_silent: bool,
+}
+
 /// Plays a [`ClickPattern`]. Nothing here allocates after `new`.
 pub struct Metronome {
     rate_hz: f64,
-    sounds: [Vec<f32>; 3],
+    sounds: Vec<Vec<f32>>,
+    /// With the tempo that the ramp has got to.
     pattern: Option<ClickPattern>,
+    drill: Drill,
+    /// The tempo that was asked for, and the bars that have begun since that or the drill was set.
+    first_bpm: f64,
+    bars: u32,
+    strike: Option<Strike>,
     /// Clicks are timed from the last change of pace, so that no rounding adds up: the samples since
     /// then, the clicks since then, and how many samples after it the first was due.
     samples: u64,
@@ -61,10 +88,15 @@ pub struct Metronome {
 impl Metronome {
     /// A silent one.
     pub fn new(rate_hz: u32) -> Self {
+        let clicks = SOUNDS.map(|(cutoff_hz, peak)| burst(cutoff_hz, peak, rate_hz as f32));
         Self {
             rate_hz: rate_hz.into(),
-            sounds: SOUNDS.map(|(cutoff_hz, peak)| burst(cutoff_hz, peak, rate_hz as f32)),
+            sounds: clicks.into_iter().chain([pip(rate_hz as f32)]).collect(),
             pattern: None,
+            drill: Drill::default(),
+            first_bpm: 0.0,
+            bars: 0,
+            strike: None,
             samples: 0,
             clicks: 0,
             first_sample: 0.0,
@@ -75,8 +107,22 @@ impl Metronome {
         }
     }
 
+    /// Another drill starts with the next bar.
+    pub fn set_drill(&mut self, drill: Drill) {
+        if std::mem::replace(&mut self.drill, drill) != drill {
+            self.bars = 0;
+        }
+    }
+
     /// Starts on the next sample, or changes without losing its place. None stops it.
-    pub fn set(&mut self, pattern: Option<ClickPattern>) {
+    pub fn set(&mut self, mut pattern: Option<ClickPattern>) {
+        if let Some(new) = &mut pattern {
+            let first_bpm = std::mem::replace(&mut self.first_bpm, new.bpm);
+            match self.pattern.filter(|_| first_bpm == new.bpm) {
+                Some(old) => new.bpm = old.bpm,
+                None => self.bars = 0,
+            }
+        }
         match (self.pattern, pattern) {
             (Some(old), Some(new)) if (old.bpm, old.subdivision) == (new.bpm, new.subdivision) => {}
             (Some(old), Some(new)) => {
@@ -108,9 +154,9 @@ impl Metronome {
         self.latest_beat
     }
 
-    /// The same, if the last sample was the first of a click.
-    pub fn just_struck(&self) -> Option<u8> {
-        self.latest_beat.filter(|_| self.playing.1 == 1)
+    /// The click that fell due on the last sample, if one did.
+    pub fn just_struck(&self) -> Option<Strike> {
+        self.strike
     }
 
     fn restart(&mut self, first_sample: f64) {
@@ -129,6 +175,7 @@ impl Metronome {
 
     /// The next sample.
     pub fn sample(&mut self) -> f32 {
+        self.strike = None;
         if let Some(pattern) = self.pattern {
             if self.samples as f64 + 0.5 > self.due_sample(pattern) {
                 self.strike(pattern);
@@ -141,16 +188,39 @@ impl Metronome {
         sample.unwrap_or(0.0)
     }
 
-    fn strike(&mut self, pattern: ClickPattern) {
+    fn begin_bar(&mut self, pattern: &mut ClickPattern) {
+        let bpm = self.drill.bpm(self.first_bpm, self.bars);
+        self.bars += 1;
+        if bpm != pattern.bpm {
+            self.restart(self.due_sample(*pattern) - self.samples as f64);
+            pattern.bpm = bpm;
+            self.pattern = Some(*pattern);
+        }
+    }
+
+    fn strike(&mut self, mut pattern: ClickPattern) {
         if self.beat >= pattern.beats {
             self.beat = 0;
         }
+        if self.beat == 0 && self.part == 0 {
+            self.begin_bar(&mut pattern);
+        }
         let sound = match self.part {
+            _ if self.drill.pips => PIP,
             0 if pattern.accents >> self.beat & 1 == 1 => 0,
             0 => 1,
             _ => 2,
         };
-        self.playing = (sound, 0);
+        let is_silent = self.drill.is_silent(self.bars.saturating_sub(1));
+        if !is_silent {
+            self.playing = (sound, 0);
+        }
+        self.strike = Some(Strike {
+            beat: self.beat,
+            bpm: pattern.bpm,
+            interval_s: self.click_samples(pattern) / self.rate_hz,
+            is_silent,
+        });
         self.latest_beat = Some(self.beat);
         self.clicks += 1;
         self.part = (self.part + 1) % pattern.subdivision;
@@ -160,17 +230,31 @@ impl Metronome {
     }
 }
 
+fn pip(rate_hz: f32) -> Vec<f32> {
+    let sample = |index: usize| {
+        let time_s = index as f32 / rate_hz;
+        PIP_PEAK * (std::f32::consts::TAU * PIP_HZ * time_s).sin() * (-time_s / PIP_DECAY_S).exp()
+    };
+    (0..(PIP_LENGTH_S * rate_hz) as usize).map(sample).collect()
+}
+
 fn burst(cutoff_hz: f32, peak: f32, rate_hz: f32) -> Vec<f32> {
     let mut noise = Noise::new(5);
-    let mut filters = [Svf::default(); 2];
-    filters[0].tune((0.6 * cutoff_hz).min(0.3 * rate_hz), rate_hz);
-    filters[1].tune((1.6 * cutoff_hz).min(0.45 * rate_hz), rate_hz);
+    let filter = |cutoff_hz| {
+        let mut filter = Svf::default();
+        filter.tune(cutoff_hz, rate_hz);
+        filter
+    };
+    let mut high_passes = [filter((0.6 * cutoff_hz).min(0.3 * rate_hz)); HIGH_PASSES];
+    let mut low_pass = filter((1.6 * cutoff_hz).min(0.45 * rate_hz));
     let mut samples: Vec<f32> = (0..(LENGTH_S * rate_hz) as usize)
         .map(|index| {
             let strike = if index == 0 { 3.0 } else { noise.sample() };
             let struck = strike * (-(index as f32) / (DECAY_S * rate_hz)).exp();
-            let bright = filters[0].process(struck).1;
-            filters[1].process(bright).0
+            let bright = high_passes
+                .iter_mut()
+                .fold(struck, |sample, filter| filter.process(sample).1);
+            low_pass.process(bright).0
         })
         .collect();
     let highest = samples
@@ -185,6 +269,7 @@ fn burst(cutoff_hz: f32, peak: f32, rate_hz: f32) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::synth::{SilentBars, TempoRamp};
 
     const WALTZ: ClickPattern = ClickPattern {
         bpm: 137.3,
@@ -253,5 +338,46 @@ mod tests {
             }));
             assert_eq!(clicks(&mut clicker, 90_000)[..expected.len()], expected);
         }
+    }
+
+    #[test]
+    fn a_ramp_steps_on_bar_lines_and_silent_bars_keep_the_count() {
+        let pattern = ClickPattern {
+            bpm: 120.0,
+            beats: 2,
+            accents: 1,
+            subdivision: 1,
+        };
+        let mut metronome = Metronome::new(8000);
+        metronome.set_drill(Drill {
+            ramp: Some(TempoRamp {
+                to_bpm: 200.0,
+                step_bpm: 30.0,
+                every_bars: 2,
+            }),
+            silent_bars: Some(SilentBars {
+                heard: 2,
+                silent: 1,
+            }),
+            pips: false,
+        });
+        let mut bars = Vec::new();
+        let mut due_s = 0.0;
+        for index in 0..56_000 {
+            // As every change of plan does.
+            metronome.set(Some(pattern));
+            let sample = metronome.sample();
+            if let Some(strike) = metronome.just_struck() {
+                assert!((f64::from(index) / 8000.0 - due_s).abs() < 1e-4);
+                assert_eq!(sample == 0.0, strike.is_silent);
+                due_s += strike.interval_s;
+                bars.extend((strike.beat == 0).then_some((strike.bpm as u32, strike.is_silent)));
+            }
+        }
+        let bpms = [120, 120, 150, 150, 180, 180, 200, 200, 200];
+        let expected = bpms
+            .into_iter()
+            .zip([false, false, true].into_iter().cycle());
+        assert_eq!(bars[..9], Vec::from_iter(expected));
     }
 }

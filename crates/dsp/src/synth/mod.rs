@@ -1,6 +1,7 @@
 //! Sound that the app makes: the ribbon's rules, voices and output chain, and the metronome.
 
 mod chime;
+mod drill;
 mod limiter;
 mod metronome;
 mod polysynth;
@@ -9,7 +10,8 @@ mod svf;
 mod voice;
 
 pub use chime::{CHIME_LENGTH_S, chime_sample};
-pub use metronome::{CLICK_BPM, ClickPattern, MAX_CLICK_BEATS, MAX_SUBDIVISION, Metronome};
+pub use drill::{Drill, SilentBars, TempoRamp, offset_from_click_s};
+pub use metronome::{CLICK_BPM, ClickPattern, MAX_CLICK_BEATS, MAX_SUBDIVISION, Metronome, Strike};
 pub use polysynth::{SLOTS, Synth, SynthCommand};
 pub use ribbon::{KeyHit, MAX_SOUNDING, Ribbon, Touch, TouchPhase};
 pub use voice::RELEASE_S;

@@ -8,7 +8,9 @@ use tonescope_runtime::{
     text::{parse_toml, to_text},
 };
 
-use super::{stored_analysis::StoredAnalysis, track_file::TrackFile, track_id::TrackId};
+use super::{
+    practice::Practice, stored_analysis::StoredAnalysis, track_file::TrackFile, track_id::TrackId,
+};
 
 /// The beats of a day of drifting music, both as found and as corrected, fit in this.
 const LIMIT_BYTES: u64 = 8 << 20;
@@ -129,6 +131,18 @@ impl StoredTrack {
     /// Keeps the person's grid. None goes back to what was found.
     pub fn correct(&mut self, corrected: Option<BeatMap>, title: &str) {
         self.file.corrected = corrected;
+        self.file.title = title.into();
+        self.save();
+    }
+
+    /// How the person practises it.
+    pub fn practice(&self) -> &Practice {
+        &self.file.practice
+    }
+
+    /// Keeps that.
+    pub fn set_practice(&mut self, practice: Practice, title: &str) {
+        self.file.practice = practice;
         self.file.title = title.into();
         self.save();
     }

@@ -1,8 +1,10 @@
-//! The format of a track's file: the person's correction of its grid.
+//! The format of a track's file: the person's correction of its grid, and how they practise it.
 
 use serde::{Deserialize, Serialize};
 use tonescope_dsp::tempo::BeatMap;
 use tonescope_runtime::text::parse_toml;
+
+use super::practice::Practice;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -16,6 +18,8 @@ pub struct TrackFile {
     /// What release `f0ebdf9` found. It serves until there is an analysis.
     pub found: Option<BeatMap>,
     pub corrected: Option<BeatMap>,
+    #[serde(skip_serializing_if = "Practice::is_default")]
+    pub practice: Practice,
     /// Keys from a newer version.
     #[serde(flatten)]
     other: toml::Table,
@@ -33,6 +37,7 @@ impl Default for TrackFile {
             run_in_s: 0.0,
             found: None,
             corrected: None,
+            practice: Practice::default(),
             other: toml::Table::new(),
         }
     }
@@ -54,7 +59,12 @@ impl TrackFile {
             }
             fault.is_none()
         });
-        (table.try_into().unwrap_or_default(), damage)
+        let mut file: Self = table.try_into().unwrap_or_default();
+        let repaired = file
+            .practice
+            .repair()
+            .map(|fault| format!("practice: {fault}"));
+        (file, damage.or(repaired))
     }
 
     /// Keeps the grids on the same sounds in a track that is played from `run_in_s` on.
@@ -66,6 +76,7 @@ impl TrackFile {
             run_in_s,
             found: self.found.map(|beats| beats.shifted(offset_s)),
             corrected: self.corrected.map(|beats| beats.shifted(offset_s)),
+            practice: self.practice.shifted(offset_s),
             ..self
         }
     }
@@ -159,5 +170,34 @@ bars = [{ from_beat = 0, downbeat = -2, beats_per_bar = 3 }]
             assert_eq!(grids.found, None, "{bad}");
             assert_eq!(beats(&grids).bpm_at(0.0), 90.0);
         }
+    }
+
+    #[test]
+    fn practice_comes_back_and_a_bad_value_costs_only_itself() {
+        let text = "[practice]\nspeed = 0.75\nsemitones = -2.1\nloops = [{ name = 'Solo', start_s = 1.0, end_s = 9.5 }]";
+        let (file, damage) = TrackFile::parse(text);
+        assert_eq!(
+            (file.practice.speed, file.practice.loops[0].end_s, damage),
+            (0.75, 9.5, None)
+        );
+        assert_eq!(TrackFile::parse(&toml::to_string(&file).unwrap()).0, file);
+        assert_eq!(file.after_run_in(0.5).practice.loops[0].start_s, 0.5);
+        let (file, damage) = TrackFile::parse(&text.replace("0.75", "nan"));
+        assert_eq!(damage.unwrap(), "practice: speed must be from 0.25 to 1.5");
+        assert_eq!(
+            (
+                file.practice.speed,
+                file.practice.semitones,
+                file.practice.loops.len()
+            ),
+            (1.0, -2.1, 1)
+        );
+        let (file, damage) = TrackFile::parse(&text.replace("9.5", "0.5"));
+        assert!(damage.is_some() && file.practice.loops.is_empty());
+        assert!(
+            !toml::to_string(&TrackFile::default())
+                .unwrap()
+                .contains("practice")
+        );
     }
 }

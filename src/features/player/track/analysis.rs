@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use tonescope_dsp::tempo::TempoRange;
-use tonescope_engine::{TrackAnalysisJob, track_store::StoredAnalysis};
+use tonescope_engine::{TrackAnalysisJob, Waveform, track_store::StoredAnalysis};
 use tonescope_runtime::job::{self, Job, Task};
 
 use crate::platform::{open_sound, spawn_file_job};
@@ -12,6 +12,7 @@ use crate::platform::{open_sound, spawn_file_job};
 #[derive(Serialize, Deserialize)]
 pub struct Analysis {
     pub overview: Vec<f32>,
+    pub waveform: Waveform,
     /// None if the track could not be read to its end.
     pub found: Option<StoredAnalysis>,
     pub omission: Option<String>,
@@ -25,6 +26,7 @@ pub fn start(path: &Path, range: TempoRange) -> Task<Option<Analysis>> {
             analysis.step().map(|analysis| Analysis {
                 found: StoredAnalysis::of(&analysis, range),
                 overview: analysis.overview,
+                waveform: analysis.waveform,
                 omission: analysis.omission.map(|error| error.to_string()),
             })
         }))

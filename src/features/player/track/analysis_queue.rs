@@ -9,7 +9,7 @@ use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
     analysis::{self, Analysis},
-    stored_grid::{GridEdit, StoredGrid},
+    stored_entries::{StoredEntries, TrackEdit},
 };
 use crate::{
     features::player::library::{
@@ -78,7 +78,7 @@ pub fn update(
 struct SongAnalysis {
     path: PathBuf,
     range: TempoRange,
-    grid: StoredGrid,
+    grid: StoredEntries,
     analysis: Option<Task<Option<Analysis>>>,
 }
 
@@ -88,7 +88,7 @@ impl SongAnalysis {
             path: song.path.clone(),
             range,
             // Only the tempo is wanted, which a run-in does not change.
-            grid: StoredGrid::load(writer, song, 0.0),
+            grid: StoredEntries::load(writer, song, 0.0),
             analysis: None,
         }
     }
@@ -97,7 +97,7 @@ impl SongAnalysis {
     fn poll(&mut self, notices: &mut Notices) -> Poll<Option<TempoAndKey>> {
         if let Some(mut task) = self.analysis.take_if(|task| !task.is_running()) {
             match task.take().flatten().and_then(|analysis| analysis.found) {
-                Some(found) => self.grid.edit(GridEdit::Found(found)),
+                Some(found) => self.grid.edit(TrackEdit::Found(found)),
                 None => return Poll::Ready(None),
             }
         }

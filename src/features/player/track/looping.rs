@@ -6,8 +6,10 @@ use tonescope_dsp::tempo::{BarPosition, BeatMap};
 
 /// A press this share of a bar from its line was meant for that line.
 const SLIP_BARS: f64 = 0.2;
-/// With no grid, a loop is at least this long.
-const SHORTEST_S: f64 = 0.25;
+/// With no grid, this stands in for a bar.
+const GRIDLESS_BAR_S: f64 = 2.0;
+/// A loop is at least this long.
+pub const SHORTEST_S: f64 = 0.25;
 
 /// With no bars known, every fourth beat stands in for one.
 pub fn starts_bar(index: usize, place: Option<BarPosition>) -> bool {
@@ -31,6 +33,17 @@ pub fn start_s(lines_s: &[f64], position_s: f64) -> f64 {
             .last()
             .map_or(position_s, |last_s| last_s.min(position_s)),
     }
+}
+
+/// The line `bars` on from that start, or back. Beyond the grid, bars have a usual length.
+pub fn bar_line_s(lines_s: &[f64], position_s: f64, bars: i32) -> f64 {
+    let from_s = start_s(lines_s, position_s);
+    let line = lines_s.iter().position(|&line_s| line_s == from_s);
+    let wanted = line.and_then(|line| lines_s.get(line.checked_add_signed(bars as isize)?));
+    wanted.map_or(
+        (from_s + GRIDLESS_BAR_S * f64::from(bars)).max(0.0),
+        |&line_s| line_s,
+    )
 }
 
 /// From `start_s` to the end of the bar that is playing, or of the last if that has only just ended.
@@ -63,5 +76,14 @@ mod tests {
             [5.0, 5.0, 5.0, 7.0, 8.0]
         );
         assert_eq!(span_s(&[], start_s(&[], 2.0), 3.3, 8.0), 2.0..3.3);
+    }
+
+    #[test]
+    fn bars_are_counted_from_the_one_that_is_playing() {
+        let lines_s = [0.5, 2.0, 3.5, 5.0];
+        let lines = [(4.0, -1), (3.45, -1), (1.0, -1), (1.0, 2), (4.0, 2)]
+            .map(|(at_s, bars)| bar_line_s(&lines_s, at_s, bars));
+        assert_eq!(lines, [2.0, 2.0, 0.0, 3.5, 7.5]);
+        assert_eq!(bar_line_s(&[], 10.0, -1), 8.0);
     }
 }

@@ -5,4 +5,4 @@ pub mod analysis_queue;
 pub mod cover;
 pub mod looping;
 pub mod now_playing;
-pub mod stored_grid;
+pub mod stored_entries;

@@ -1,26 +1,26 @@
-//! What is known of the playing track: its overview, its cover and its grid.
+//! What is known of the playing track: its waveform, its cover, its grid and how it is practised.
 
 use std::{fmt::Display, ops::Range, path::Path, sync::Arc};
 
 use bevy::prelude::*;
 use bevy_egui::egui::ColorImage;
-use tonescope_dsp::tempo::{BeatMap, TempoRange};
-use tonescope_engine::{Event, TrackBeats};
+use tonescope_dsp::{
+    Key,
+    tempo::{BeatMap, TempoRange},
+};
+use tonescope_engine::{Event, TrackBeats, Waveform, track_store::Practice};
 use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
     analysis::{self, Analysis},
     cover::{self, Cover},
     looping,
-    stored_grid::{GridEdit, StoredGrid},
+    stored_entries::{StoredEntries, TrackEdit},
 };
 use crate::{
     engine_link::{CurrentPlan, EngineReport},
     features::player::library::{resource::Library, song::Song},
-    model::{
-        Notices, PIPED_NAME, StorageWriter,
-        settings::{Settings, SourceKind},
-    },
+    model::{Notices, PIPED_NAME, PlayAlong, StorageWriter, settings::Settings},
 };
 
 const COVER_SIDE_PX: u32 = 192;
@@ -33,15 +33,19 @@ pub struct PlayingTrack {
     pub song: Song,
     pub duration_s: Option<f64>,
     pub overview: Vec<f32>,
+    pub waveform: Waveform,
     pub cover: Option<Arc<ColorImage>>,
     /// What the stored grid comes to.
     pub beats: Option<Arc<BeatMap>>,
     /// Where a loop will start, until its end is marked.
     pub loop_start_s: Option<f64>,
+    /// These two last only as long as the track is open.
+    pub counts_in: bool,
+    pub speed_step: f64,
     /// The library has yet to hear of its tempo.
     has_news: bool,
     has_told_omission: bool,
-    grid: StoredGrid,
+    stored: StoredEntries,
     analysed_range: Option<TempoRange>,
     cover_reading: Option<Task<Option<Cover>>>,
     analysis: Option<Task<Option<Analysis>>>,
@@ -54,12 +58,15 @@ impl PlayingTrack {
             serial: opened.serial,
             duration_s: opened.duration_s,
             overview: Vec::new(),
+            waveform: Waveform::default(),
             cover: None,
             beats: None,
             loop_start_s: None,
+            counts_in: false,
+            speed_step: 0.0,
             has_news: false,
             has_told_omission: false,
-            grid: StoredGrid::load(writer, &song, opened.run_in_s),
+            stored: StoredEntries::load(writer, &song, opened.run_in_s),
             song,
             analysed_range: None,
             cover_reading: Some(cover::read_playing(&opened.path, COVER_SIDE_PX)),
@@ -69,21 +76,33 @@ impl PlayingTrack {
 
     /// Whether its beats are still being read or worked out.
     pub fn is_analysing(&self) -> bool {
-        self.cover_reading.is_some() || self.analysis.is_some() || !self.grid.is_settled()
+        self.cover_reading.is_some() || self.analysis.is_some() || !self.stored.is_settled()
     }
 
-    pub fn edit_grid(&mut self, edit: GridEdit, notices: &mut Notices) {
-        self.grid.edit(edit);
-        self.follow_grid(notices);
+    pub fn edit(&mut self, edit: TrackEdit, notices: &mut Notices) {
+        self.stored.edit(edit);
+        self.follow_store(notices);
+    }
+
+    pub fn practice(&self) -> &Practice {
+        self.stored.practice()
+    }
+
+    /// Of the whole track, as it was recorded.
+    pub fn key(&self) -> Option<Key> {
+        self.stored.analysis()?.key
+    }
+
+    pub fn bar_lines_s(&self) -> Vec<f64> {
+        let grid = self.beats.iter().zip(self.duration_s);
+        grid.flat_map(|(beats, duration_s)| looping::bar_lines_s(beats, duration_s))
+            .collect()
     }
 
     /// Gives the loop once its end is marked.
     pub fn mark_loop(&mut self, position_s: f64) -> Option<Range<f64>> {
         let duration_s = self.duration_s.unwrap_or(position_s);
-        let beats = self.beats.iter();
-        let lines_s: Vec<f64> = beats
-            .flat_map(|beats| looping::bar_lines_s(beats, duration_s))
-            .collect();
+        let lines_s = self.bar_lines_s();
         let Some(start_s) = self.loop_start_s.take() else {
             self.loop_start_s = Some(looping::start_s(&lines_s, position_s));
             return None;
@@ -100,12 +119,13 @@ impl PlayingTrack {
         }
         if let Some(analysis) = Task::take_from(&mut self.analysis).flatten() {
             self.overview = analysis.overview;
+            self.waveform = analysis.waveform;
             if let Some(cause) = analysis.omission {
                 self.tell_omission(cause, notices);
             }
             if let Some(found) = analysis.found {
                 self.duration_s = Some(found.duration_s);
-                self.grid.edit(GridEdit::Found(found));
+                self.stored.edit(TrackEdit::Found(found));
             }
         }
     }
@@ -117,9 +137,9 @@ impl PlayingTrack {
         }
     }
 
-    fn follow_grid(&mut self, notices: &mut Notices) {
-        if self.grid.update(notices) {
-            self.beats = self.grid.beats().map(Arc::new);
+    fn follow_store(&mut self, notices: &mut Notices) {
+        if self.stored.update(notices) {
+            self.beats = self.stored.beats().map(Arc::new);
             self.has_news = !self.overview.is_empty();
         }
     }
@@ -166,20 +186,25 @@ pub fn update(
     }
     if let Some(track) = &mut now_playing.0 {
         track.follow_analysis(settings.tempo.range, &mut notices);
-        track.follow_grid(&mut notices);
+        track.follow_store(&mut notices);
         if std::mem::take(&mut track.has_news)
-            && let Some(tempo_and_key) = track.grid.tempo_and_key()
+            && let Some(tempo_and_key) = track.stored.tempo_and_key()
         {
             library.learn(track.song.path.clone(), tempo_and_key);
         }
     }
 }
 
-pub fn plan(mut plan: ResMut<CurrentPlan>, now_playing: Res<NowPlaying>, settings: Res<Settings>) {
+pub fn plan(
+    mut plan: ResMut<CurrentPlan>,
+    now_playing: Res<NowPlaying>,
+    settings: Res<Settings>,
+    play_along: Res<PlayAlong>,
+) {
     let track = now_playing
         .0
         .as_ref()
-        .filter(|_| settings.source.kind == SourceKind::Music);
+        .filter(|_| play_along.has_music(&settings));
     plan.beats = track.and_then(|track| {
         Some(TrackBeats {
             serial: track.serial,

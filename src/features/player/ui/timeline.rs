@@ -8,7 +8,10 @@ use tonescope_dsp::tempo::BeatMap;
 use crate::{
     engine_link::EngineReport,
     features::player::track::{looping::starts_bar, now_playing::PlayingTrack},
-    model::action::MusicAction,
+    model::{
+        Screen, Sheet,
+        action::{MusicAction, ShellAction},
+    },
     registry::AppState,
     widgets::{
         controls::{button, control},
@@ -39,6 +42,9 @@ pub fn show(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
     } else {
         HOURS_LABEL_PT
     };
+    if app.screen() == Screen::Music {
+        speed_button(ui, cut_right(&mut rect, theme::TARGET, 0.0), app);
+    }
     loop_button(ui, cut_right(&mut rect, theme::TARGET, 0.0), track, app);
     let elapsed_label = cut_left(&mut rect, label_pt, theme::HALF_GAP);
     let length_label = cut_right(&mut rect, label_pt, theme::HALF_GAP);
@@ -86,6 +92,20 @@ pub fn show(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
         (0, _) => {}
         (steps, _) => app.send(MusicAction::SeekBy(ARROW_STEP_S * f64::from(steps))),
     }
+}
+
+fn speed_button(ui: &mut Ui, rect: Rect, app: &AppState) {
+    if button(ui, rect, "Speed and loops").clicked() {
+        app.send(ShellAction::Open(Sheet::Practice));
+    }
+    let speed = app.get::<EngineReport>().speed;
+    LOOP_LABEL
+        .colour(speed.map_or(theme::MUTED, |_| theme::ACCENT))
+        .centred(
+            ui.painter(),
+            rect.center(),
+            &form::percent(speed.unwrap_or(1.0)),
+        );
 }
 
 fn loop_button(ui: &mut Ui, rect: Rect, track: &PlayingTrack, app: &AppState) {

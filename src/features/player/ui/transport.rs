@@ -16,7 +16,10 @@ use crate::{
             now_playing::{NowPlaying, PlayingTrack},
         },
     },
-    model::action::MusicAction,
+    model::{
+        Sheet,
+        action::{MusicAction, ShellAction},
+    },
     registry::{AppState, Register, Slot},
     widgets::{
         accessibility,
@@ -65,7 +68,7 @@ pub fn plugin(app: &mut App) {
         if play_button(
             ui,
             rect,
-            is_playing(app.get::<EngineReport>(), app.get(), app.settings()),
+            is_playing(app.get::<EngineReport>(), app.get(), app.has_music()),
         ) {
             app.send(MusicAction::TogglePlaying);
         }
@@ -133,6 +136,9 @@ fn volume(ui: &mut Ui, mut rect: Rect, app: &AppState) {
 }
 
 fn about(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
+    if button(ui, rect, "Practise this track").clicked() {
+        app.send(ShellAction::Open(Sheet::Practice));
+    }
     let side = rect.height();
     let cover = cut_left(&mut rect, side, COVER_GAP_PT).shrink(if side > theme::TARGET {
         0.0
@@ -150,10 +156,11 @@ fn about(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
         app.get::<EngineReport>().output,
         Some(StreamState::Waiting(_))
     );
-    let detail = if silent {
-        "No output device"
-    } else {
-        &track.song.metadata.artist
+    let changes = changes_in_words(track, app);
+    let (detail, colour) = match changes.as_str() {
+        _ if silent => ("No output device", theme::NEAR),
+        "" => (track.song.metadata.artist.as_str(), theme::MUTED),
+        changes => (changes, theme::ACCENT),
     };
     let at = |drop_pt: f32| {
         rect.left_center() + vec2(0.0, if detail.is_empty() { 0.0 } else { drop_pt })
@@ -163,10 +170,18 @@ fn about(ui: &mut Ui, mut rect: Rect, track: &PlayingTrack, app: &AppState) {
         at(-TITLE_RISE_PT),
         &track.song.metadata.title,
     );
-    let style = text::DETAIL.colour(if silent { theme::NEAR } else { theme::MUTED });
-    style
+    text::DETAIL
+        .colour(colour)
         .fitted(rect.width())
         .left(ui.painter(), at(ARTIST_DROP_PT), detail);
+}
+
+/// Like `75% · −2 st`, and empty for a track that is played as it is.
+fn changes_in_words(track: &PlayingTrack, app: &AppState) -> String {
+    let speed = app.get::<EngineReport>().speed.map(form::percent);
+    let semitones = Some(track.practice().semitones).filter(|&semitones| semitones != 0.0);
+    let transposition = semitones.map(|semitones| format!("{semitones:+} st").replace('-', "−"));
+    Vec::from_iter(speed.into_iter().chain(transposition)).join(" · ")
 }
 
 /// Made once for each track.
@@ -196,7 +211,7 @@ fn buttons(ui: &mut Ui, mut rect: Rect, app: &AppState) {
     if skip_button(ui, cell(), "Previous", -1.0, true) {
         app.send(MusicAction::Previous);
     }
-    if play_button(ui, cell(), is_playing(report, app.get(), app.settings())) {
+    if play_button(ui, cell(), is_playing(report, app.get(), app.has_music())) {
         app.send(MusicAction::TogglePlaying);
     }
     if skip_button(ui, cell(), "Next", 1.0, report.playback.has_next) {

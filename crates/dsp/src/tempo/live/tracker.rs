@@ -56,8 +56,8 @@ fn shares_beats(a: TempoPhase, b: TempoPhase) -> bool {
 /// What drives the clock in place of the sound.
 enum ExternalTempo {
     Grid(Grid),
-    /// With what the analyser's clock reads at the start of the track.
-    Map(Arc<BeatMap>, f64),
+    /// With what the analyser's clock reads at the start of the track, and the track's speed.
+    Map(Arc<BeatMap>, f64, f64),
 }
 
 pub(crate) struct LiveTracker {
@@ -110,8 +110,8 @@ impl LiveTracker {
         self.external = grid.map(ExternalTempo::Grid);
     }
 
-    pub fn follow_map(&mut self, map: Arc<BeatMap>, start_s: f64) {
-        self.external = Some(ExternalTempo::Map(map, start_s));
+    pub fn follow_map(&mut self, map: Arc<BeatMap>, start_s: f64, speed: f64) {
+        self.external = Some(ExternalTempo::Map(map, start_s, speed));
     }
 
     /// The present among the frames, whose activations are about a moment ago.
@@ -156,7 +156,13 @@ impl LiveTracker {
         let external = match (&self.outside_clock, &self.external) {
             (Some((grid, beats_per_bar)), _) => Some(on_grid(grid, *beats_per_bar)),
             (_, Some(ExternalTempo::Grid(grid))) => Some(on_grid(grid, None)),
-            (_, Some(ExternalTempo::Map(map, start_s))) => Some(map.position_at(time_s - start_s)),
+            (_, Some(ExternalTempo::Map(map, start_s, speed))) => {
+                let position = map.position_at((time_s - start_s) * speed);
+                Some(BeatPosition {
+                    bpm: position.bpm * speed,
+                    ..position
+                })
+            }
             (None, None) => None,
         };
         let confidence = external.map_or(self.confidence, |_| 1.0);

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use tonescope_dsp::tempo::{BeatMap, Grid, TempoCommand};
-use tonescope_engine::track_store::{Condition, StoredAnalysis, StoredTrack, TrackId};
+use tonescope_engine::track_store::{
+    Condition, NamedLoop, Practice, StoredAnalysis, StoredTrack, TrackId,
+};
 use tonescope_runtime::{
     job::{self, Task},
     storage::Writer,
@@ -16,27 +18,31 @@ use crate::{
     support::jobs,
 };
 
-/// What can change a grid. Times are in the track.
-pub enum GridEdit {
+/// What can change them. Times are in the track.
+pub enum TrackEdit {
     Found(StoredAnalysis),
     Correct(TempoCommand, f64),
     MarkDownbeat(f64),
+    SetSpeed(f64),
+    SetSemitones(f64),
+    SaveLoop(NamedLoop),
+    DeleteLoop(usize),
 }
 
-pub struct StoredGrid {
+pub struct StoredEntries {
     path: PathBuf,
     title: String,
     run_in_s: f64,
     identifying: Option<(Task<Option<TrackId>>, Writer)>,
     loading: Option<Task<StoredTrack>>,
     /// Edits wait for the file, or they would replace corrections that have yet to be read.
-    edits: Vec<GridEdit>,
+    edits: Vec<TrackEdit>,
     stored: StoredTrack,
     /// The track could not be read, so it has no name to be stored under.
     is_unidentified: bool,
 }
 
-impl StoredGrid {
+impl StoredEntries {
     /// For a song that is played from `run_in_s` on. With no writer, nothing is read or kept.
     pub fn load(writer: Option<Writer>, song: &Song, run_in_s: f64) -> Self {
         let identify = || {
@@ -73,13 +79,17 @@ impl StoredGrid {
         self.stored.analysis()
     }
 
+    pub fn practice(&self) -> &Practice {
+        self.stored.practice()
+    }
+
     /// The person's correction of the grid counts, where there is one.
     pub fn tempo_and_key(&self) -> Option<TempoAndKey> {
         Some(TempoAndKey::new(self.analysis()?, self.beats().as_ref()))
     }
 
     /// It is made at the next [`update`](Self::update) that has the file.
-    pub fn edit(&mut self, edit: GridEdit) {
+    pub fn edit(&mut self, edit: TrackEdit) {
         self.edits.push(edit);
     }
 
@@ -102,32 +112,60 @@ impl StoredGrid {
             return false;
         }
         for edit in std::mem::take(&mut self.edits) {
-            if self.is_unidentified && !matches!(edit, GridEdit::Found(_)) {
+            if self.is_unidentified && !matches!(edit, TrackEdit::Found(_)) {
                 notices.warn(format!(
-                    "The beat grid was not saved: {} cannot be read",
+                    "The change was not saved: {} cannot be read",
                     self.title
                 ));
             }
-            self.apply(edit);
-            changed = true;
+            changed |= self.apply(edit);
         }
         changed
     }
 
-    fn apply(&mut self, edit: GridEdit) {
-        let corrected = match (edit, self.beats()) {
-            (GridEdit::Found(analysis), _) => return self.stored.set_analysis(analysis),
-            (GridEdit::Correct(TempoCommand::Reset, _), _) => None,
-            (GridEdit::Correct(command, time_s), Some(beats)) => {
-                Some(beats.corrected(command, time_s))
+    /// True if the beats may have changed.
+    fn apply(&mut self, edit: TrackEdit) -> bool {
+        match (edit, self.beats()) {
+            (TrackEdit::Found(analysis), _) => self.stored.set_analysis(analysis),
+            (TrackEdit::Correct(TempoCommand::Reset, _), _) => self.correct(None),
+            (TrackEdit::Correct(command, time_s), Some(beats)) => {
+                self.correct(Some(beats.corrected(command, time_s)));
             }
-            (GridEdit::Correct(TempoCommand::Tap { bpm }, time_s), None) => {
-                Some(Grid::through(time_s, bpm).into())
+            (TrackEdit::Correct(TempoCommand::Tap { bpm }, time_s), None) => {
+                self.correct(Some(Grid::through(time_s, bpm).into()));
             }
-            (GridEdit::MarkDownbeat(time_s), Some(beats)) => Some(beats.with_downbeat_at(time_s)),
-            (_, None) => return,
-        };
+            (TrackEdit::MarkDownbeat(time_s), Some(beats)) => {
+                self.correct(Some(beats.with_downbeat_at(time_s)));
+            }
+            (edit, _) => {
+                self.change_practice(edit);
+                return false;
+            }
+        }
+        true
+    }
+
+    fn correct(&mut self, corrected: Option<BeatMap>) {
         self.stored.correct(corrected, &self.title);
+    }
+
+    fn change_practice(&mut self, edit: TrackEdit) {
+        let mut practice = self.practice().clone();
+        match edit {
+            TrackEdit::SetSpeed(speed) => practice.speed = speed,
+            TrackEdit::SetSemitones(semitones) => practice.semitones = semitones,
+            TrackEdit::SaveLoop(named) => {
+                practice.loops.push(named);
+                practice
+                    .loops
+                    .sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+            }
+            TrackEdit::DeleteLoop(index) if index < practice.loops.len() => {
+                _ = practice.loops.remove(index)
+            }
+            _ => return,
+        }
+        self.stored.set_practice(practice, &self.title);
     }
 
     fn warn(&self, notices: &mut Notices) {
