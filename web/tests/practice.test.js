@@ -29,7 +29,7 @@ test(
     await visit.press("w");
     await visit.choose("Play along");
     await visit.press("Escape", "u");
-    await visit.says("#status", /^G 3, in tune$/);
+    await visit.says("#status", /^G3, in tune$/);
     await visit.focus("Pause");
   }),
 );

@@ -35,5 +35,5 @@ pub use code_pages::legacy_text;
 pub use decode::AudioFile;
 pub use error::Error;
 #[doc(hidden)]
-pub use sample_clock::shifted;
+pub use sample_clock::{seconds_between, shifted};
 pub use sound::{DemoSound, Sound};

@@ -50,7 +50,8 @@ impl SampleClock {
     }
 }
 
-fn seconds_between(from: Instant, to: Instant) -> f64 {
+/// Negative if `to` is the earlier.
+pub fn seconds_between(from: Instant, to: Instant) -> f64 {
     to.saturating_duration_since(from).as_secs_f64()
         - from.saturating_duration_since(to).as_secs_f64()
 }

@@ -91,6 +91,27 @@ fn a_tune_is_cut_into_its_notes_whether_slurred_or_repeated() {
     }
 }
 
+#[test]
+fn a_slur_under_vibrato_adds_no_note_between() {
+    let tune = [2.0, 382.0, 711.0, 199.0, 2.0, 100.0, -95.0, 405.0];
+    for hz in [130.8, 220.0, 440.0] {
+        for (length_s, slide_s) in [(1.5, 0.001), (0.93, 0.001), (1.07, 0.06), (0.81, 0.12)] {
+            let found = notes(&voice(hz, 8.0 * length_s, |time_s| {
+                let index = (time_s / length_s) as usize;
+                let from = tune[index.saturating_sub(1)];
+                let slid = ((time_s % length_s) / slide_s).min(1.0);
+                Some(from + (tune[index] - from) * slid + 40.0 * (TAU * 5.6 * time_s).sin())
+            }));
+            let errors = found
+                .iter()
+                .zip(tune)
+                .map(|(note, cents)| cents_between(note.hz, hz) - cents);
+            assert_eq!(found.len(), tune.len(), "{hz} {length_s}: {found:?}");
+            assert!(errors.map(f64::abs).all(|cents| cents < 4.0), "{found:?}");
+        }
+    }
+}
+
 /// Strings that ring on under the later ones.
 fn plucks(notes: &[(f64, f64)], duration_s: f64) -> Vec<f32> {
     let mut noise = Noise::new(3);
@@ -131,6 +152,22 @@ fn onsets_s(sound: &[f32]) -> Vec<f64> {
     all.iter()
         .filter_map(|frame| Some(frame.time_s - frame.readings.onset?.age_s))
         .collect()
+}
+
+#[test]
+fn a_tremolo_is_one_note_and_a_string_plucked_again_is_two() {
+    let steady = voice(440.0, 3.0, |_| Some(0.0));
+    let gains = sampled(RATE_HZ, 3.0, |time_s| {
+        0.6 + 0.4 * (TAU * 5.0 * time_s).sin()
+    });
+    assert_eq!(
+        notes(&Vec::from_iter(
+            steady.iter().zip(gains).map(|(sample, gain)| sample * gain)
+        ))
+        .len(),
+        1
+    );
+    assert_eq!(notes(&plucks(&[(0.2, 196.0), (0.8, 196.0)], 1.6)).len(), 2);
 }
 
 #[track_caller]

@@ -1,6 +1,6 @@
 //! Sets the notes in a live input against the metronome's clicks.
 
-use tonescope_audio::{play::Click, shifted};
+use tonescope_audio::{play::Click, seconds_between, shifted};
 use tonescope_dsp::{Frame, synth::offset_from_click_s};
 use tonescope_runtime::clock::Instant;
 
@@ -13,11 +13,6 @@ const DROPOUT_S: f64 = 0.05;
 pub struct NoteTimer {
     /// The latest time in the frames, and when it was captured.
     anchor: Option<(f64, Instant)>,
-}
-
-fn seconds_between(from: Instant, to: Instant) -> f64 {
-    to.saturating_duration_since(from).as_secs_f64()
-        - from.saturating_duration_since(to).as_secs_f64()
 }
 
 impl NoteTimer {

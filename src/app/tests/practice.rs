@@ -1,10 +1,11 @@
-use std::{collections::VecDeque, f64::consts::TAU};
+use std::{collections::VecDeque, f64::consts::TAU, time::Duration};
 
 use bevy_egui::egui::{Key, vec2};
 use egui_kittest::kittest::Queryable;
 use tonescope_audio::device::{DeviceInfo, Direction};
 use tonescope_dsp::signals::{drums, harmonics, mixed, rock_beat, sampled, steady_beats};
 use tonescope_engine::Source;
+use tonescope_runtime::clock;
 
 use super::{Launch, Rig};
 use crate::{
@@ -32,7 +33,7 @@ fn tall(screen: Screen, change: impl FnOnce(&mut Launch)) -> Rig {
     })
 }
 
-/// Paused at the start of a beat of 120 BPM, with the sheet open.
+/// Paused near the start of a beat of 120 BPM, with the sheet open.
 fn practising() -> Rig {
     let mut rig = tall(Screen::Music, |_| {});
     let spec = hound::WavSpec {
@@ -53,7 +54,7 @@ fn practising() -> Rig {
     writer.finalize().unwrap();
     rig.play(path);
     rig.perform(MusicAction::TogglePlaying);
-    rig.perform(MusicAction::SeekTo(0.1));
+    rig.perform(MusicAction::SeekTo(3.1));
     rig.tap("Speed and loops");
     rig
 }
@@ -154,7 +155,8 @@ fn back_one_bar_lands_on_a_bar_line() {
     rig.tap("Back one bar");
     let first_s = rig.get::<EngineReport>().position_s;
     rig.key(Key::Z);
-    assert!((6.9..8.7).contains(&first_s));
+    assert!((6.6..9.1).contains(&first_s), "{first_s}");
+    assert!((2.0 * first_s - (2.0 * first_s).round()).abs() < 0.04);
     assert!((first_s - rig.get::<EngineReport>().position_s - 2.0).abs() < 0.01);
 }
 
@@ -170,13 +172,9 @@ fn playing_along_the_tuner_hears_the_input_and_the_music_goes_on() {
     rig.key(Key::U);
     rig.tap("Play");
     plug_microphone(&mut rig);
-    hear(&mut rig, &harmonics(196.0, &[0.2, 0.1], RATE_HZ, 2.0));
-    assert!(
-        rig.harness
-            .query_by_label_contains("G 3, in tune")
-            .is_some()
-    );
-    assert!(rig.get::<EngineReport>().position_s > 3.9);
+    hear(&mut rig, &harmonics(196.0, &[0.2, 0.1], RATE_HZ, 4.0));
+    assert!(rig.harness.query_by_label_contains("G3, in tune").is_some());
+    assert!(rig.get::<EngineReport>().position_s > 5.9);
     rig.key(Key::W);
     rig.tap("Play along");
     assert_eq!(
@@ -243,16 +241,17 @@ fn the_metronome_keeps_going_in_sight_on_every_screen_but_the_stage() {
 
 #[test]
 fn calibration_measures_a_loop_back_from_the_speaker_and_says_when_there_is_none() {
+    // Before the engine's own clock starts, so that every click is in its past.
+    let mut at = clock::now();
     let mut rig = tall(Screen::Tune, |launch| launch.sheet = Some(Sheet::Metronome));
     rig.devices
         .plug(DeviceInfo::new(Direction::Output, "speaker", 1, RATE_HZ));
     plug_microphone(&mut rig);
-    let calibrate = |rig: &mut Rig, late_samples: usize, gain: f32| {
+    let mut calibrate = |rig: &mut Rig, late_samples: usize, gain: f32| {
         rig.tap("Calibrate");
         let mut air = VecDeque::from(vec![0.0; late_samples]);
-        let start = tonescope_runtime::clock::now();
-        for frame in 0..400 {
-            let at = start + std::time::Duration::from_millis(20 * frame);
+        for _ in 0..400 {
+            at += Duration::from_millis(20);
             air.extend(rig.devices.pull("speaker", FRAME_SAMPLES, at));
             let heard = air
                 .drain(..FRAME_SAMPLES)

@@ -96,22 +96,15 @@ fn header(ui: &mut Ui, layout: &Layout, app: &AppState) {
             1
         }
     );
-    if pill(
-        ui,
-        cut_right(&mut row, A4_PILL_PT, theme::HALF_GAP),
-        &a4,
-        false,
-    )
-    .clicked()
-    {
+    // Two buttons and the source's have to fit beside it.
+    let a4_pt = A4_PILL_PT
+        .min(row.width() - 3.0 * row.height() - theme::HALF_GAP)
+        .max(theme::TARGET);
+    if pill(ui, cut_right(&mut row, a4_pt, 0.0), &a4, false).clicked() {
         app.send(ShellAction::Open(Sheet::Reference));
     }
-    metronome::button(
-        ui,
-        cut_right(&mut row, layout.header.height(), theme::HALF_GAP),
-        app,
-    );
-    let history = cut_right(&mut row, layout.header.height(), theme::GAP);
+    metronome::button(ui, cut_right(&mut row, layout.header.height(), 0.0), app);
+    let history = cut_right(&mut row, layout.header.height(), theme::HALF_GAP);
     if icon_button(ui, history, icon::PIANO_KEYS, "Pitch history", false).clicked() {
         app.send(ShellAction::Open(Sheet::PitchHistory));
     }

@@ -20,6 +20,9 @@ const LEVEL_HOPS: usize = 3;
 const SWING_HOPS: usize = 6;
 const FALL_DB: f32 = 15.0;
 const RISE_DB: f32 = 7.0;
+/// A vibrato moves the level too, so a stroke must also top the last cycle of one by this much.
+const TREMOLO_HOPS: usize = 26;
+const TREMOLO_DB: f32 = 2.0;
 /// So many hops with no reading do not end a phrase.
 const BRIDGED_HOPS: usize = 4;
 /// Another note has begun once the pitch has been this far from the last one's mean for this long.
@@ -28,8 +31,9 @@ const STEP_HOPS: usize = 4;
 /// The tuner follows a slide at once, but takes this many hops more to give up a note for a far one.
 const LEAP_CENTS: f64 = 150.0;
 const LEAP_LAG_HOPS: usize = 6;
-/// Anything shorter is a slide or a slip.
+/// Anything shorter is a slip.
 const SHORTEST_HOPS: usize = 7;
+const LONGEST_SLIDE_HOPS: usize = 13;
 /// A note that has held this long can no longer change the one before it.
 const SETTLED_HOPS: usize = 60;
 const LOOK_EVERY_HOPS: usize = 20;
@@ -96,15 +100,15 @@ impl NoteSegmenter {
     pub fn push(&mut self, hop: HopPitch) -> Option<f64> {
         self.levels.push_back((hop.time_s, hop.level_dbfs));
         self.levels
-            .drain(..self.levels.len().saturating_sub(ATTACK_HOPS + LEVEL_HOPS));
+            .drain(..self.levels.len().saturating_sub(TREMOLO_HOPS + LEVEL_HOPS));
         let level = self.level(0);
         let recent = || (1..=SWING_HOPS).map(|hops_ago| self.level(hops_ago));
         let highest = recent().fold(f32::MIN, f32::max);
         let is_struck = level > recent().fold(f32::MAX, f32::min) + RISE_DB;
-        if is_struck
-            && hop.time_s - self.phrase_start_s > ATTACK_HOPS as f64 * self.hop_s() / 2.0
-            && level > highest
-        {
+        let before = (SWING_HOPS..TREMOLO_HOPS).map(|hops_ago| self.level(hops_ago));
+        let is_new_peak = level > highest.max(before.fold(f32::MIN, f32::max) + TREMOLO_DB);
+        let is_young = hop.time_s - self.phrase_start_s < ATTACK_HOPS as f64 * self.hop_s() / 2.0;
+        if is_struck && is_new_peak && !is_young {
             self.close_phrase();
         }
         if level < highest - FALL_DB {
@@ -225,6 +229,7 @@ impl NoteSegmenter {
                 _ => plateaus.push(hops),
             }
         }
+        drop_slides(&mut plateaus, &centres);
         let mut notes = Vec::from_iter(
             plateaus
                 .into_iter()
@@ -272,6 +277,23 @@ fn steps(cents: &[f64]) -> Vec<Range<usize>> {
     }
     parts.push(start..cents.len());
     parts
+}
+
+/// Where the tuner dwells for a moment on the way from one long note to the next.
+fn drop_slides(plateaus: &mut Vec<Range<usize>>, cents: &[f64]) {
+    let is_slide = |three: &&[Range<usize>]| {
+        let [from, middle, to] = [0, 1, 2].map(|index| trimmed_mean(&cents[three[index].clone()]));
+        three[1].len() < LONGEST_SLIDE_HOPS
+            && three[0].len().min(three[2].len()) > 2 * three[1].len()
+            && (middle - from) * (to - middle) > 0.0
+    };
+    let slides = Vec::from_iter(
+        plateaus
+            .windows(3)
+            .filter(is_slide)
+            .map(|three| three[1].start),
+    );
+    plateaus.retain(|hops| !slides.contains(&hops.start));
 }
 
 fn trimmed_mean(values: &[f64]) -> f64 {

@@ -8,6 +8,7 @@ const LEAST_SWING_CENTS: f64 = 10.0;
 const WIDEST_SWING_CENTS: f64 = 270.0;
 /// From one turn to the next, at 10 Hz and at 3 Hz.
 const HALF_CYCLE_S: RangeInclusive<f64> = 0.045..=0.175;
+const SLUR_RATIO: f64 = 1.7;
 /// A cycle and a half.
 const FEWEST_TURNS: usize = 4;
 /// The tuner's window and smoothing pass this share of a vibrato, to within 4% from 4 to 8 Hz.
@@ -48,6 +49,19 @@ fn turning_points(cents: &[f64]) -> Vec<usize> {
     turns
 }
 
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut sorted = Vec::from_iter(values);
+    sorted.sort_by(f64::total_cmp);
+    sorted.get(sorted.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// A swing that is much wider than the others goes to another note.
+fn split_at_slurs<'a>(turns: &'a [usize], cents: &'a [f64]) -> impl Iterator<Item = &'a [usize]> {
+    let swing = |from: usize, to: usize| (cents[to] - cents[from]).abs();
+    let usual = median(turns.windows(2).map(|pair| swing(pair[0], pair[1])));
+    turns.chunk_by(move |&from, &to| swing(from, to) < SLUR_RATIO * usual)
+}
+
 /// The contour with every vibrato replaced by its centre line, and the half cycles that were taken out.
 pub(super) fn separate(cents: &[f64], hop_s: f64) -> (Vec<f64>, Vec<HalfCycle>) {
     let mut centres = cents.to_vec();
@@ -57,10 +71,10 @@ pub(super) fn separate(cents: &[f64], hop_s: f64) -> (Vec<f64>, Vec<HalfCycle>) 
             && (cents[to] - cents[from]).abs() < WIDEST_SWING_CENTS
     };
     let turns = turning_points(cents);
-    for run in turns
+    let runs = turns
         .chunk_by(is_half_cycle)
-        .filter(|run| run.len() >= FEWEST_TURNS)
-    {
+        .flat_map(|run| split_at_slurs(run, cents));
+    for run in runs.filter(|run| run.len() >= FEWEST_TURNS) {
         for pair in run.windows(2) {
             let [from, to] = [pair[0], pair[1]];
             centres[from..=to].fill(cents[from].midpoint(cents[to]));
@@ -92,9 +106,7 @@ pub(super) fn measure(half_cycles: &[HalfCycle], hop_s: f64) -> Option<Vibrato> 
     if half_cycles.len() < FEWEST_TURNS - 1 {
         return None;
     }
-    let mut swings = Vec::from_iter(half_cycles.iter().map(|half| half.swing_cents));
-    swings.sort_by(f64::total_cmp);
-    let swing_cents = swings[swings.len() / 2];
+    let swing_cents = median(half_cycles.iter().map(|half| half.swing_cents));
     // Those that also cross to another note, or end the vibrato, are not its own.
     let usual = || {
         half_cycles

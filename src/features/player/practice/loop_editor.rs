@@ -381,11 +381,10 @@ fn paint_beats(painter: &Painter, rect: Rect, view: &View, beats: &BeatMap) {
             continue;
         } else if is_numbered {
             painter.vline(x, rect.y_range(), Stroke::new(1.0, theme::FAINT));
-            text::AXIS.left(
-                painter,
-                pos2(x + theme::HALF_GAP, rect.top() + RULER_PT / 2.0),
-                &bar.to_string(),
-            );
+            let at = pos2(x + theme::HALF_GAP, rect.top() + RULER_PT / 2.0);
+            if at.x + RULER_PT < rect.right() {
+                text::AXIS.left(painter, at, &bar.to_string());
+            }
         } else if beat_pt >= CLOSEST_LINES_PT {
             painter.vline(x, rect.top() + RULER_PT..=rect.bottom(), theme::outline());
         }

@@ -105,10 +105,7 @@ fn play_along(ui: &mut Ui, app: &AppState) {
         app.send(PracticeAction::TogglePlayAlong);
     }
     match (is_on, app.get::<Conditions>().sound.small_speaker) {
-        (false, _) => form::note(
-            ui,
-            "The tuner and the views listen to you while the music plays.",
-        ),
+        (false, _) => form::note(ui, "The tuner and the views listen to you instead."),
         (true, false) => form::warning(
             ui,
             "Wear headphones, or the microphone hears the music too.",

@@ -38,8 +38,11 @@ pub fn start_s(lines_s: &[f64], position_s: f64) -> f64 {
 /// The line `bars` on from that start, or back. Beyond the grid, bars have a usual length.
 pub fn bar_line_s(lines_s: &[f64], position_s: f64, bars: i32) -> f64 {
     let from_s = start_s(lines_s, position_s);
-    let line = lines_s.iter().position(|&line_s| line_s == from_s);
-    let wanted = line.and_then(|line| lines_s.get(line.checked_add_signed(bars as isize)?));
+    // Before the first line there is an upbeat, which counts as a bar.
+    let begun = lines_s.partition_point(|&line_s| line_s <= from_s);
+    let wanted = begun
+        .checked_add_signed(bars as isize - 1)
+        .and_then(|line| lines_s.get(line));
     wanted.map_or(
         (from_s + GRIDLESS_BAR_S * f64::from(bars)).max(0.0),
         |&line_s| line_s,
@@ -84,6 +87,10 @@ mod tests {
         let lines = [(4.0, -1), (3.45, -1), (1.0, -1), (1.0, 2), (4.0, 2)]
             .map(|(at_s, bars)| bar_line_s(&lines_s, at_s, bars));
         assert_eq!(lines, [2.0, 2.0, 0.0, 3.5, 7.5]);
+        assert_eq!(
+            [0, 2].map(|bars| bar_line_s(&lines_s, 0.1, bars)),
+            [0.1, 2.0]
+        );
         assert_eq!(bar_line_s(&[], 10.0, -1), 8.0);
     }
 }

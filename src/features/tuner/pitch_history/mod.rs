@@ -71,7 +71,10 @@ fn handle(In(action): In<HistoryAction>, mut history: ResMut<PitchHistory>) {
 
 /// The last note, while the sheet is open.
 pub fn in_words(world: &World) -> Option<String> {
-    world.resource::<OpenSheet>().0.filter(|&sheet| sheet == Sheet::PitchHistory)?;
+    world
+        .resource::<OpenSheet>()
+        .0
+        .filter(|&sheet| sheet == Sheet::PitchHistory)?;
     let latest = world.resource::<PitchHistory>().notes().pop()?;
     Some(sheet::note_in_words(&latest, world.resource()))
 }

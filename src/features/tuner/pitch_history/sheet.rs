@@ -47,14 +47,21 @@ fn name_and_error(note: Note, cents: f64, settings: &Settings) -> String {
 
 fn vibrato_in_words(played: &PlayedNote) -> String {
     played.vibrato.map_or("No vibrato".into(), |vibrato| {
-        format!("Vibrato {:.1} Hz, ±{:.0} ¢", vibrato.rate_hz, vibrato.width_cents)
+        format!(
+            "Vibrato {:.1} Hz, ±{:.0} ¢",
+            vibrato.rate_hz, vibrato.width_cents
+        )
     })
 }
 
 /// For a screen reader.
 pub fn note_in_words(played: &PlayedNote, settings: &Settings) -> String {
     let (note, cents) = played.against(settings.scale());
-    format!("{}. {}", name_and_error(note, cents, settings), vibrato_in_words(played))
+    format!(
+        "{}. {}",
+        name_and_error(note, cents, settings),
+        vibrato_in_words(played)
+    )
 }
 
 /// Of the last note in sight.
