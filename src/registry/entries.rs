@@ -51,7 +51,7 @@ pub enum SheetStyle {
     Typing,
     /// The same, and it keeps its full height while a search shortens its list.
     Searching,
-    /// As wide as a waveform or a piano roll needs, and as tall as the window allows.
+    /// As wide as a waveform or a piano roll needs. It fills a phone.
     Wide,
 }
 

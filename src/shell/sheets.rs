@@ -108,10 +108,9 @@ pub fn show(context: &Context, window: Rect, safe: Rect, app: &AppState) {
 
 fn rising_rect(style: SheetStyle, safe: Rect, content_pt: f32) -> Rect {
     let clear_share = match style {
-        SheetStyle::Typing | SheetStyle::Searching => {
+        SheetStyle::Typing | SheetStyle::Searching | SheetStyle::Wide => {
             return safe.with_min_y(safe.top() + theme::GAP);
         }
-        SheetStyle::Wide => theme::GAP / safe.height(),
         SheetStyle::SeeThrough => SEE_THROUGH_CLEAR_SHARE,
         SheetStyle::Plain | SheetStyle::AtLeft => CLEAR_SHARE,
     };

@@ -22,6 +22,7 @@ use crate::{
     },
     platform::Conditions,
     registry::{Binding, Register, Scope, SheetStyle, Slot},
+    widgets::text,
 };
 
 pub fn plugin(app: &mut App) {
@@ -97,7 +98,7 @@ fn take_notes(
     match metronome.calibration.take_if(is_over).map(Calibration::delay_ms) {
         Some(Some(delay_ms)) => {
             settings.metronome.delay_ms = delay_ms;
-            notices.tell(format!("A delay of {delay_ms} ms is taken off every note"));
+            notices.tell(format!("Calibrated: the delay is {} ms", text::trimmed(delay_ms)));
         }
         Some(None) => notices.warn("The pips were not heard steadily. Turn them up, or hold the headphones to the microphone."),
         None => {}
