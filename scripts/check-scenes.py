@@ -44,7 +44,9 @@ def fault_of(program: str, backend: str, file: Path, source: str) -> str | None:
     data = subprocess.check_output(["ffmpeg", "-v", "error", "-i", str(picture), *as_bytes])
     colours = {data[start : start + 3] for start in range(0, len(data), 3)}
     for colour in colours:
-        if all(abs(part - marked) <= MARK_TOLERANCE for part, marked in zip(colour, MARK, strict=True)):
+        if all(
+            abs(part - marked) <= MARK_TOLERANCE for part, marked in zip(colour, MARK, strict=True)
+        ):
             return "it has NaN"
     return "it is blank" if len(colours) < FEWEST_COLOURS else None
 

@@ -17,7 +17,14 @@ PRIVACY_MANIFEST = SYMBOLS.parent / "Resources/PrivacyInfo.xcprivacy"
 # The calls for which Apple wants a reason, by their category. The attribute lists can give either of two.
 ATTRIBUTE_LISTS = {"_getattrlist", "_getattrlistat", "_fgetattrlist"}
 NEEDS_A_REASON = {
-    "FileTimestamp": {"_stat", "_fstat", "_fstatat", "_lstat", "_getattrlistbulk", *ATTRIBUTE_LISTS},
+    "FileTimestamp": {
+        "_stat",
+        "_fstat",
+        "_fstatat",
+        "_lstat",
+        "_getattrlistbulk",
+        *ATTRIBUTE_LISTS,
+    },
     "SystemBootTime": {"_mach_absolute_time"},
     "DiskSpace": {"_statfs", "_statvfs", "_fstatfs", "_fstatvfs", *ATTRIBUTE_LISTS},
 }
