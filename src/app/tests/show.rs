@@ -47,6 +47,8 @@ fn a_touched_control_learns_a_knob_and_keeps_it_through_a_replug() {
     rig.perform(StageAction::Touch(Cue::Blackout(None)));
     rig.send_midi([0x99, 36, 90]);
     rig.send_midi([0x89, 36, 0]);
+    // Learning ends once the controller has been quiet for a while.
+    rig.wait_until(|rig| rig.settings().bindings.len() == 2);
     assert_eq!(
         rig.saved().bindings,
         [
