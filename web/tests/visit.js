@@ -121,6 +121,8 @@ export class Visit {
       assert.deepEqual(this.faults, []);
       return this.page.locator("#card").isHidden();
     });
+    // The card goes after the first frame, and a key that comes before the next ones can be lost.
+    await this.settle();
   }
 
   /**
