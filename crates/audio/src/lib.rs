@@ -16,6 +16,7 @@
 //! To analyse a live input, give [`device::system()`] to the `tonescope-engine` crate.
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
+mod analysis_tags;
 mod code_pages;
 mod error;
 mod limits;
@@ -30,6 +31,8 @@ pub mod device;
 #[doc(hidden)]
 pub mod play;
 
+#[doc(hidden)]
+pub use analysis_tags::{AnalysisTags, R128_STEP_DB, REPLAY_GAIN_OVER_R128_DB};
 #[doc(hidden)]
 pub use code_pages::legacy_text;
 pub use decode::AudioFile;

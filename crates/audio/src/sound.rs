@@ -2,7 +2,7 @@
 
 use tonescope_dsp::{demo, meters::ChannelPosition};
 
-use crate::Error;
+use crate::{AnalysisTags, Error};
 
 /// A file, or anything else that gives its samples on demand.
 pub trait Sound: Send {
@@ -25,6 +25,18 @@ pub trait Sound: Send {
     #[doc(hidden)]
     fn run_in_s(&self) -> f64 {
         0.0
+    }
+
+    /// How much an MP3 or AAC decoder gives before the recording, if it knows nothing of gapless playback.
+    #[doc(hidden)]
+    fn encoder_delay_s(&self) -> f64 {
+        0.0
+    }
+
+    /// The tempo, key and ReplayGain in its tags.
+    #[doc(hidden)]
+    fn analysis_tags(&self) -> AnalysisTags {
+        AnalysisTags::default()
     }
 
     /// Why some of the sound so far could not be read, if that is so.

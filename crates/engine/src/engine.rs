@@ -156,6 +156,7 @@ impl Engine {
         let serial = self.players.playlist.serial();
         if let Some(player) = self.players.playlist.player() {
             player.set_pace(practice::pace(&self.plan, serial));
+            player.monitor = practice::monitor(&self.plan, serial);
         }
         let mut playing = false;
         for source in &PLAYABLE {

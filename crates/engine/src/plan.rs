@@ -75,6 +75,12 @@ pub struct Plan {
     pub input_gain: f32,
     /// Multiplies what is played, and not what is analysed.
     pub volume: f32,
+    /// Levels the tracks that are played by their ReplayGain tags. What is analysed stays as it is.
+    #[doc(hidden)]
+    pub replay_gain: bool,
+    /// Plays a click on each of `beats`, over their track.
+    #[doc(hidden)]
+    pub clicks_beats: bool,
     /// The playing track's grid.
     pub grid: Option<TrackGrid>,
     /// The playing track's beats and bars. These come before `grid`.
@@ -139,6 +145,8 @@ impl Default for Plan {
             audible: true,
             input_gain: 1.0,
             volume: 1.0,
+            replay_gain: false,
+            clicks_beats: false,
             grid: None,
             beats: None,
             tones: Vec::new(),

@@ -1,8 +1,8 @@
-//! What the plan asks for the track that has some serial: its pace, its beats and its count-in.
+//! What the plan asks for the track that has some serial: its pace, its beats, its click and its count-in.
 
 use std::sync::Arc;
 
-use tonescope_audio::play::{CountIn, Pace, Player};
+use tonescope_audio::play::{CountIn, MonitorSettings, Pace, Player};
 use tonescope_dsp::tempo::BeatMap;
 
 use crate::{Plan, TrackPace};
@@ -27,6 +27,13 @@ pub fn beats(plan: &Plan, serial: Option<u64>) -> Option<&Arc<BeatMap>> {
         .as_ref()
         .filter(|track| Some(track.serial) == serial)?;
     Some(&track.map)
+}
+
+pub fn monitor(plan: &Plan, serial: Option<u64>) -> MonitorSettings {
+    MonitorSettings {
+        replay_gain: plan.replay_gain,
+        clicked_beats: beats(plan, serial).filter(|_| plan.clicks_beats).cloned(),
+    }
 }
 
 /// Has `player` count in, if the plan says so.

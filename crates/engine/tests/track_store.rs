@@ -11,7 +11,7 @@ use tonescope_audio::{DemoSound, Error, Sound};
 use tonescope_dsp::tempo::{Grid, TempoRange};
 use tonescope_engine::{
     TrackAnalysis,
-    track_store::{Condition, StoredAnalysis, StoredTrack, TrackId},
+    track_store::{Condition, Corrections, StoredAnalysis, StoredTrack, TrackId},
 };
 use tonescope_runtime::{
     job::Executor,
@@ -61,7 +61,8 @@ fn flush(writer: &Writer) {
 }
 
 fn correct((stored, writer): &mut (StoredTrack, Writer), bpm: f64) {
-    stored.correct(Some(Grid::through(0.1, bpm).into()), "Song");
+    let beats = Some(Grid::through(0.1, bpm).into());
+    stored.correct(Corrections { beats, key: None }, "Song");
     flush(writer);
 }
 
@@ -99,8 +100,8 @@ fn an_albums_shared_legacy_file_goes_only_to_the_track_that_it_names() {
     let with_cover = "-i cover.png -map 0 -map 1 -c:v copy -disposition:v attached_pic";
     let [first, second] = [300, 500]
         .map(|hz| rig.ffmpeg(&format!("-f lavfi -i sine={hz}:d=2 {with_cover} {hz}.m4a")));
-    let legacy = TrackId::of(&first).unwrap().legacy_file();
-    assert_eq!(legacy, TrackId::of(&second).unwrap().legacy_file());
+    let legacy = TrackId::of(&first).unwrap().legacy_file().unwrap();
+    assert_eq!(legacy, TrackId::of(&second).unwrap().legacy_file().unwrap());
     fs::write(rig.path(&legacy), VERSION_1).unwrap();
     assert_eq!(rig.bpm(&second, "Day train"), None);
     assert_eq!(rig.bpm(&first, "Night bus"), Some(87.0));
@@ -118,7 +119,7 @@ fn a_legacy_file_that_no_other_track_can_share_is_found_under_a_new_title() {
     let rig = Rig::new();
     let track = rig.ffmpeg("-f lavfi -i sine=300:d=2 renamed.flac");
     fs::write(
-        rig.path(&TrackId::of(&track).unwrap().legacy_file()),
+        rig.path(&TrackId::of(&track).unwrap().legacy_file().unwrap()),
         VERSION_1,
     )
     .unwrap();
@@ -130,7 +131,7 @@ fn a_legacy_file_that_no_other_track_can_share_is_found_under_a_new_title() {
             first_beat_s: 0.25
         })
     );
-    stored.correct(None, "renamed");
+    stored.correct(Corrections::default(), "renamed");
     flush(&writer);
     assert_eq!(rig.bpm(&track, "renamed"), Some(174.0));
 }

@@ -1,7 +1,7 @@
 //! The layout and tags of AIFF. Symphonia refuses a file that has been cut short.
 
 use super::{
-    Tags, apple_layout, check_limits,
+    FoundTags, apple_layout, check_limits,
     chunks::{Framing, big_endian, walk},
     file_slice::FileSlice,
     pcm::{Encoding, PcmLayout},
@@ -19,7 +19,7 @@ const FRAMING: Framing = Framing {
 };
 
 /// None for a file that is not AIFF or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, 12)?;
     if !head.starts_with(b"FORM") || !matches!(head.get(8..), Some(b"AIFF" | b"AIFC")) {
         return Ok(None);
@@ -27,7 +27,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayo
     let mut common = Vec::new();
     let mut data = None;
     let mut channel_layout = Vec::new();
-    let mut plain = Tags::default();
+    let mut plain = FoundTags::default();
     walk(file, &FRAMING, |chunk| {
         match &chunk.name {
             b"COMM" => common = chunk.head(chunk.bytes.min(22))?,

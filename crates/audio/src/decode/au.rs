@@ -3,7 +3,7 @@
 use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
-    Tags, check_limits,
+    FoundTags, check_limits,
     chunks::big_endian,
     file_slice::FileSlice,
     pcm::{Encoding, PcmLayout},
@@ -15,7 +15,7 @@ const HEADER_BYTES: u64 = 24;
 const UNKNOWN_SIZE: u64 = u32::MAX as u64;
 
 /// None for a file that is not AU.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, HEADER_BYTES)?;
     if !head.starts_with(b".snd") {
         return Ok(None);
@@ -52,7 +52,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayo
 }
 
 /// SoX and ffmpeg keep tags there, a line each.
-fn read_note(note: &[u8], tags: &mut Tags) {
+fn read_note(note: &[u8], tags: &mut FoundTags) {
     for (key, text) in legacy_text(note)
         .lines()
         .filter_map(|line| line.split_once('='))

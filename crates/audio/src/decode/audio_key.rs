@@ -5,7 +5,7 @@ use std::{fmt, ops::Range};
 use tonescope_runtime::files::OpenFile;
 
 use super::{
-    Tags,
+    FoundTags,
     file_slice::FileSlice,
     flac,
     frame_reader::FrameReader,
@@ -51,7 +51,7 @@ impl AudioKey {
             range_ms: None,
         };
         let file = FileSlice::whole(file);
-        let sources = sources(&file, stream_boundaries::find, &mut Tags::default())?;
+        let sources = sources(&file, stream_boundaries::find, &mut FoundTags::default())?;
         for source in &sources {
             match key.add(source) {
                 // A part that is left out of the sound is left out here too.
@@ -78,14 +78,14 @@ impl AudioKey {
 
     fn add(&mut self, source: &Source) -> Result<(), Error> {
         let file = source.bytes();
-        if let Some(layout) = pcm_layout(&file, &mut Tags::default())? {
+        if let Some(layout) = pcm_layout(&file, &mut FoundTags::default())? {
             self.add_run(&layout.samples_in(&file))
         } else if source.part.is_framed {
             self.add_run(&file.part(FrameReader::open(&file)?.sound_start()..u64::MAX))
         } else if file.read_at(0, 4)? == flac::MARK {
             self.add_run(&flac::Stream::read(&file)?.frames)
         } else {
-            self.add_packets(Packets::open(source, &mut Tags::default())?)
+            self.add_packets(Packets::open(source, &mut FoundTags::default())?)
         }
     }
 

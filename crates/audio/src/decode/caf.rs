@@ -1,7 +1,7 @@
 //! The layout and tags of CAF. Symphonia reads neither its 8-bit kind nor its tags.
 
 use super::{
-    Tags, apple_layout, check_limits,
+    FoundTags, apple_layout, check_limits,
     chunks::{Framing, big_endian, walk},
     file_slice::FileSlice,
     pcm::{Encoding, PcmLayout},
@@ -21,7 +21,7 @@ const FLOAT: u8 = 1;
 const LITTLE_ENDIAN: u8 = 2;
 
 /// None for a file that is not CAF or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<PcmLayout>, Error> {
     let head = file.read_at(0, 52)?;
     if head.len() < 52 || !head.starts_with(b"caff") {
         return Ok(None);
@@ -64,7 +64,7 @@ pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayo
     }))
 }
 
-fn read_info(strings: &[u8], tags: &mut Tags) {
+fn read_info(strings: &[u8], tags: &mut FoundTags) {
     let mut strings = strings
         .split(|&byte| byte == 0)
         .map(String::from_utf8_lossy);

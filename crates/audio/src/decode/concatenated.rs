@@ -2,7 +2,7 @@
 
 use tonescope_dsp::meters::ChannelPosition;
 
-use super::{Tags, format_converter::FormatConverter, open_source, packets::Source};
+use super::{FoundTags, format_converter::FormatConverter, open_source, packets::Source};
 use crate::{Error, Sound};
 
 struct Segment {
@@ -15,6 +15,7 @@ pub(super) struct Concatenated {
     rate_hz: u32,
     channel_layout: Vec<ChannelPosition>,
     run_in_s: f64,
+    encoder_delay_s: f64,
     index: usize,
     current: Box<dyn Sound>,
     omission: Option<Error>,
@@ -22,7 +23,7 @@ pub(super) struct Concatenated {
 
 impl Concatenated {
     /// The tags are those of the first part that has any.
-    pub fn open(sources: &[Source], tags: &mut Tags) -> Result<Self, Error> {
+    pub fn open(sources: &[Source], tags: &mut FoundTags) -> Result<Self, Error> {
         let mut segments = Vec::new();
         let mut first = None;
         let mut rate_hz = 0;
@@ -52,6 +53,7 @@ impl Concatenated {
         let first = first.ok_or_else(|| Error::Damaged("no sound could be decoded".into()))?;
         Ok(Self {
             run_in_s: first.run_in_s(),
+            encoder_delay_s: first.encoder_delay_s(),
             current: FormatConverter::to(rate_hz, channel_layout.len(), first),
             segments,
             rate_hz,
@@ -62,7 +64,7 @@ impl Concatenated {
     }
 
     fn move_to(&mut self, index: usize) -> Result<(), Error> {
-        let sound = open_source(&self.segments[index].source, &mut Tags::default())?;
+        let sound = open_source(&self.segments[index].source, &mut FoundTags::default())?;
         self.omission = self.omission();
         self.current = FormatConverter::to(self.rate_hz, self.channels(), sound);
         self.index = index;
@@ -90,6 +92,10 @@ impl Sound for Concatenated {
 
     fn run_in_s(&self) -> f64 {
         self.run_in_s
+    }
+
+    fn encoder_delay_s(&self) -> f64 {
+        self.encoder_delay_s
     }
 
     fn omission(&self) -> Option<Error> {

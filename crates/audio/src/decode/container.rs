@@ -6,10 +6,10 @@ use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
-    Tags, check_limits,
+    FoundTags, check_limits,
     demuxer::{Demuxer, MAX_FAULTS},
     gaps::Gaps,
-    packets::{About, Packets, Source},
+    packets::{About, Packets, Source, is_mpeg},
     track_decoder::TrackDecoder,
 };
 use crate::{Error, Sound};
@@ -32,6 +32,7 @@ pub(super) struct Container {
     origin_s: f64,
     length_frames: Option<u64>,
     run_in_frames: u64,
+    encoder_delay_frames: u64,
     /// Of the next block that is read, in the recording.
     position_frames: u64,
     /// A block that waits its turn: behind silence, or since opening, as headers are often wrong
@@ -49,14 +50,14 @@ pub(super) struct Container {
 }
 
 impl Container {
-    pub fn open(source: Source, tags: &mut Tags) -> Result<Self, Error> {
+    pub fn open(source: Source, tags: &mut FoundTags) -> Result<Self, Error> {
         let packets = Packets::open(&source, tags)?;
         Self::start(Some(source), packets)
     }
 
     pub fn arriving(
         bytes: impl Read + Send + Sync + 'static,
-        tags: &mut Tags,
+        tags: &mut FoundTags,
     ) -> Result<Self, Error> {
         Self::start(None, Packets::arriving(bytes, tags)?)
     }
@@ -73,6 +74,7 @@ impl Container {
             origin_s: 0.0,
             length_frames: None,
             run_in_frames: 0,
+            encoder_delay_frames: 0,
             position_frames: 0,
             held: None,
             silent_frames: 0,
@@ -104,6 +106,11 @@ impl Container {
         self.run_in_frames = match self.stream.codec_id {
             CODEC_ID_AAC => self.unwanted_frames,
             _ => self.unwanted_frames.saturating_sub(delay_frames),
+        };
+        self.encoder_delay_frames = match self.stream.codec_id {
+            CODEC_ID_AAC => self.unwanted_frames,
+            codec if is_mpeg(codec) => self.unwanted_frames + self.stream.trimmed_delay_frames,
+            _ => 0,
         };
         self.origin_s = self.block_start_s + self.seconds(self.unwanted_frames);
         let length_s = edit.and_then(|edit| edit.length_s);
@@ -205,7 +212,7 @@ impl Container {
 
     fn reopen(&mut self) -> Result<(), Error> {
         let source = self.source.clone().ok_or_else(Error::not_seekable)?;
-        let reopened = Self::open(source, &mut Tags::default())?;
+        let reopened = Self::open(source, &mut FoundTags::default())?;
         if (reopened.rate_hz, reopened.channels) != (self.rate_hz, self.channels) {
             return Err(Error::Damaged("it changed while it was playing".into()));
         }
@@ -247,6 +254,10 @@ impl Sound for Container {
 
     fn run_in_s(&self) -> f64 {
         self.seconds(self.run_in_frames)
+    }
+
+    fn encoder_delay_s(&self) -> f64 {
+        self.seconds(self.encoder_delay_frames)
     }
 
     fn omission(&self) -> Option<Error> {

@@ -4,7 +4,7 @@
 use std::io;
 
 use super::{
-    Tags,
+    FoundTags,
     chunks::big_endian,
     file_slice::FileSlice,
     gapless::ITUNES_KEY,
@@ -140,7 +140,7 @@ fn version_2_texts(tag: &[u8]) -> Option<Texts> {
 }
 
 /// The texts are guessed at together, since one alone may be only a few letters.
-fn decoded(texts: Texts) -> Tags {
+fn decoded(texts: Texts) -> FoundTags {
     let texts = texts.each_ref().map(|text| text.trim_ascii_end());
     let mut lines = texts.join(&b'\n');
     lines
@@ -153,7 +153,7 @@ fn decoded(texts: Texts) -> Tags {
         let text = encoding.decode_without_bom_handling(text).0;
         listed(text.trim_end_matches(char::REPLACEMENT_CHARACTER))
     });
-    let mut tags = Tags::default();
+    let mut tags = FoundTags::default();
     offer(&mut tags.title, &title);
     offer(&mut tags.artist, &artist);
     offer(&mut tags.album, &album);
@@ -161,7 +161,10 @@ fn decoded(texts: Texts) -> Tags {
 }
 
 /// Takes in a whole ID3v2 tag, and gives its `iTunSMPB` comment if it has one.
-pub(super) fn absorb_version_2(tags: &mut Tags, tag: &FileSlice) -> io::Result<Option<String>> {
+pub(super) fn absorb_version_2(
+    tags: &mut FoundTags,
+    tag: &FileSlice,
+) -> io::Result<Option<String>> {
     let tag = without_large_frames(tag)?;
     tags.fill_from(decoded(version_2_texts(&tag).unwrap_or_default()));
     let frames = tags.absorb_id3(tag).map(|revision| revision.media.tags);
@@ -173,7 +176,7 @@ pub(super) fn absorb_version_2(tags: &mut Tags, tag: &FileSlice) -> io::Result<O
 }
 
 /// The tag of fixed length at the end of `file`, if there is one.
-pub(super) fn version_1(file: &FileSlice) -> Option<Tags> {
+pub(super) fn version_1(file: &FileSlice) -> Option<FoundTags> {
     let start = file.length_bytes().checked_sub(VERSION_1_BYTES)?;
     let tag = file.read_at(start, VERSION_1_BYTES).ok()?;
     let fields = tag.strip_prefix(b"TAG")?;

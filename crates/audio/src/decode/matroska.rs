@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Tags, chunks::big_endian, file_slice::FileSlice, tags::offer};
+use super::{FoundTags, chunks::big_endian, file_slice::FileSlice, tags::offer};
 
 pub(super) const MARK: &[u8] = b"\x1a\x45\xdf\xa3";
 const SEGMENT: u64 = 0x1853_8067;
@@ -53,7 +53,7 @@ fn child(parent: &FileSlice, wanted: u64) -> Option<FileSlice> {
 }
 
 /// The title is kept apart from the tags.
-pub(super) fn absorb_title(file: &FileSlice, tags: &mut Tags) -> io::Result<()> {
+pub(super) fn absorb_title(file: &FileSlice, tags: &mut FoundTags) -> io::Result<()> {
     let find = || {
         let mut before_sound =
             elements(&child(file, SEGMENT)?).take_while(|(id, _)| *id != CLUSTER);

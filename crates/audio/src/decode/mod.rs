@@ -31,6 +31,7 @@ mod piped;
 mod scan_buffer;
 mod stream_boundaries;
 mod surround_vorbis;
+mod tagged_sound;
 mod tags;
 mod track_decoder;
 mod trailing_tags;
@@ -45,6 +46,8 @@ use file_slice::FileSlice;
 use packets::Source;
 use pcm::{Pcm, PcmLayout};
 use stream_boundaries::Part;
+use tagged_sound::TaggedSound;
+use tags::FoundTags;
 use tonescope_dsp::math::clean_sample;
 use tonescope_runtime::{
     clock::{self, Instant},
@@ -157,12 +160,12 @@ pub fn open_reader_on_clock(
     piped::open(reader, now)
 }
 
-/// A file's tags and the length that it claims, without reading through it as [`open`] may.
+/// Opens a file for its tags and the length that it claims, without reading through it as [`open`] may.
+/// Of a joined file, the sound may be only the first part.
 #[doc(hidden)]
-pub fn describe(path: &Path) -> Result<(Tags, Option<f64>), Error> {
+pub fn describe(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     let as_one = |file: &FileSlice| Ok(vec![Part::of(0..file.length_bytes())]);
-    let (sound, tags) = open_with(whole_file(path)?, as_one).or_else(|_| open(path))?;
-    Ok((tags, sound.duration_s()))
+    open_with(whole_file(path)?, as_one).or_else(|_| open(path))
 }
 
 /// Opens a file's bytes.
@@ -182,18 +185,26 @@ fn open_slice(file: FileSlice) -> Result<(Box<dyn Sound>, Tags), Error> {
 type FindParts = fn(&FileSlice) -> std::io::Result<Vec<Part>>;
 
 fn open_with(file: FileSlice, find_parts: FindParts) -> Result<(Box<dyn Sound>, Tags), Error> {
-    let mut tags = Tags::default();
+    let mut tags = FoundTags::default();
     let sound = match &sources(&file, find_parts, &mut tags)?[..] {
         [only] => open_source(only, &mut tags)
             .map_err(|error| unsupported::protection(&file).unwrap_or(error))?,
         several => Box::new(Concatenated::open(several, &mut tags)?),
     };
     trailing_tags::absorb(&file, &mut tags)?;
-    Ok((sound, tags))
+    let sound = TaggedSound {
+        sound,
+        tags: tags.analysis,
+    };
+    Ok((Box::new(sound), tags.names))
 }
 
 /// The streams in a file, past any tags before them.
-fn sources(file: &FileSlice, find_parts: FindParts, tags: &mut Tags) -> Result<Vec<Source>, Error> {
+fn sources(
+    file: &FileSlice,
+    find_parts: FindParts,
+    tags: &mut FoundTags,
+) -> Result<Vec<Source>, Error> {
     if file.length_bytes() == 0 {
         return Err(Error::Empty);
     }
@@ -226,7 +237,7 @@ fn sources(file: &FileSlice, find_parts: FindParts, tags: &mut Tags) -> Result<V
     Ok(parts.into_iter().map(source).collect())
 }
 
-fn open_source(source: &Source, tags: &mut Tags) -> Result<Box<dyn Sound>, Error> {
+fn open_source(source: &Source, tags: &mut FoundTags) -> Result<Box<dyn Sound>, Error> {
     let file = source.bytes();
     Ok(match pcm_layout(&file, tags)? {
         Some(layout) => Box::new(Pcm::new(&file, layout)),
@@ -235,7 +246,7 @@ fn open_source(source: &Source, tags: &mut Tags) -> Result<Box<dyn Sound>, Error
 }
 
 /// None for a file whose samples are compressed.
-fn pcm_layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
+fn pcm_layout(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<PcmLayout>, Error> {
     for find_layout in [wave::layout, aiff::layout, caf::layout, au::layout] {
         if let Some(layout) = find_layout(file, tags)? {
             return Ok(Some(layout));

@@ -6,7 +6,7 @@ use std::io;
 use symphonia::core::{checksum::Crc32, io::Monitor};
 
 use super::{
-    Tags,
+    FoundTags,
     chunks::little_endian,
     file_slice::{FileSlice, MAX_PARTS},
     scan_buffer::ScanBuffer,
@@ -213,7 +213,10 @@ fn pages(serial: u32, mut sequence: u32, packets: &[&[u8]]) -> Vec<u8> {
 
 /// The same Vorbis or Opus stream with no comments, if a cover makes those very large. They are read
 /// into `tags` instead.
-pub(super) fn without_large_comments(file: &FileSlice, tags: &mut Tags) -> io::Result<FileSlice> {
+pub(super) fn without_large_comments(
+    file: &FileSlice,
+    tags: &mut FoundTags,
+) -> io::Result<FileSlice> {
     let mut buffer = ScanBuffer::new(file);
     let Some(first) = Page::parse(buffer.at(0)?) else {
         return Ok(file.clone());

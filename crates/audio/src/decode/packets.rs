@@ -15,7 +15,7 @@ use symphonia::core::{
 };
 
 use super::{
-    Tags,
+    FoundTags,
     demuxer::{Demuxer, SymphoniaDemuxer},
     file_slice::FileSlice,
     flac,
@@ -68,7 +68,7 @@ impl Source {
 }
 
 impl Packets {
-    pub fn open(source: &Source, tags: &mut Tags) -> Result<Self, Error> {
+    pub fn open(source: &Source, tags: &mut FoundTags) -> Result<Self, Error> {
         let file = source.bytes();
         if source.part.is_framed {
             return Self::of_frames(&file, source);
@@ -89,7 +89,7 @@ impl Packets {
 
     pub fn arriving(
         bytes: impl Read + Send + Sync + 'static,
-        tags: &mut Tags,
+        tags: &mut FoundTags,
     ) -> Result<Self, Error> {
         let mut demuxer = SymphoniaDemuxer::probe(ReadOnlySource::new(bytes))?;
         let mut about = describe(&mut demuxer, tags)?;
@@ -102,7 +102,7 @@ impl Packets {
         })
     }
 
-    fn of_file(file: FileSlice, tags: &mut Tags) -> Result<Self, Error> {
+    fn of_file(file: FileSlice, tags: &mut FoundTags) -> Result<Self, Error> {
         let mut inner = probe(&file)?;
         let mut about = describe(&mut inner, tags)?;
         let demuxer: Box<dyn Demuxer> = match inner.reader.format_info().format {
@@ -118,7 +118,7 @@ impl Packets {
         Ok(Self { demuxer, about })
     }
 
-    fn of_ogg(file: FileSlice, tags: &mut Tags) -> Result<Self, Error> {
+    fn of_ogg(file: FileSlice, tags: &mut FoundTags) -> Result<Self, Error> {
         let repaired = ogg::without_large_comments(&file, tags)?;
         // Symphonia gives up on damage near either end, though it passes over any between.
         let mut inner = match SymphoniaDemuxer::probe(repaired.clone()) {
@@ -131,9 +131,9 @@ impl Packets {
         })
     }
 
-    fn of_flac(stream: &flac::Stream, tags: &mut Tags) -> Result<Self, Error> {
+    fn of_flac(stream: &flac::Stream, tags: &mut FoundTags) -> Result<Self, Error> {
         // A damaged tag does not cost the sound.
-        let without_tags = |_| Self::of_file(stream.repaired(false), &mut Tags::default());
+        let without_tags = |_| Self::of_file(stream.repaired(false), &mut FoundTags::default());
         let mut packets = Self::of_file(stream.repaired(true), tags).or_else(without_tags)?;
         packets.about.starts_at_zero = stream.starts_at_zero();
         Ok(packets)
@@ -192,7 +192,7 @@ fn raw_tag(revisions: &[MetadataRevision], key: &str) -> Option<String> {
     Some(tag.raw.value.to_string())
 }
 
-fn describe(demuxer: &mut SymphoniaDemuxer, tags: &mut Tags) -> Result<About, Error> {
+fn describe(demuxer: &mut SymphoniaDemuxer, tags: &mut FoundTags) -> Result<About, Error> {
     let revisions = demuxer.take_metadata();
     revisions.iter().for_each(|revision| tags.absorb(revision));
     let format = demuxer.reader.format_info().format;

@@ -7,7 +7,9 @@ use std::{
 
 use tonescope_runtime::{clock::Instant, files::OpenFile};
 
-use super::{Tags, container::Container, file_slice::FileSlice, open_slice, pcm::Pcm, pcm_layout};
+use super::{
+    FoundTags, Tags, container::Container, file_slice::FileSlice, open_slice, pcm::Pcm, pcm_layout,
+};
 use crate::{Error, Sound};
 
 /// What ends within this time and size is kept whole, and so reads exactly as its file would.
@@ -49,7 +51,7 @@ pub(super) fn open(
         }
         return open_slice(FileSlice::whole(OpenFile::of(kept)?));
     }
-    let mut tags = Tags::default();
+    let mut tags = FoundTags::default();
     let sound: Box<dyn Sound> = match pcm_layout(&so_far, &mut tags)? {
         Some(layout) => {
             let samples = so_far.part(layout.start..kept_bytes).chain(reader);
@@ -57,5 +59,5 @@ pub(super) fn open(
         }
         None => Box::new(Container::arriving(so_far.chain(reader), &mut tags)?),
     };
-    Ok((sound, tags))
+    Ok((sound, tags.names))
 }

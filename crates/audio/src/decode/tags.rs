@@ -1,6 +1,9 @@
 //! Title, artist and cover.
 
-use std::io::{Cursor, Seek, SeekFrom};
+use std::{
+    io::{Cursor, Seek, SeekFrom},
+    ops::{Deref, DerefMut},
+};
 
 use symphonia::{
     core::{
@@ -15,6 +18,7 @@ use symphonia::{
 use symphonia_metadata::embedded::vorbis::{VORBIS_COMMENT_METADATA_INFO, read_vorbis_comment};
 
 use super::{catch_panic::without_panics, file_slice::FileSlice};
+use crate::AnalysisTags;
 
 /// Longer text is cut: no real title needs more.
 const MAX_CHARS: usize = 300;
@@ -36,6 +40,27 @@ pub struct Tags {
     pub cover: Option<Box<[u8]>>,
 }
 
+/// Everything that has been read from a file's tags so far.
+#[derive(Default)]
+pub(super) struct FoundTags {
+    pub names: Tags,
+    pub analysis: AnalysisTags,
+}
+
+impl Deref for FoundTags {
+    type Target = Tags;
+
+    fn deref(&self) -> &Tags {
+        &self.names
+    }
+}
+
+impl DerefMut for FoundTags {
+    fn deref_mut(&mut self) -> &mut Tags {
+        &mut self.names
+    }
+}
+
 /// Sets `field` unless the text is blank or an earlier, richer tag already did.
 pub(super) fn offer(field: &mut Option<String>, text: &str) {
     let text: String = text
@@ -49,9 +74,9 @@ pub(super) fn offer(field: &mut Option<String>, text: &str) {
     }
 }
 
-impl Tags {
+impl FoundTags {
     /// Takes from plainer tags whatever these lack.
-    pub(super) fn fill_from(&mut self, plain: Self) {
+    pub(super) fn fill_from(&mut self, Self { names: plain, .. }: Self) {
         self.title = self.title.take().or(plain.title);
         self.artist = self.artist.take().or(plain.artist);
         self.album = self.album.take().or(plain.album);
@@ -93,6 +118,7 @@ impl Tags {
         for container in std::iter::once(&revision.media)
             .chain(revision.per_track.iter().map(|track| &track.metadata))
         {
+            self.analysis.absorb(&container.tags);
             let text_of = |field| text_of(&container.tags, field);
             offer(&mut self.title, &text_of(Field::Title));
             offer(&mut self.artist, &text_of(Field::Artist));

@@ -43,6 +43,8 @@ pub(super) struct TrackDecoder {
     codec: Codec,
     /// Encoder delay that is still in what `decode` gives, before any SBR.
     delay_frames: u64,
+    /// Encoder delay that `decode` leaves out by itself.
+    pub trimmed_delay_frames: u64,
     core_rate_hz: Option<u32>,
     /// Symphonia only checks a FLAC frame's CRC in FLAC's own container.
     checks_frames: bool,
@@ -140,6 +142,7 @@ impl TrackDecoder {
             time_base: track.time_base,
             codec,
             delay_frames: own_delay.unwrap_or(0),
+            trimmed_delay_frames: stated_delay.filter(|_| own_delay.is_none()).unwrap_or(0),
             core_rate_hz: core_rate_hz(params).filter(|_| params.codec == CODEC_ID_AAC),
             checks_frames: params.codec == CODEC_ID_FLAC && about.has_no_checksums,
             trims_start: own_delay.is_none(),

@@ -3,7 +3,7 @@
 use std::{io, ops::Range};
 
 use super::{
-    Tags,
+    FoundTags,
     chunks::little_endian,
     file_slice::FileSlice,
     id3::{self, VERSION_1_BYTES},
@@ -63,8 +63,8 @@ pub(super) fn start_in(file: &FileSlice) -> io::Result<u64> {
 }
 
 /// Takes from them whatever `tags` lacks.
-pub(super) fn absorb(file: &FileSlice, tags: &mut Tags) -> io::Result<()> {
-    let mut plain = Tags::default();
+pub(super) fn absorb(file: &FileSlice, tags: &mut FoundTags) -> io::Result<()> {
+    let mut plain = FoundTags::default();
     for bytes in find(file)? {
         let tag = file.part(bytes);
         let head = tag.read_at(0, 4)?;

@@ -6,7 +6,7 @@
 use tonescope_dsp::meters::ChannelPosition;
 
 use super::{
-    Tags, check_limits,
+    FoundTags, check_limits,
     chunks::{Framing, little_endian, walk},
     file_slice::FileSlice,
     pcm::{Encoding, PcmLayout},
@@ -63,7 +63,7 @@ impl Header {
     }
 }
 
-fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Error> {
+fn read_header(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<Header>, Error> {
     let head = file.read_at(0, 28)?;
     let is_wave64 = match (head.get(..4), head.get(8..12), head.get(24..)) {
         (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE"), _) => false,
@@ -73,7 +73,7 @@ fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Erro
     let mut format = None;
     let mut data = None;
     let mut long_data_bytes = None;
-    let mut info = Tags::default();
+    let mut info = FoundTags::default();
     let framing = if is_wave64 { &FRAMING_64 } else { &FRAMING };
     walk(file, framing, |chunk| {
         match &chunk.name {
@@ -111,7 +111,10 @@ fn read_header(file: &FileSlice, tags: &mut Tags) -> Result<Option<Header>, Erro
 }
 
 /// The frames of a WAV file that only wraps MPEG audio, as broadcasters' do.
-pub(super) fn mpeg_within(file: &FileSlice, tags: &mut Tags) -> Result<Option<FileSlice>, Error> {
+pub(super) fn mpeg_within(
+    file: &FileSlice,
+    tags: &mut FoundTags,
+) -> Result<Option<FileSlice>, Error> {
     let header = read_header(file, tags)?;
     let mpeg = header.filter(|header| matches!(header.codec(), MPEG | MP3));
     Ok(mpeg.map(|header| {
@@ -123,7 +126,7 @@ pub(super) fn mpeg_within(file: &FileSlice, tags: &mut Tags) -> Result<Option<Fi
 }
 
 /// None for a file that is not WAV or is compressed; the tags are read all the same.
-pub(super) fn layout(file: &FileSlice, tags: &mut Tags) -> Result<Option<PcmLayout>, Error> {
+pub(super) fn layout(file: &FileSlice, tags: &mut FoundTags) -> Result<Option<PcmLayout>, Error> {
     let Some(header) = read_header(file, tags)? else {
         return Ok(None);
     };
@@ -174,7 +177,7 @@ fn unplayable(codec: u16, sample_bytes: u64, is_wave64: bool) -> Error {
     Error::Unsupported(format!("{name} in {container}"))
 }
 
-fn read_info(list: &[u8], tags: &mut Tags) {
+fn read_info(list: &[u8], tags: &mut FoundTags) {
     let mut rest = list.strip_prefix(b"INFO").unwrap_or_default();
     while let Some(value) = rest
         .get(8..)

@@ -110,6 +110,19 @@ impl DecodeBuffer {
                 .count()
     }
 
+    /// The sound and the frame of it that playback will be at, once `frames` more have been heard.
+    pub fn place_after(&self, frames: usize) -> (&Decoder, u64) {
+        let mut passed = self.splices.iter().filter(|splice| splice.0 <= frames);
+        match passed.next_back() {
+            None => (&self.current, self.position_frames + frames as u64),
+            Some((at, Splice::Loop(start))) => (&self.current, start + (frames - at) as u64),
+            Some((at, Splice::NextSound)) => (
+                self.next.as_ref().unwrap_or(&self.current),
+                (frames - at) as u64,
+            ),
+        }
+    }
+
     pub fn has_next(&self) -> bool {
         self.next.is_some()
     }

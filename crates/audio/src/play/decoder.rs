@@ -39,6 +39,8 @@ pub struct Decoder {
     pub rate_hz: u32,
     /// Where each channel is meant to be played.
     pub layout: Vec<ChannelPosition>,
+    /// The factor that its tags ask for.
+    pub(super) replay_gain: Option<f32>,
     queue: Arc<Mutex<Queue>>,
     task: Task<()>,
     executor: Executor,
@@ -51,6 +53,7 @@ impl Decoder {
         Self {
             rate_hz: sound.rate_hz(),
             layout: sound.channel_layout(),
+            replay_gain: sound.analysis_tags().replay_gain(),
             queue: queue.clone(),
             task: executor.spawn(DecodeJob { sound, queue }),
             executor: executor.clone(),

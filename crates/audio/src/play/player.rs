@@ -6,7 +6,7 @@ use tonescope_dsp::stretch::Stretch;
 use tonescope_runtime::clock::Instant;
 
 use super::{
-    CountIn, OutputStream,
+    CountIn, MonitorSettings, OutputStream,
     decode_buffer::DecodeBuffer,
     decoder::Decoder,
     feed::Feed,
@@ -38,6 +38,8 @@ pub struct Player {
     buffer: DecodeBuffer,
     run: Option<Run>,
     pace: Pace,
+    /// A change is heard once what is queued has played out.
+    pub monitor: MonitorSettings,
     count_in: Option<CountIn>,
     /// What was last heard, if it was stretched.
     stretched: Vec<f32>,
@@ -50,6 +52,7 @@ impl Player {
             buffer: DecodeBuffer::new(decoder),
             run: None,
             pace: Pace::default(),
+            monitor: MonitorSettings::default(),
             count_in: None,
             stretched: Vec::new(),
         }
@@ -227,7 +230,12 @@ impl Player {
         match &mut run.feed {
             Some(feed) => {
                 run.output_frames = frame_at(feed.ring.heard_s(now)).max(run.output_frames);
-                feed.top_up(&mut run.rendering, &mut self.buffer, self.pace);
+                feed.top_up(
+                    &mut run.rendering,
+                    &mut self.buffer,
+                    self.pace,
+                    &self.monitor,
+                );
             }
             None => {
                 // After the whole process has been suspended, carry on rather than race to catch up.
@@ -265,7 +273,7 @@ impl Player {
         let feed = mixer.map(|mixer| {
             let (ring, writer) = playback_ring(mixer.rate_hz, now);
             let mut feed = Feed::new(writer, rate_hz, mixer.rate_hz);
-            feed.top_up(&mut rendering, &mut self.buffer, self.pace);
+            feed.top_up(&mut rendering, &mut self.buffer, self.pace, &self.monitor);
             mixer.send(MixerCommand::Play(ring));
             feed
         });

@@ -76,6 +76,13 @@ impl Rendering {
         Some(self.stretching.as_ref()?.first_output_frame)
     }
 
+    /// How many source frames have yet to be heard before this output frame. None in a count-in.
+    pub fn unheard_before(&self, output_frame: usize) -> Option<usize> {
+        let source_frame = self.map.source_frame(output_frame as f64).round() as usize;
+        (output_frame >= self.count_in_frames)
+            .then(|| source_frame.saturating_sub(self.heard_source_frames))
+    }
+
     fn end_frame(&self) -> usize {
         self.first_frame + self.frames.len()
     }

@@ -27,6 +27,62 @@ pub struct Key {
 }
 
 impl Key {
+    /// The key on a tonic that is so many semitones above C.
+    #[doc(hidden)]
+    pub fn new(tonic: usize, minor: bool) -> Self {
+        Self {
+            tonic: (tonic % 12) as u8,
+            minor,
+        }
+    }
+
+    fn all() -> impl Iterator<Item = Self> {
+        (0..12).flat_map(|tonic| [false, true].map(|minor| Self { tonic, minor }))
+    }
+
+    /// Reads `9A`, `Em`, `F♯ minor`, `Bb` or Open Key's `2m`, in any spelling and case.
+    #[doc(hidden)]
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim().to_lowercase();
+        let mode = text.trim_start_matches(|c: char| c.is_ascii_digit());
+        if let Ok(hour @ 1..=12) = text[..text.len() - mode.len()].parse::<u8>() {
+            // Open Key has C major at 1, where Camelot has it at 8.
+            let (hour, minor) = match mode {
+                "a" | "b" => (hour, mode == "a"),
+                "m" | "d" => ((hour + 6) % 12 + 1, mode == "m"),
+                _ => return None,
+            };
+            return Self::all().find(|key| key.minor == minor && key.camelot_hour() == hour);
+        }
+        let mut letters = text.chars();
+        let natural = "c d ef g a b".find(letters.next().filter(char::is_ascii_alphabetic)?)?;
+        let (semitones, mode) = match (letters.as_str(), letters.next()) {
+            (_, Some('#' | '♯')) => (1, letters.as_str()),
+            (_, Some('b' | '♭')) => (11, letters.as_str()),
+            (rest, _) => (0, rest),
+        };
+        match mode.trim() {
+            "" | "maj" | "major" => Some(Self::new(natural + semitones, false)),
+            "m" | "min" | "minor" => Some(Self::new(natural + semitones, true)),
+            _ => None,
+        }
+    }
+
+    /// As tags and DJ programs write it, like `F#m` or `Eb`.
+    #[doc(hidden)]
+    pub fn short_name(self) -> String {
+        self.to_string()
+            .replace(" minor", "m")
+            .replace(" major", "")
+    }
+
+    /// Itself, and its neighbours on the Camelot wheel: a fifth either way, and its relative key.
+    #[doc(hidden)]
+    pub fn compatible(self) -> [Self; 4] {
+        let relative = Self::new(self.tonic() + if self.minor { 3 } else { 9 }, !self.minor);
+        [self, self.transposed(-7), self.transposed(7), relative]
+    }
+
     /// The key of the same music, so many semitones higher.
     #[doc(hidden)]
     pub fn transposed(self, semitones: i32) -> Self {
@@ -48,10 +104,17 @@ impl Key {
 
     /// Its place on the Camelot wheel that DJs mix by, like `11A`.
     pub fn camelot(self) -> String {
-        // The wheel goes round in fifths, with C major and its relative minor at 8.
+        format!(
+            "{}{}",
+            self.camelot_hour(),
+            if self.minor { 'A' } else { 'B' }
+        )
+    }
+
+    /// The wheel goes round in fifths, with C major and its relative minor at 8.
+    fn camelot_hour(self) -> u8 {
         let major_tonic = self.tonic + if self.minor { 3 } else { 0 };
-        let hour = (7 * major_tonic + 7) % 12 + 1;
-        format!("{hour}{}", if self.minor { 'A' } else { 'B' })
+        (7 * major_tonic + 7) % 12 + 1
     }
 }
 
@@ -76,8 +139,7 @@ impl TryFrom<String> for Key {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
-        (0..12)
-            .flat_map(|tonic| [false, true].map(|minor| Self { tonic, minor }))
+        Self::all()
             .find(|key| key.to_string() == name)
             .ok_or_else(|| format!("there is no key called {name}"))
     }
@@ -101,5 +163,32 @@ mod tests {
             let key = Key { tonic, minor };
             assert_eq!([key.to_string(), key.camelot()], [name, camelot]);
         }
+    }
+
+    #[test]
+    fn a_key_is_read_in_every_notation() {
+        for key in Key::all() {
+            for name in [key.to_string(), key.short_name(), key.camelot()] {
+                assert_eq!(Key::parse(&name), Some(key), "{name}");
+            }
+        }
+        let camelot = |text| Key::parse(text).map(Key::camelot).unwrap_or_default();
+        let texts = [
+            "G♭ minor",
+            "bbm",
+            "Cb",
+            "09a",
+            "1d",
+            "6m",
+            "13A",
+            "o",
+            "Amen",
+            " ",
+            "é",
+        ];
+        let wanted = ["11A", "3A", "1B", "9A", "8B", "1A", "", "", "", "", ""];
+        assert_eq!(texts.map(camelot), wanted);
+        let compatible = Key::parse("12A").unwrap().compatible();
+        assert_eq!(compatible.map(Key::camelot), ["12A", "11A", "1A", "12B"]);
     }
 }

@@ -1,12 +1,17 @@
-//! The parts that meters are made of: channel layouts, loudness gating, true peak, and sums on spectra.
+//! The parts that meters are made of: channel layouts, K-weighting, loudness gating, true peak, and sums
+//! on spectra. Also the loudness of whole tracks and albums.
 
 mod averaging;
 mod channel_position;
 pub(crate) mod gating;
+pub(crate) mod k_weighting;
+mod programme;
 pub(crate) mod true_peak;
 
 pub use averaging::{Average, rebanded, smoothed};
 pub use channel_position::ChannelPosition;
+pub use k_weighting::LOWEST_RATE_HZ;
+pub use programme::{AlbumMeter, Programme, ProgrammeLoudness, ProgrammeMeter};
 
 /// Under this a level is silence, and has no figure.
 pub(crate) const SILENT_DB: f64 = crate::math::FLOOR_DBFS as f64;

@@ -1,6 +1,4 @@
-//! Loudness to EBU R 128. The `ebur128` crate weights the channels.
-
-use ebur128::{Channel, EbuR128, Mode};
+//! Loudness to EBU R 128.
 
 use super::{
     column::Column,
@@ -10,14 +8,12 @@ use crate::{
     math::{FLOOR_DBFS, mean_square_and_peak},
     meters::{
         ChannelPosition, SILENT_DB, audible_db,
-        gating::{LoudnessHistogram, to_energy, to_lufs},
+        gating::{LoudnessHistogram, to_lufs},
+        k_weighting::KWeighting,
         true_peak::TruePeak,
     },
 };
 
-/// The K-weighting has a shelf at 1.7 kHz, and is unstable unless that is under half the rate.
-pub const LOWEST_RATE_HZ: u32 = 4000;
-const HOP_MS: u32 = 10;
 const MOMENTARY_HOPS: usize = 40;
 const SHORT_TERM_HOPS: usize = 300;
 /// Blocks for the gated figures start this far apart.
@@ -75,7 +71,7 @@ struct ChannelState {
 
 /// A loudness and true peak meter. It reads the sound before the input's gain.
 pub struct LoudnessMeter {
-    weighted: EbuR128,
+    weighted: KWeighting,
     true_peak: TruePeak,
     hop_s: f64,
     /// The weighted energy of the latest hops, newest last.
@@ -85,15 +81,6 @@ pub struct LoudnessMeter {
     short_term_blocks: LoudnessHistogram,
     channels: Vec<ChannelState>,
     reading: Loudness,
-}
-
-fn weighted_as(position: ChannelPosition) -> Channel {
-    match position {
-        ChannelPosition::Lfe => Channel::Unused,
-        ChannelPosition::SurroundLeft => Channel::LeftSurround,
-        ChannelPosition::SurroundRight => Channel::RightSurround,
-        _ => Channel::Center,
-    }
 }
 
 impl Extractor for LoudnessMeter {
@@ -131,13 +118,7 @@ impl Extractor for LoudnessMeter {
             layout,
             ..
         } = setup;
-        if rate_hz < LOWEST_RATE_HZ {
-            return None;
-        }
-        let count = layout.len() as u32;
-        let mut weighted = EbuR128::new(count, rate_hz, Mode::M).ok()?;
-        let weights: Vec<Channel> = layout.iter().copied().map(weighted_as).collect();
-        weighted.set_channel_map(&weights).ok()?;
+        let weighted = KWeighting::new(rate_hz, layout)?;
         let channel = |&position| ChannelState {
             position,
             mean_squares: [0.0; RMS_HOPS],
@@ -186,7 +167,7 @@ impl Extractor for LoudnessMeter {
         let value = value.get_or_insert_default();
         self.take(rest, &mut value.channels);
         if self.hops >= MOMENTARY_HOPS {
-            self.show_momentary(self.weighted.loudness_momentary().ok().map(to_energy));
+            self.show_momentary(self.weighted.momentary_energy());
         }
         value.programme = self.reading;
     }
@@ -205,8 +186,7 @@ impl LoudnessMeter {
     /// Weights up to a hop of samples, and measures their peaks.
     fn take(&mut self, hop: &[f32], levels: &mut Vec<ChannelLevel>) {
         levels.clear();
-        let added = self.weighted.add_frames_f32(hop);
-        debug_assert!(added.is_ok(), "a hop is whole frames");
+        self.weighted.add(hop);
         for (channel, (samples, between)) in
             self.channels.iter_mut().zip(self.true_peak.measure(hop))
         {
@@ -236,8 +216,7 @@ impl LoudnessMeter {
     fn follow_loudness(&mut self) {
         self.hops += 1;
         self.energies.rotate_left(1);
-        self.energies[SHORT_TERM_HOPS - 1] =
-            self.weighted.loudness_window(HOP_MS).map_or(0.0, to_energy);
+        self.energies[SHORT_TERM_HOPS - 1] = self.weighted.hop_energy();
         let [momentary, short_term] = [MOMENTARY_HOPS, SHORT_TERM_HOPS].map(|hops| {
             let latest = &self.energies[SHORT_TERM_HOPS - hops..];
             (self.hops >= hops).then(|| latest.iter().sum::<f64>() / hops as f64)

@@ -61,6 +61,12 @@ pub struct Strike {
     pub is_silent: bool,
 }
 
+/// The metronome's click for a beat.
+pub fn click_sound(is_accented: bool, rate_hz: u32) -> Vec<f32> {
+    let (cutoff_hz, peak) = SOUNDS[usize::from(!is_accented)];
+    burst(cutoff_hz, peak, rate_hz as f32)
+}
+
 /// Plays a [`ClickPattern`]. Nothing here allocates after `new`.
 pub struct Metronome {
     rate_hz: f64,

@@ -11,7 +11,9 @@ mod voice;
 
 pub use chime::{CHIME_LENGTH_S, chime_sample};
 pub use drill::{Drill, SilentBars, TempoRamp, offset_from_click_s};
-pub use metronome::{CLICK_BPM, ClickPattern, MAX_CLICK_BEATS, MAX_SUBDIVISION, Metronome, Strike};
+pub use metronome::{
+    CLICK_BPM, ClickPattern, MAX_CLICK_BEATS, MAX_SUBDIVISION, Metronome, Strike, click_sound,
+};
 pub use polysynth::{SLOTS, Synth, SynthCommand};
 pub use ribbon::{KeyHit, MAX_SOUNDING, Ribbon, Touch, TouchPhase};
 pub use voice::RELEASE_S;

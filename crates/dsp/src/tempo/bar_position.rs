@@ -11,7 +11,9 @@ pub struct BarPosition {
 }
 
 impl BarPosition {
-    pub(super) fn after_one(beats: i64, beats_per_bar: u8) -> Self {
+    /// The place so many beats after a downbeat.
+    #[doc(hidden)]
+    pub fn after_one(beats: i64, beats_per_bar: u8) -> Self {
         Self {
             beat: beats.rem_euclid(beats_per_bar.into()) as u8 + 1,
             beats_per_bar,

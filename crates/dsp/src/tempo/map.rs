@@ -9,7 +9,7 @@ const TEMPO_REACH_BEATS: f64 = 2.0;
 /// No track is a year long, and arithmetic on the beats of one stays exact.
 const LONGEST_S: f64 = 3e7;
 /// A beat on the very first sample may be timed this much before it.
-const START_SLACK_S: f64 = 0.02;
+pub(super) const START_SLACK_S: f64 = 0.02;
 /// A tempo changes if passages of this many beats differ by this ratio.
 const PASSAGE_BEATS: usize = 16;
 const CHANGING_RATIO: f64 = 1.08;
@@ -121,6 +121,11 @@ impl BeatMap {
             }
         }
         self
+    }
+
+    /// The beats, or the constant grid that comes nearest to them.
+    pub(super) fn main_grid(&self) -> Grid {
+        self.grid
     }
 
     /// The grid, if one constant tempo fits the whole track.

@@ -8,6 +8,7 @@ mod bar_position;
 mod clock;
 mod estimate;
 mod grid;
+mod grid_edit;
 mod hmm;
 mod live;
 mod map;
@@ -19,6 +20,8 @@ pub use bar_position::BarPosition;
 pub use clock::BeatState;
 pub use estimate::{NoTempo, SHORTEST_CLIP_S, TempoEstimate};
 pub use grid::{BPM_LIMITS, Grid, TempoCommand, TempoRange};
+#[doc(hidden)]
+pub use grid_edit::GridEdit;
 pub(crate) use live::tracker::LiveTracker;
 pub use map::BeatMap;
 pub use offline::tracker::{FAST_LENGTH_S, FileAnalysis, OfflineBeatTracker};

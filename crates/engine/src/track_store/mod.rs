@@ -8,6 +8,6 @@ mod track_file;
 mod track_id;
 
 pub use practice::{NamedLoop, Practice};
-pub use store::{Condition, StoredTrack};
+pub use store::{Condition, Corrections, StoredTrack};
 pub use stored_analysis::{ANALYSIS_VERSION, StoredAnalysis};
 pub use track_id::{TRACKS_FOLDER, TrackId};

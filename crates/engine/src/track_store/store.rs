@@ -2,7 +2,7 @@
 
 use std::{io::ErrorKind, path::Path};
 
-use tonescope_dsp::tempo::BeatMap;
+use tonescope_dsp::{Key, tempo::BeatMap};
 use tonescope_runtime::{
     storage::Writer,
     text::{parse_toml, to_text},
@@ -27,6 +27,15 @@ pub enum Condition {
     Unreadable(String),
 }
 
+/// What the person has set in place of what was found. The default is nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Corrections {
+    /// The whole grid.
+    pub beats: Option<BeatMap>,
+    /// Of the whole track.
+    pub key: Option<Key>,
+}
+
 /// A track's analysis and corrections. The default one has none, and keeps nothing.
 #[derive(Default)]
 pub struct StoredTrack {
@@ -48,7 +57,8 @@ impl StoredTrack {
             |legacy: &Self| legacy.file.title == title || id.is_alone_under_legacy_name(track);
         let mut needs_save = is_own_damaged;
         let mut stored = own.unwrap_or_else(|| {
-            let legacy = Self::read(&writer, &id.legacy_file()).filter(is_this_tracks);
+            let legacy = id.legacy_file().and_then(|name| Self::read(&writer, &name));
+            let legacy = legacy.filter(is_this_tracks);
             needs_save = matches!(&legacy, Some(legacy) if !matches!(legacy.condition, Condition::Unreadable(_)));
             legacy.unwrap_or_default()
         });
@@ -128,9 +138,23 @@ impl StoredTrack {
         self.analysis = Some(analysis);
     }
 
-    /// Keeps the person's grid. None goes back to what was found.
-    pub fn correct(&mut self, corrected: Option<BeatMap>, title: &str) {
-        self.file.corrected = corrected;
+    /// The key that was set by hand, or else the one that was found.
+    pub fn key(&self) -> Option<Key> {
+        self.file.key.or_else(|| self.analysis.as_ref()?.key)
+    }
+
+    /// What the person has set.
+    pub fn corrections(&self) -> Corrections {
+        Corrections {
+            beats: self.file.corrected.clone(),
+            key: self.file.key,
+        }
+    }
+
+    /// Keeps these in their place.
+    pub fn correct(&mut self, corrections: Corrections, title: &str) {
+        self.file.corrected = corrections.beats;
+        self.file.key = corrections.key;
         self.file.title = title.into();
         self.save();
     }

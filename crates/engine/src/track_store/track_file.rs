@@ -1,7 +1,7 @@
-//! The format of a track's file: the person's correction of its grid, and how they practise it.
+//! The format of a track's file: the person's corrections of its grid and key, and how they practise it.
 
 use serde::{Deserialize, Serialize};
-use tonescope_dsp::tempo::BeatMap;
+use tonescope_dsp::{Key, tempo::BeatMap};
 use tonescope_runtime::text::parse_toml;
 
 use super::practice::Practice;
@@ -18,6 +18,8 @@ pub struct TrackFile {
     /// What release `f0ebdf9` found. It serves until there is an analysis.
     pub found: Option<BeatMap>,
     pub corrected: Option<BeatMap>,
+    /// Set by hand.
+    pub key: Option<Key>,
     #[serde(skip_serializing_if = "Practice::is_default")]
     pub practice: Practice,
     /// Keys from a newer version.
@@ -37,6 +39,7 @@ impl Default for TrackFile {
             run_in_s: 0.0,
             found: None,
             corrected: None,
+            key: None,
             practice: Practice::default(),
             other: toml::Table::new(),
         }

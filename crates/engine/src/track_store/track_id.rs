@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, Read, Seek, SeekFrom},
+    ops::Range,
     path::{Path, PathBuf},
 };
 
@@ -20,7 +21,8 @@ const LEGACY_REACH_BYTES: u64 = 64 * LEGACY_PIECE_BYTES;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TrackId {
     key: String,
-    legacy_hash: u64,
+    /// None for a part of a file, which no earlier release knew.
+    legacy_hash: Option<u64>,
     /// The file has too little else for the legacy name's pieces to miss its sound.
     is_mostly_audio: bool,
 }
@@ -33,7 +35,7 @@ impl TrackId {
         if !files::is_file(track) {
             return Ok(Self {
                 key: format!("{legacy_hash:016x}-path"),
-                legacy_hash,
+                legacy_hash: Some(legacy_hash),
                 is_mostly_audio: true,
             });
         }
@@ -43,8 +45,19 @@ impl TrackId {
         let other_bytes = size_bytes.saturating_sub(key.length_bytes());
         Ok(Self {
             key: key.to_string(),
-            legacy_hash,
+            legacy_hash: Some(legacy_hash),
             is_mostly_audio: other_bytes < LEGACY_REACH_BYTES / 2,
+        })
+    }
+
+    /// For a track that is these milliseconds of a file.
+    pub fn of_part(file: &Path, range_ms: Range<u64>) -> Result<Self, Error> {
+        Ok(Self {
+            key: AudioKey::of(files::open(file)?)?
+                .within(range_ms)
+                .to_string(),
+            legacy_hash: None,
+            is_mostly_audio: true,
         })
     }
 
@@ -59,13 +72,14 @@ impl TrackId {
     }
 
     /// The entry that release `f0ebdf9` kept. Tracks with one large cover at their end share it.
-    pub fn legacy_file(&self) -> String {
-        format!("{TRACKS_FOLDER}/{:016x}.toml", self.legacy_hash)
+    pub fn legacy_file(&self) -> Option<String> {
+        Some(format!("{TRACKS_FOLDER}/{:016x}.toml", self.legacy_hash?))
     }
 
     /// Whether the legacy entry can only be this track's, whatever title it holds.
     pub(super) fn is_alone_under_legacy_name(&self, track: &Path) -> bool {
-        let shares_it = |other: &PathBuf| other != track && legacy_hash(other) == self.legacy_hash;
+        let shares_it =
+            |other: &PathBuf| other != track && Some(legacy_hash(other)) == self.legacy_hash;
         self.is_mostly_audio
             && !track
                 .parent()

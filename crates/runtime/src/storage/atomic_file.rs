@@ -8,6 +8,7 @@ use std::{
 use tempfile::NamedTempFile;
 
 use super::leftovers;
+use crate::platform::copy_owner;
 
 /// A file that takes the place of `target` only once it is complete, and vanishes otherwise.
 /// If the program is killed, the next one to write in that folder removes it.
@@ -36,6 +37,7 @@ impl AtomicFile {
         let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
         let (file, lock) = leftovers::temporary_file(folder)?;
         if let Some(existing) = existing {
+            copy_owner(&existing, file.as_file());
             file.as_file().set_permissions(existing.permissions())?;
         }
         Ok(Self {
@@ -53,6 +55,14 @@ impl AtomicFile {
             .map(drop)
             .map_err(|failure| failure.error)
     }
+}
+
+/// Fails for a file that is marked read-only, or that this user may not write. A rename would replace either.
+pub fn check_writable(path: &Path) -> io::Result<()> {
+    if std::fs::metadata(path)?.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    std::fs::File::options().write(true).open(path).map(drop)
 }
 
 /// Replaces a file, all or nothing.

@@ -9,7 +9,7 @@ mod interface;
 mod leftovers;
 mod writer;
 
-pub use atomic_file::{AtomicFile, write_atomically};
+pub use atomic_file::{AtomicFile, check_writable, write_atomically};
 pub use folder::{Folder, read_file};
 pub use interface::Storage;
 pub use writer::{WriteFault, Writer};
