@@ -119,6 +119,17 @@ need_python_linters() {
     "$TOOLS/python/bin/pip" install -q 'ruff==0.14.*' 'mypy==1.18.*' >&2
 }
 
+# Other programs' readers of what `export` and `tag` write.
+need_python_peers() {
+    [ ! -x "$TOOLS/bin/python-with-peers" ] || return 0
+    echo "Installing mutagen and pyrekordbox into $TOOLS/peers" >&2
+    python3 -m venv "$TOOLS/peers"
+    "$TOOLS/peers/bin/pip" install -q 'mutagen==1.*' 'pyrekordbox>=0.4,<0.6' >&2
+    mkdir -p "$TOOLS/bin"
+    printf '#!/usr/bin/env bash\nexec %q "$@"\n' "$TOOLS/peers/bin/python" >"$TOOLS/bin/python-with-peers"
+    chmod +x "$TOOLS/bin/python-with-peers"
+}
+
 # Debian has neither. conda-forge's builds save compiling cargo-deny, where there is micromamba to fetch them.
 need_project_linters() {
     export PATH="$PATH:$TOOLS/conda/bin"

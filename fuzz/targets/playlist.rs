@@ -1,13 +1,9 @@
-//! M3U and PLS. The modules are taken by their paths, since the app's crate would bring Bevy.
+//! M3U, PLS and CUE sheets.
 #![no_main]
-
-#[path = "../../src/features/player/library/path_resolver.rs"]
-mod path_resolver;
-#[path = "../../src/features/player/library/playlist_files.rs"]
-mod playlist_files;
 
 use std::time::Duration;
 
+use tonescope_library::{cue, playlist};
 use tonescope_runtime::files::{self, OpenFile, Stamp};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -18,6 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         };
         files::mount(name.into(), OpenFile::new(bytes.to_vec(), stamp));
     }
-    let entries = playlist_files::entries("mounted/list.m3u".as_ref(), &mut drop);
+    let entries = playlist::entries("mounted/list.m3u".as_ref(), &mut drop);
     assert!(entries.len() <= bytes.len());
+    _ = cue::read_sheet("mounted/list.m3u".as_ref());
 });

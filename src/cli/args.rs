@@ -119,6 +119,15 @@ pub enum Command {
     /// Find the tempo and key of files, as CSV
     #[command(after_help = "Example:\n  tonescope bpm ~/Music --range 80-160")]
     Bpm(BpmArgs),
+    /// Write tracks with their tempo, key and beat grid as rekordbox XML, a playlist or CSV
+    #[command(after_help = "Example:\n  tonescope export ~/Music/House -o house.xml")]
+    Export(ExportArgs),
+    /// Write tempo, key and ReplayGain into files' tags: all three, unless some are chosen
+    #[command(after_help = "Example:\n  tonescope tag ~/Music/House --bpm --key --dry-run")]
+    Tag(TagArgs),
+    /// Print the loudness and true peak of each track, and of them all as an album, as CSV
+    #[command(after_help = "Example:\n  tonescope report masters/ --target -16")]
+    Report(ReportArgs),
     /// List every tuning, your own included
     #[command(after_help = "Example:\n  tonescope tunings | grep -i banjo")]
     Tunings {
@@ -154,7 +163,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct AppArgs {
-    /// Files, folders or playlists to play
+    /// Files, folders, playlists or CUE sheets to play
     #[arg(value_name = "FILE or FOLDER", conflicts_with_all = ["input", "demo"])]
     pub paths: Vec<PathBuf>,
     /// Listen to this input: "default", or a part of its name
@@ -361,6 +370,72 @@ pub struct GridArgs {
     /// Double or halve the tempo into this range
     #[arg(long, value_name = "LOW-HIGH", default_value_t)]
     pub range: TempoRange,
+}
+
+#[derive(Args)]
+pub struct TracksArgs {
+    /// Files, playlists, CUE sheets, and folders to search
+    #[arg(value_name = "FILE or FOLDER", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Files to work on at once [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = number(1..=256usize))]
+    pub jobs: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct StoredGridArgs {
+    /// Take what the analysis finds, and not the grids and keys that you corrected in the app
+    #[arg(long)]
+    pub no_corrections: bool,
+    /// Double or halve a tempo that is found into this range
+    #[arg(long, value_name = "LOW-HIGH", default_value_t)]
+    pub range: TempoRange,
+}
+
+#[derive(Args)]
+pub struct ExportArgs {
+    #[command(flatten)]
+    pub tracks: TracksArgs,
+    /// Its extension chooses: .xml for rekordbox, .m3u8 or .csv
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub grids: StoredGridArgs,
+}
+
+#[derive(Args)]
+pub struct TagArgs {
+    #[command(flatten)]
+    pub tracks: TracksArgs,
+    /// Write the tempo
+    #[arg(long)]
+    pub bpm: bool,
+    /// Write the key
+    #[arg(long)]
+    pub key: bool,
+    /// Write the track's ReplayGain 2.0, for -18 LUFS
+    #[arg(long)]
+    pub replaygain: bool,
+    /// Replace such a tag where a file has one already
+    #[arg(long)]
+    pub overwrite: bool,
+    /// Print what would be written, and change no file
+    #[arg(long)]
+    pub dry_run: bool,
+    #[command(flatten)]
+    pub grids: StoredGridArgs,
+}
+
+#[derive(Args)]
+pub struct ReportArgs {
+    #[command(flatten)]
+    pub tracks: TracksArgs,
+    /// The loudness that gain_db leads to
+    #[arg(long, value_name = "LUFS", default_value_t = -14.0, allow_negative_numbers = true, value_parser = number(-70.0..=0.0))]
+    pub target: f64,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -2,11 +2,15 @@
 
 use std::path::Path;
 
-use tonescope_audio::{Error, decode, device::InputChoice};
+use tonescope_audio::{Error, device::InputChoice};
+use tonescope_library::{
+    find::{CueSheets, audio_files, names_tracks},
+    track,
+};
 
 use super::{
     args::{AppArgs, LookArgs, RenderArgs},
-    bpm::progress_bar,
+    batch::progress_bar,
     ineffective_flags, piped,
     source::choose_input,
 };
@@ -15,11 +19,7 @@ use crate::{
         self, Extensions, Launch,
         render::{self, RenderRequest},
     },
-    features::{
-        player::{audio_files, is_list},
-        stage::BUILT_IN_SCENES,
-        views::curve,
-    },
+    features::{stage::BUILT_IN_SCENES, views::curve},
     model::{
         Screen,
         settings::{SourceKind, set_from_text},
@@ -93,17 +93,22 @@ pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
 /// Refuses to open a window for files of which none can play. Among good ones, a bad one is skipped later.
 fn check_playable(paths: &[std::path::PathBuf]) -> Outcome {
     let fault = |path: &Path| {
-        if is_list(path) {
+        if names_tracks(path) {
             let mut cause = None;
-            let files = audio_files(path, &mut |complaint| cause = Some(complaint));
+            let files = audio_files(path, CueSheets::Followed, &mut |complaint| {
+                cause = Some(complaint)
+            });
             let cause = cause.map_or_else(
                 || Failure::in_file(path, "none of its files was found"),
                 Failure::because,
             );
-            return files.iter().all(|file| !file.exists()).then_some(cause);
+            return files
+                .iter()
+                .all(|file| track::stamp(file).is_none())
+                .then_some(cause);
         }
         (!path.is_dir())
-            .then(|| decode::open(path).err())
+            .then(|| track::open(path).err())
             .flatten()
             .map(|error| Failure::in_file(path, error))
     };

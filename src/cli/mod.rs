@@ -1,8 +1,10 @@
 //! The command line. Only the window, `render` and `doctor` touch the GPU.
 
 mod args;
+mod batch;
 mod bpm;
 mod doctor;
+mod export;
 mod grid;
 mod ineffective_flags;
 mod launch;
@@ -10,9 +12,11 @@ mod listings;
 mod numbers;
 mod piped;
 mod played_notes;
+mod report;
 mod rows;
 mod source;
 mod stretch;
+mod tag;
 mod tone;
 
 use std::{io::Write, process::ExitCode};
@@ -130,6 +134,9 @@ fn dispatch(cli: Cli, extensions: Extensions) -> Outcome {
         Command::Measure(args) => rows::measure(&args),
         Command::Grid(args) => grid::run(&args),
         Command::Bpm(args) => bpm::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Tag(args) => tag::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Tone(args) => tone::tone(&args),
         Command::Click(args) => tone::click(&args),
         Command::Render(args) => launch::render(*args, extensions),

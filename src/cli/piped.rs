@@ -34,7 +34,7 @@ fn check_piped() -> Result<(), Error> {
 /// Opens a file, or standard input.
 pub fn open(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     if !is_piped(path) {
-        return decode::open(path);
+        return tonescope_library::track::open(path);
     }
     check_piped()?;
     decode::open_reader(stdin())

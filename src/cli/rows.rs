@@ -5,9 +5,10 @@ use std::io::Write;
 use tonescope_dsp::{
     Config, Frame,
     math::FLOOR_DBFS,
+    meters::LOWEST_RATE_HZ,
     notes::Targets,
     pitch::MAX_STRUMMED,
-    readings::{Field, Readings, catalogue, loudness::LOWEST_RATE_HZ},
+    readings::{Field, Readings, catalogue},
     spectrum::{BandConfig, Emphasis, LevelConfig, LevelMode, band_centre_hz},
 };
 

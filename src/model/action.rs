@@ -6,7 +6,12 @@ use std::{ops::Range, path::PathBuf};
 use bevy::{ecs::system::SystemId, prelude::*};
 use tonescope_audio::decode::Tags;
 use tonescope_control::{BindingMode, Cue};
-use tonescope_dsp::{synth::Touch, tempo::TempoCommand};
+use tonescope_dsp::{
+    Key,
+    synth::Touch,
+    tempo::{GridEdit, TempoCommand},
+};
+use tonescope_library::tag::Field;
 
 use super::{
     Screen, Sheet,
@@ -59,6 +64,8 @@ actions! {
     Tempo(TempoAction),
     Music(MusicAction),
     Practice(PracticeAction),
+    Grid(GridAction),
+    Tracks(TracksAction),
     Stage(StageAction),
     Cue(Cue),
     System(SystemAction),
@@ -275,6 +282,37 @@ pub enum PracticeAction {
     SaveLoop(String),
     /// By its place among the named loops.
     DeleteLoop(usize),
+}
+
+/// For the playing track's grid and key.
+#[derive(Clone, Debug)]
+pub enum GridAction {
+    /// Made where the track is now.
+    Edit(GridEdit),
+    /// None goes back to the one that was found.
+    SetKey(Option<Key>),
+    Undo,
+    /// Goes back to the grid and the key that were found.
+    Reset,
+    ToggleClick,
+    /// While it is on, an edit leaves the beats before it alone.
+    ToggleFromHereOn,
+}
+
+/// For the tracks that the Music screen lists.
+#[derive(Clone, Debug)]
+pub enum TracksAction {
+    Export,
+    StopExport,
+    ToggleTagField(Field),
+    ToggleOverwrite,
+    /// Asks for a confirmation.
+    AskToTag,
+    /// The confirmation.
+    Tag,
+    /// Also declines.
+    StopTagging,
+    SaveReport,
 }
 
 #[derive(Clone, Debug)]

@@ -9,28 +9,18 @@ mod screen;
 pub mod settings;
 pub mod tunings;
 
-use std::path::Path;
-
 use action::{Handle, SettingAction};
 use bevy::prelude::*;
 use settings::{Settings, SourceKind};
-use tonescope_audio::decode::Tags;
 use tonescope_runtime::storage::Writer;
-
-use crate::support::failure::one_line;
 
 pub use notices::{FaultCard, Notices, SourceFault};
 pub use schedule::{Advance, MakePlan, Phase, Step};
 pub use screen::{OpenSheet, Screen, Sheet};
+pub use tonescope_library::track::title_of;
 
 /// The name of the file that standard input is kept in, which is gone by the next launch.
 pub const PIPED_NAME: &str = "Standard input";
-
-/// A track's title, or failing that its file's name.
-pub fn title_of(path: &Path, tags: &Tags) -> String {
-    let stem = || one_line(&path.file_stem().unwrap_or_default().to_string_lossy());
-    tags.title.clone().unwrap_or_else(stem)
-}
 
 /// Writes to the settings' folder. Without it nothing is read or kept.
 #[derive(Resource, Clone, Deref)]

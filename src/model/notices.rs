@@ -34,6 +34,15 @@ impl Notices {
         self.0.drain(..self.0.len().saturating_sub(MAX_SHOWN));
     }
 
+    /// The news or the fault that a job has given, if it gave any.
+    pub fn tell_outcome(&mut self, outcome: Option<Result<String, String>>) {
+        match outcome {
+            Some(Ok(message)) => self.tell(message),
+            Some(Err(cause)) => self.warn(cause),
+            None => {}
+        }
+    }
+
     /// Notes that they are on screen at `now_s`, and drops those that have been for long enough.
     pub fn expire(&mut self, now_s: f64) {
         self.0

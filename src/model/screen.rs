@@ -30,7 +30,12 @@ choices! {
         Metronome = ("metronome", "Metronome"),
         PitchHistory = ("pitch-history", "Pitch history"),
         Practice = ("practice", "Practise"),
-        Order = ("order", "Order"),
+        Grid = ("grid", "Grid and key"),
+        Order = ("order", "Order and level"),
+        Tracks = ("tracks", "These tracks"),
+        Export = ("export", "Export"),
+        Tags = ("tags", "Write tags"),
+        Report = ("report", "Loudness report"),
         SoundCheck = ("sound-check", "Sound check"),
         Gallery = ("gallery", "Gallery"),
         Scene = ("scene", "Scene controls"),
@@ -45,16 +50,15 @@ choices! {
 impl Sheet {
     /// The one that closing it goes back to.
     pub fn parent(self) -> Option<Self> {
-        matches!(
-            self,
-            Self::Gallery | Self::Scene | Self::Looks | Self::Control
-        )
-        .then_some(Self::SoundCheck)
+        match self {
+            Self::Gallery | Self::Scene | Self::Looks | Self::Control => Some(Self::SoundCheck),
+            _ => None,
+        }
     }
 
     /// Whether it has something that moves with the sound.
     pub fn moves(self) -> bool {
-        matches!(self, Self::PitchHistory | Self::Practice)
+        matches!(self, Self::PitchHistory | Self::Practice | Self::Grid)
     }
 
     pub fn has_thumbnails(self) -> bool {

@@ -5,6 +5,10 @@ use std::sync::LazyLock;
 /// Where whoever ships the iPhone app has published `docs/privacy.md`.
 pub const PRIVACY_POLICY_URL: Option<&str> = option_env!("TONESCOPE_PRIVACY_URL");
 
+/// A person's own files can be written, which a browser does not allow. It is a constant so that the
+/// web build leaves that code out.
+pub const CHANGES_FILES: bool = !cfg!(target_family = "wasm");
+
 #[derive(Debug)]
 pub struct Capabilities {
     pub is_phone: bool,

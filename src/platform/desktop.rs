@@ -103,3 +103,10 @@ pub fn pictures_folder() -> PathBuf {
     let own = directories::UserDirs::new().and_then(|folders| Some(folders.picture_dir()?.into()));
     own.unwrap_or_else(usual).join("Tonescope")
 }
+
+/// Where exports and reports go.
+pub fn exports_folder() -> PathBuf {
+    let usual = || std::env::home_dir().unwrap_or_default().join("Documents");
+    let own = directories::UserDirs::new().and_then(|folders| Some(folders.document_dir()?.into()));
+    own.unwrap_or_else(usual).join("Tonescope")
+}

@@ -52,33 +52,34 @@ use std::sync::Arc;
 
 pub use app_container::follow_container;
 use bevy::{prelude::*, window::AppLifecycle};
-pub use capabilities::capabilities;
+pub use capabilities::{CHANGES_FILES, capabilities};
 pub use conditions::{Conditions, InSight, MidiAccess};
 #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
 use desktop::Desktop as Native;
 #[cfg(not(any(target_os = "ios", target_family = "wasm")))]
-pub use desktop::pictures_folder;
+pub use desktop::{exports_folder, pictures_folder};
 pub(crate) use entry_points::entry_points;
 pub use interface::{Activity, EngineControl, PageActivity, Platform};
 #[cfg(target_os = "ios")]
 use ios::Ios as Native;
 #[cfg(target_os = "ios")]
-pub use ios::{open_sound, pictures_folder};
+pub use ios::{exports_folder, open_sound, pictures_folder};
 pub use lifecycle::Permission;
 pub use monitor_list::{MonitorInfo, list_monitors};
 #[cfg(not(target_family = "wasm"))]
 pub use native::{
-    audio_backend, local_time_zone, midi_ports, pictures_storage, settings_storage, spawn_file_job,
+    audio_backend, local_time_zone, midi_ports, saved_files_storage, settings_storage,
+    spawn_file_job,
 };
 pub use phones::{Phone, Preview};
 #[cfg(not(target_os = "ios"))]
-pub use tonescope_audio::decode::open as open_sound;
+pub use tonescope_library::track::open as open_sound;
 #[cfg(target_family = "wasm")]
 use web::Web as Native;
 #[cfg(target_family = "wasm")]
 pub use web::{
-    audio_backend, local_time_zone, midi_ports, pictures_folder, pictures_storage,
-    settings_storage, spawn_file_job,
+    audio_backend, exports_folder, local_time_zone, midi_ports, pictures_folder,
+    saved_files_storage, settings_storage, spawn_file_job,
 };
 
 use crate::model::{

@@ -21,7 +21,7 @@ pub fn settings_storage(folder: &Path) -> impl Storage + use<> {
     Folder(folder.into())
 }
 
-pub fn pictures_storage(folder: &Path) -> impl Storage + use<> {
+pub fn saved_files_storage(folder: &Path) -> impl Storage + use<> {
     Folder(folder.into())
 }
 

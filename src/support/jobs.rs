@@ -15,3 +15,8 @@ pub static EXECUTOR: LazyLock<Executor> =
 pub fn spawn<J: Job>(job: J) -> Task<J::Output> {
     EXECUTOR.spawn(job)
 }
+
+/// How many busy jobs the processor can run at once. A browser does not say.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(2, usize::from)
+}

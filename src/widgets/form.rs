@@ -33,6 +33,7 @@ const SLIDER_TITLE_PT: f32 = 18.0;
 const SLIDER_TITLE_DROP_PT: f32 = 6.0;
 const SLIDER_TRACK_PT: f32 = 4.0;
 const SLIDER_KNOB_RADIUS_PT: f32 = 9.0;
+const PROGRESS_PT: f32 = 32.0;
 const FIELD_PADDING_PT: i8 = 14;
 const TEXT_FIELDS: &str = "text fields";
 const MAX_FIELD_CHARS: usize = 400;
@@ -123,6 +124,36 @@ pub fn buttons<'a, T>(ui: &mut Ui, buttons: impl IntoIterator<Item = (&'a str, T
         }
     }
     pressed
+}
+
+/// A button that is faint and does nothing unless it `is_usable`. True if it was pressed.
+pub fn button_if(ui: &mut Ui, rect: Rect, label: &str, is_usable: bool) -> bool {
+    let response = controls::chip_background(ui, rect, label, false);
+    let style = text::LABEL.colour(if is_usable { theme::TEXT } else { theme::FAINT });
+    style.centred(ui.painter(), rect.center(), label);
+    if !is_usable {
+        ui.ctx()
+            .accesskit_node_builder(response.id, |node| node.set_disabled());
+    }
+    is_usable && response.clicked()
+}
+
+/// How far some work has got, with words over the bar.
+pub fn progress(ui: &mut Ui, words: &str, share: f32) {
+    let mut rect = row(ui, PROGRESS_PT);
+    accessibility::label(ui, rect, "progress", || words.into());
+    let track = layout::cut_bottom(&mut rect, SLIDER_TRACK_PT, 0.0);
+    let painter = ui.painter();
+    text::DETAIL
+        .digits()
+        .fitted(rect.width())
+        .left(painter, rect.left_center(), words);
+    painter.rect_filled(track, SLIDER_TRACK_PT / 2.0, theme::RAISED);
+    painter.rect_filled(
+        track.with_max_x(lerp(track.x_range(), share)),
+        SLIDER_TRACK_PT / 2.0,
+        theme::ACCENT,
+    );
 }
 
 /// A choice among labelled values, wrapping onto as many lines as it needs.
@@ -436,6 +467,41 @@ pub fn text_box(ui: &mut Ui, rect: Rect, name: &str, text: &mut String, hint: &s
         }));
     }
     response
+}
+
+/// A field that shows a value, and is empty while another is typed. It gives that one when the field
+/// is left, or says below the row why `parse` refuses it.
+pub fn typed_value<T>(
+    ui: &mut Ui,
+    rect: Rect,
+    name: &str,
+    shown: &str,
+    parse: impl Fn(&str) -> Result<T, String>,
+) -> Option<T> {
+    let id = ui.id().with(("typed", name));
+    let (draft, mut fault): (Option<String>, Option<String>) =
+        ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let was_typing = draft.is_some();
+    let mut typed = draft.unwrap_or_else(|| shown.into());
+    let response = text_box(
+        ui,
+        rect,
+        name,
+        &mut typed,
+        if shown.is_empty() { name } else { shown },
+    );
+    let is_cancelled = ui.input(|input| input.key_pressed(Key::Escape));
+    let mut value = None;
+    if response.has_focus() && !was_typing {
+        typed.clear();
+        fault = None;
+    } else if was_typing && response.lost_focus() && !is_cancelled && !typed.trim().is_empty() {
+        value = parse(&typed).map_err(|cause| fault = Some(cause)).ok();
+    }
+    fault.iter().for_each(|fault| warning(ui, fault));
+    let draft = response.has_focus().then_some(typed);
+    ui.data_mut(|data| data.insert_temp(id, (draft, fault)));
+    value
 }
 
 /// Where the text fields that can be touched have been drawn, since the last call.

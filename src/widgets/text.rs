@@ -245,6 +245,16 @@ pub fn key(key: Key) -> String {
     key.to_string().replace('#', "♯").replace('b', "♭")
 }
 
+/// Like `F♯m` or `E♭`.
+pub fn short_key(of: Key) -> String {
+    key(of).replace(" minor", "m").replace(" major", "")
+}
+
+/// In decibels, like `+2.0` or `−6.2`.
+pub fn gain(db: f64) -> String {
+    format!("{:+.1}", (10.0 * db).round() / 10.0 + 0.0).replace('-', "−")
+}
+
 /// It can differ from the key of the whole track, which the library lists.
 pub fn recent_key_caption(key: Key) -> String {
     format!("{} · last 30 s", key.camelot())

@@ -26,12 +26,13 @@ const LAYERS: [&str; 11] = [
     "cli",
 ];
 /// Each crate, lowest first, with its folder.
-const CRATES: [(&str, &str); 7] = [
+const CRATES: [(&str, &str); 8] = [
     ("tonescope-runtime", "crates/runtime"),
     ("tonescope-dsp", "crates/dsp"),
     ("tonescope-audio", "crates/audio"),
     ("tonescope-control", "crates/control"),
     ("tonescope-engine", "crates/engine"),
+    ("tonescope-library", "crates/library"),
     ("tonescope-scenes", "crates/scenes"),
     ("tonescope", ""),
 ];

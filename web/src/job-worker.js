@@ -23,7 +23,7 @@ function readerOf(file) {
   };
 }
 
-onmessage = async ({ data: { module, file, request } }) => {
+onmessage = async ({ data: { module, files, request } }) => {
   try {
     await init({ module_or_path: module });
   } catch {
@@ -31,9 +31,10 @@ onmessage = async ({ data: { module, file, request } }) => {
   }
   let outcome;
   try {
-    outcome = run_job(request, JSON.stringify(holdFile(file, readerOf(file))));
+    const hold = (/** @type {File} */ file) => holdFile(file, readerOf(file));
+    outcome = run_job(request, JSON.stringify(files.map(hold)));
   } catch (error) {
-    console.warn(`${file.name} has crashed its job: ${error}`);
+    console.warn(`${files[0].name} has crashed its job: ${error}`);
   }
   postMessage(outcome ?? JSON.stringify("crashed"));
 };

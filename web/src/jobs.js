@@ -4,7 +4,7 @@ import { fileAt } from "./files.js";
 
 /**
  * @typedef {object} Job
- * @property {File | undefined} file
+ * @property {File[]} files
  * @property {string} request
  * @property {Worker} [worker] While it runs.
  * @property {string} [outcome] An `Outcome` of `src/platform/web/worker.rs`.
@@ -31,11 +31,12 @@ export function setModule(compiled) {
 }
 
 /**
- * @param {string} path
+ * @param {string} paths Those of its files, as JSON.
  * @param {string} request
  */
-export function startJob(path, request) {
-  jobs.set(++lastId, { file: fileAt(path), request });
+export function startJob(paths, request) {
+  const fileOrEmpty = (/** @type {string} */ path) => fileAt(path) ?? new File([], "");
+  jobs.set(++lastId, { files: JSON.parse(paths).map(fileOrEmpty), request });
   dispatch();
   return lastId;
 }
@@ -91,7 +92,7 @@ function run(job) {
     job.worker = takeWorker();
     job.worker.onmessage = (event) => finish(event.data);
     job.worker.onerror = () => finish(NO_WORKER);
-    job.worker.postMessage({ module, file: job.file ?? new File([], ""), request: job.request });
+    job.worker.postMessage({ module, files: job.files, request: job.request });
   } catch {
     finish(NO_WORKER);
   }

@@ -2,6 +2,7 @@
 
 mod gestures;
 mod layout;
+mod library;
 mod meters;
 mod music;
 mod phone;
@@ -24,6 +25,7 @@ use egui_kittest::{
     kittest::{NodeT, Queryable, by},
 };
 use tonescope_audio::{decode::Tags, device::MockBackend};
+use tonescope_dsp::signals::{drums, rock_beat, steady_beats};
 use tonescope_runtime::storage::Folder;
 
 use super::{Launch, activity, autosave};
@@ -103,6 +105,40 @@ impl Rig {
 
     fn phone(change: impl FnOnce(&mut Launch)) -> Self {
         Self::new(Preview::of(Phone::Iphone15Pro, false), change)
+    }
+
+    /// A window in which no sheet has to be scrolled.
+    fn tall(screen: Screen, change: impl FnOnce(&mut Launch)) -> Self {
+        let preview = Preview {
+            size_pt: [393.0, 1800.0].into(),
+            insets_pt: [0.0; 4],
+            scale: 1.0,
+        };
+        Self::new(preview, |launch| {
+            launch.screen = screen;
+            change(launch);
+        })
+    }
+
+    /// A file of drums, with its first beat at time 0.
+    fn write_beat(&self, name: &str, bpm: f64, duration_s: f64) -> PathBuf {
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: 22_050,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let path = self.folder.path().join(name);
+        let mut writer = hound::WavWriter::create(&path, spec).unwrap();
+        for sample in drums(
+            rock_beat(&steady_beats(bpm, 0.0, duration_s), 0.15),
+            22_050,
+            duration_s,
+        ) {
+            writer.write_sample(sample).unwrap();
+        }
+        writer.finalize().unwrap();
+        path
     }
 
     fn wait(&mut self, frames: usize) {

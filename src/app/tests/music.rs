@@ -125,7 +125,7 @@ fn a_version_1_correction_stays_on_its_sounds_when_aacs_delay_is_left_out() {
         };
         let id = tonescope_engine::track_store::TrackId::of(&track).unwrap();
         let [legacy, stored] =
-            [id.legacy_file(), id.track_file()].map(|name| rig.folder.path().join(name));
+            [id.legacy_file().unwrap(), id.track_file()].map(|name| rig.folder.path().join(name));
         std::fs::create_dir_all(stored.parent().unwrap()).unwrap();
         std::fs::write(&legacy, include_str!("../../../tests/data/track-v1.toml")).unwrap();
         assert_eq!(first_beat_s(&mut rig), Some(0.25 - run_in_s), "{name}");
@@ -145,7 +145,7 @@ fn a_version_1_correction_stays_on_its_sounds_when_aacs_delay_is_left_out() {
 fn a_library_of_50_000_tracks_lays_out_only_the_rows_in_sight() {
     let mut rig = stocked(50_000);
     assert!(rig.controls().len() < 30);
-    rig.type_in("Search titles, artists and albums", "song 49999");
+    rig.type_in("Search names, 9A or 120-126", "song 49999");
     rig.wait_until(|rig| has_row(rig, "Song 49999"));
 }
 

@@ -3,7 +3,7 @@ use std::{collections::VecDeque, f64::consts::TAU, time::Duration};
 use bevy_egui::egui::{Key, vec2};
 use egui_kittest::kittest::Queryable;
 use tonescope_audio::device::{DeviceInfo, Direction};
-use tonescope_dsp::signals::{drums, harmonics, mixed, rock_beat, sampled, steady_beats};
+use tonescope_dsp::signals::{harmonics, mixed, sampled};
 use tonescope_engine::Source;
 use tonescope_runtime::clock;
 
@@ -14,44 +14,15 @@ use crate::{
         Screen, Sheet,
         action::{ClickAction, MusicAction, ShellAction},
     },
-    platform::Preview,
 };
 
 const RATE_HZ: u32 = 48_000;
 const FRAME_SAMPLES: usize = 960;
 
-/// A window in which no sheet has to be scrolled.
-fn tall(screen: Screen, change: impl FnOnce(&mut Launch)) -> Rig {
-    let preview = Preview {
-        size_pt: [393.0, 1800.0].into(),
-        insets_pt: [0.0; 4],
-        scale: 1.0,
-    };
-    Rig::new(preview, |launch| {
-        launch.screen = screen;
-        change(launch);
-    })
-}
-
 /// Paused near the start of a beat of 120 BPM, with the sheet open.
 fn practising() -> Rig {
-    let mut rig = tall(Screen::Music, |_| {});
-    let spec = hound::WavSpec {
-        channels: 1,
-        sample_rate: 22_050,
-        bits_per_sample: 32,
-        sample_format: hound::SampleFormat::Float,
-    };
-    let path = rig.folder.path().join("song.wav");
-    let mut writer = hound::WavWriter::create(&path, spec).unwrap();
-    for sample in drums(
-        rock_beat(&steady_beats(120.0, 0.0, 30.0), 0.15),
-        22_050,
-        30.0,
-    ) {
-        writer.write_sample(sample).unwrap();
-    }
-    writer.finalize().unwrap();
+    let mut rig = Rig::tall(Screen::Music, |_| {});
+    let path = rig.write_beat("song.wav", 120.0, 30.0);
     rig.play(path);
     rig.perform(MusicAction::TogglePlaying);
     rig.perform(MusicAction::SeekTo(3.1));
@@ -131,7 +102,7 @@ fn speed_transposition_and_named_loops_come_back_with_the_track() {
         "no backups"
     );
 
-    let mut next = tall(Screen::Music, |launch| {
+    let mut next = Rig::tall(Screen::Music, |launch| {
         let preview = launch.preview;
         *launch = Launch::from_folder(folder.clone());
         launch.preview = preview;
@@ -185,7 +156,7 @@ fn playing_along_the_tuner_hears_the_input_and_the_music_goes_on() {
 
 #[test]
 fn the_pitch_history_reads_vibrato_sums_up_and_scrolls_back_while_frozen() {
-    let mut rig = tall(Screen::Tune, |_| {});
+    let mut rig = Rig::tall(Screen::Tune, |_| {});
     plug_microphone(&mut rig);
     rig.tap("Pitch history");
     let mut turns = 0.0;
@@ -213,7 +184,7 @@ fn the_pitch_history_reads_vibrato_sums_up_and_scrolls_back_while_frozen() {
 
 #[test]
 fn a_typed_tempo_is_taken_or_refused_with_the_range() {
-    let mut rig = tall(Screen::Tune, |launch| launch.sheet = Some(Sheet::Metronome));
+    let mut rig = Rig::tall(Screen::Tune, |launch| launch.sheet = Some(Sheet::Metronome));
     for typed in ["92,5", "401"] {
         rig.type_in("BPM", typed);
         rig.key(Key::Enter);
@@ -243,7 +214,7 @@ fn the_metronome_keeps_going_in_sight_on_every_screen_but_the_stage() {
 fn calibration_measures_a_loop_back_from_the_speaker_and_says_when_there_is_none() {
     // Before the engine's own clock starts, so that every click is in its past.
     let mut at = clock::now();
-    let mut rig = tall(Screen::Tune, |launch| launch.sheet = Some(Sheet::Metronome));
+    let mut rig = Rig::tall(Screen::Tune, |launch| launch.sheet = Some(Sheet::Metronome));
     rig.devices
         .plug(DeviceInfo::new(Direction::Output, "speaker", 1, RATE_HZ));
     plug_microphone(&mut rig);
@@ -268,7 +239,7 @@ fn calibration_measures_a_loop_back_from_the_speaker_and_says_when_there_is_none
 
 #[test]
 fn a_violin_is_tuned_in_pure_fifths_and_two_strings_read_as_their_fifth() {
-    let mut rig = tall(Screen::Tune, |launch| {
+    let mut rig = Rig::tall(Screen::Tune, |launch| {
         launch.settings.tuner.tuning = "strings/violin".into()
     });
     rig.tap("A4 440.0");

@@ -36,6 +36,8 @@ pub struct Point {
 #[derive(Clone, Default)]
 pub struct State {
     pub loudness: Loudness,
+    /// What the last track, or the measurement before a reset, ended on.
+    pub previous: Option<Loudness>,
     /// With peaks that fall slowly enough to be read.
     pub channels: Vec<ChannelLevel>,
     pub stereo: Stereo,
@@ -63,6 +65,9 @@ impl State {
     fn add(&mut self, loudness: Loudness, channels: &[ChannelLevel]) {
         // Time runs backward after a reset, and with a new track or input.
         if loudness.measured_s < self.loudness.measured_s || channels.len() != self.channels.len() {
+            self.previous = Some(self.loudness)
+                .filter(|ended| ended.range_lu.is_some())
+                .or(self.previous);
             self.history.clear();
             self.points = 0;
             self.channels = channels.to_vec();
@@ -155,5 +160,27 @@ mod tests {
         assert!(state.history.capacity() <= 2 * MAX_POINTS);
         state.add(at(0.01), &[]);
         assert!(state.history.is_empty());
+    }
+
+    #[test]
+    fn a_tracks_figures_stay_through_the_next_and_through_one_that_is_skipped() {
+        let mut state = State::default();
+        let ended = Loudness {
+            integrated_lufs: Some(-9.0),
+            range_lu: Some(4.0),
+            measured_s: 200.0,
+            ..Loudness::default()
+        };
+        state.add(ended, &[]);
+        for measured_s in [0.01, 1.0, 0.01] {
+            state.add(
+                Loudness {
+                    measured_s,
+                    ..Loudness::default()
+                },
+                &[],
+            );
+        }
+        assert_eq!(state.previous, Some(ended));
     }
 }

@@ -56,6 +56,9 @@ fn overlay(ui: &mut Ui, area: Rect, _: &Response, app: &AppState) -> Rect {
         scale,
     );
     channel_bars::show(painter, &mut rest, state, scale);
+    if let Some(previous) = &state.previous {
+        loudness_readout::show_previous(painter, &mut rest, previous, scale);
+    }
     loudness_history::show(painter, rest, state, options, scale);
     area
 }

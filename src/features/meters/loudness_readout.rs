@@ -159,3 +159,13 @@ pub fn show(
         .flat_map(|row| columns(row, per_row, 0.0));
     small(painter, cells, loudness, scale);
 }
+
+/// A line at the top of `area`, with what the last measurement ended on.
+pub fn show_previous(painter: &Painter, area: &mut Rect, ended: &Loudness, scale: f32) {
+    let line = cut_top(area, MAIN_CAPTION_PT * scale, theme::GAP * scale);
+    let [lufs, lu, dbtp] =
+        [ended.integrated_lufs, ended.range_lu, ended.true_peak_dbtp].map(text::decibels);
+    let words = format!("Previous: {lufs} LUFS · {lu} LU · {dbtp} dBTP");
+    let style = text::CAPTION.scaled(scale).digits().fitted(line.width());
+    style.left(painter, line.left_center(), &words);
+}

@@ -5,10 +5,11 @@ use std::path::Path;
 use bevy::prelude::*;
 use tonescope_dsp::tempo::TempoCommand;
 use tonescope_engine::Transport;
+use tonescope_library::find::names_tracks;
 use tonescope_runtime::files;
 
 use super::{
-    library::{playlist_files::is_list, resource::Library, song::Song},
+    library::{resource::Library, song::Song},
     track::{analysis_queue::AnalysisQueue, now_playing::NowPlaying, stored_entries::TrackEdit},
 };
 use crate::{
@@ -57,7 +58,7 @@ pub fn handle(
             let known = &mut settings.music.library;
             for root in roots.iter().filter_map(|root| root.to_str()) {
                 // A list is no part of the folder that it lies in, since it can name files elsewhere.
-                let covers = |known: &String| match is_list(root.as_ref()) {
+                let covers = |known: &String| match names_tracks(root.as_ref()) {
                     true => known == root,
                     false => Path::new(root).starts_with(known),
                 };

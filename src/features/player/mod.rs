@@ -1,14 +1,18 @@
 //! Music: the library, the playing track and its beat grid. The queue itself is the engine's.
 
 mod actions;
+mod batch;
+mod grid_editor;
 mod library;
 mod practice;
 mod track;
 mod ui;
 
+#[cfg(test)]
+pub use batch::{report::LoudnessReport, saving::Saver};
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-pub use library::{find_files::audio_files, playlist_files::is_list, resource::Library};
+pub use library::resource::Library;
 pub use track::now_playing::NowPlaying;
 use track::{analysis_queue, now_playing};
 use ui::{play_mode, screen, transport};
@@ -37,6 +41,8 @@ pub fn plugin(app: &mut App) {
         transport::plugin,
         play_mode::plugin,
         practice::plugin,
+        grid_editor::plugin,
+        batch::plugin,
     ))
     .init_resource::<analysis_queue::AnalysisQueue>()
     .init_resource::<NowPlaying>()

@@ -73,13 +73,25 @@ fn handle(
 }
 
 fn range_row(ui: &mut Ui, app: &AppState) {
-    let ranges = TempoRange::PRESETS.map(|range| (range, range.to_string().replace('-', "–")));
+    let name = |range: TempoRange| range.to_string().replace('-', "–");
+    let typed = |ui: &mut Ui, range: &mut TempoRange| {
+        let rect = form::row(ui, theme::TARGET);
+        let parse = |typed: &str| {
+            typed
+                .parse()
+                .map_err(|cause: String| cause.replacen('w', "W", 1))
+        };
+        *range = form::typed_value(ui, rect, "Range", &name(*range), parse).unwrap_or(*range);
+    };
     app.edit_settings(|settings| {
-        form::chips(
+        let range = &mut settings.tempo.range;
+        form::number_choice(
             ui,
             "Preferred range in BPM",
-            &mut settings.tempo.range,
-            ranges,
+            range,
+            &TempoRange::PRESETS,
+            name,
+            typed,
         )
     });
 }
@@ -165,6 +177,10 @@ fn panel(ui: &mut Ui, app: &AppState) {
     let the_one = controls::pill(ui, row, "This is the one", false);
     if struck(ui, &the_one) {
         app.send(TempoAction::MarkDownbeat);
+    }
+    let has_track = app.has_music() && app.get::<EngineReport>().playback.track.is_some();
+    if has_track && form::buttons(ui, [("Edit the grid and key", ())]).is_some() {
+        app.send(ShellAction::Open(Sheet::Grid));
     }
     range_row(ui, app);
 }

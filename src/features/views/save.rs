@@ -28,7 +28,7 @@ use crate::{
         action::{Act, Handle, SaveAction, ShellAction},
         settings::Settings,
     },
-    platform::{pictures_folder, pictures_storage},
+    platform::{pictures_folder, saved_files_storage},
     registry::{Binding, Register, Scope},
     renderer::{Canvas, Catalogue, Showing},
     support::{jobs, wake::wake},
@@ -97,7 +97,7 @@ fn save(world: &mut World) -> io::Result<()> {
     let (send_picture, picture) = mpsc::channel();
     let job = SaveJob {
         folder: saver.folder.clone(),
-        storage: Box::new(pictures_storage(&saver.folder)),
+        storage: Box::new(saved_files_storage(&saver.folder)),
         last_number: saver.last_number.clone(),
         view: name,
         table,
@@ -120,11 +120,7 @@ fn nothing_saved(folder: &Path, cause: io::Error) -> String {
 
 fn announce(mut saver: ResMut<PictureSaver>, mut notices: ResMut<Notices>) {
     for mut save in saver.saves.extract_if(.., |save| !save.is_running()) {
-        match save.take() {
-            Some(Ok(message)) => notices.tell(message),
-            Some(Err(cause)) => notices.warn(cause),
-            None => {}
-        }
+        notices.tell_outcome(save.take());
     }
 }
 

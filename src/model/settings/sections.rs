@@ -19,6 +19,7 @@ use tonescope_dsp::{
     tempo::TempoRange,
 };
 use tonescope_engine::check_osc_address;
+use tonescope_library::export::ExportFormat;
 
 use super::{
     choices::{
@@ -213,6 +214,11 @@ section!(MusicSettings {
     shuffle: bool = false,
     repeat: Repeating = Repeating::Off,
     snap_loops: bool = true,
+    /// Levels tracks by their tags.
+    replay_gain: bool = false,
+    export_format: ExportFormat = ExportFormat::Rekordbox,
+    /// Where the files lie on the computer that reads an export, for a device that cannot know.
+    export_files_folder: String = String::new(),
 });
 
 section!(StageSettings {

@@ -26,7 +26,7 @@ const LINEAR_PCM: u32 = u32::from_be_bytes(*b"lpcm");
 pub fn open_sound(path: &Path) -> Result<(Box<dyn Sound>, Tags), Error> {
     let url = path.to_str().filter(|url| url.starts_with(URL_SCHEME));
     let Some(url) = url.and_then(|url| NSURL::URLWithString(&NSString::from_str(url))) else {
-        return tonescope_audio::decode::open(path);
+        return tonescope_library::track::open(path);
     };
     // SAFETY: there are no options to be of a wrong type.
     let asset = unsafe { AVURLAsset::URLAssetWithURL_options(&url, None) };

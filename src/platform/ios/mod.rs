@@ -42,6 +42,10 @@ pub fn pictures_folder() -> std::path::PathBuf {
     shared_files::documents().join("Pictures")
 }
 
+pub fn exports_folder() -> std::path::PathBuf {
+    shared_files::documents().join("Exports")
+}
+
 pub struct Ios {
     main_thread: MainThreadMarker,
     engine: Arc<dyn EngineControl>,

@@ -19,7 +19,7 @@ use bevy_egui::egui;
 use events::PageEvent;
 pub use midi::midi_ports;
 pub use page::local_time_zone;
-pub use storage::{pictures_folder, pictures_storage, settings_storage};
+pub use storage::{exports_folder, pictures_folder, saved_files_storage, settings_storage};
 pub use worker::spawn_file_job;
 
 use super::{Activity, Conditions, EngineControl, Permission, Platform};

@@ -83,7 +83,11 @@ pub fn pictures_folder() -> PathBuf {
     PathBuf::new()
 }
 
-pub fn pictures_storage(_: &Path) -> impl Storage + use<> {
+pub fn exports_folder() -> PathBuf {
+    PathBuf::new()
+}
+
+pub fn saved_files_storage(_: &Path) -> impl Storage + use<> {
     Downloads
 }
 

@@ -5,6 +5,7 @@
 use std::{path::Path, time::Duration};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use tonescope_library::track::files_of;
 use tonescope_runtime::job::{self, Job, Step, Task};
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -16,7 +17,7 @@ const POLL_EVERY: Duration = Duration::from_millis(20);
 #[wasm_bindgen(raw_module = "./jobs.js")]
 extern "C" {
     #[wasm_bindgen(js_name = startJob)]
-    fn start_job(path: &str, request: &str) -> u32;
+    fn start_job(paths: &str, request: &str) -> u32;
 
     /// None while it is running.
     #[wasm_bindgen(js_name = takeOutcome)]
@@ -29,6 +30,8 @@ extern "C" {
 #[derive(Serialize, Deserialize)]
 struct Request {
     path: String,
+    /// The files that the job reads, which for a CUE sheet's track are two.
+    file_paths: Vec<String>,
     /// A [`Runner`].
     runner: usize,
     open: usize,
@@ -74,12 +77,17 @@ where
 {
     let request = Request {
         path: path.to_string_lossy().into(),
+        file_paths: files_of(path)
+            .iter()
+            .map(|file| file.to_string_lossy().into())
+            .collect(),
         runner: run::<Input, J> as Runner as usize,
         open: open as usize,
         input: serde_json::to_string(&input).expect("it is plain data"),
     };
     let json = serde_json::to_string(&request).expect("it is plain data");
-    let mut remote = Some(RemoteJob(start_job(&request.path, &json)));
+    let paths = serde_json::to_string(&request.file_paths).expect("it is plain data");
+    let mut remote = Some(RemoteJob(start_job(&paths, &json)));
     let mut local = job::deferred(move || open(request.path.as_ref(), input));
     jobs::spawn(job::from_fn(move || {
         let Some(running) = &remote else {
@@ -114,13 +122,16 @@ unsafe fn run<Input: DeserializeOwned, J: Job<Output: Serialize>>(
 
 /// Called in the worker.
 #[wasm_bindgen]
-pub fn run_job(request: &str, file: &str) -> Option<String> {
+pub fn run_job(request: &str, files: &str) -> Option<String> {
     let request: Request = serde_json::from_str(request).ok()?;
-    serde_json::from_str::<PickedFile>(file)
-        .ok()?
-        .mount(&request.path);
+    let files: Vec<PickedFile> = serde_json::from_str(files).ok()?;
+    for (file, path) in files.into_iter().zip(&request.file_paths) {
+        file.mount(path);
+    }
     // SAFETY: only `spawn_file_job` makes requests, and the worker is handed the page's own module.
     let outcome = unsafe { std::mem::transmute::<usize, Runner>(request.runner)(&request) };
-    tonescope_runtime::files::unmount(request.path.as_ref());
+    for path in &request.file_paths {
+        tonescope_runtime::files::unmount(path.as_ref());
+    }
     outcome
 }

@@ -1,5 +1,6 @@
 //! A scratch folder with its own sound server and display, and ways to look at what comes out.
 
+mod library;
 mod osc_receiver;
 mod screens;
 mod sound;

@@ -6,6 +6,8 @@ use std::{
     sync::Arc,
 };
 
+use tonescope_library::search::Query;
+
 use super::song::Song;
 use crate::model::settings::SongOrder;
 
@@ -82,10 +84,10 @@ impl LibraryIndex {
             self.sorted
                 .sort_by(|&a, &b| self.songs[a].compare(&self.songs[b], self.order));
         }
-        let query = self.query.to_lowercase();
+        let query = Query::parse(&self.query);
         let mut rows: Vec<Row> = Vec::new();
         let songs = self.sorted.iter().map(|&place| &self.songs[place]);
-        for song in songs.filter(|song| song.has_words(&query)) {
+        for song in songs.filter(|song| song.matches(&query)) {
             let last = rows.last().and_then(Row::song);
             if self.order == SongOrder::Artist && last.is_none_or(|last| !last.has_artist_of(song))
             {
@@ -140,6 +142,8 @@ mod tests {
         assert_eq!(titles(SongOrder::Artist, ""), "- two ten - loose");
         assert_eq!(titles(SongOrder::Artist, "TEN НОЧ"), "- ten");
         assert_eq!(titles(SongOrder::Title, ""), "loose ten two");
+        assert_eq!(titles(SongOrder::Title, "9B 10A"), "loose ten");
+        assert_eq!(titles(SongOrder::Title, "120-128"), "two");
         assert_eq!(titles(SongOrder::Tempo, ""), "loose two ten");
         assert_eq!(titles(SongOrder::Key, ""), "ten loose two");
     }

@@ -2,7 +2,10 @@
 
 use std::{
     path::PathBuf,
-    sync::mpsc::{self, Receiver, Sender},
+    sync::{
+        Arc,
+        mpsc::{self, Receiver, Sender},
+    },
 };
 
 use bevy::prelude::*;
@@ -10,7 +13,7 @@ use parking_lot::Mutex;
 use tonescope_runtime::{job::Task, storage::Writer};
 
 use super::{
-    index::Listing,
+    index::{Listing, Row},
     scanner::{ScanEvent, ScanRequest, Scanner},
     song::{Song, TempoAndKey},
 };
@@ -83,6 +86,16 @@ impl Library {
 
     pub fn learn(&self, path: PathBuf, tempo_and_key: TempoAndKey) {
         self.request(ScanRequest::Measured(path, tempo_and_key));
+    }
+
+    /// Reads a song's tags again, after they have been written.
+    pub fn reread(&self, path: PathBuf) {
+        self.request(ScanRequest::Retagged(path));
+    }
+
+    /// Those that are listed, in their order.
+    pub fn songs(&self) -> impl Iterator<Item = &Arc<Song>> {
+        self.listing.rows.iter().filter_map(Row::song)
     }
 
     fn request(&self, request: ScanRequest) -> bool {

@@ -7,7 +7,11 @@ use std::{
     time::Duration,
 };
 
-use tonescope_audio::decode::{self, Tags};
+use tonescope_audio::decode::Tags;
+use tonescope_library::{
+    find::{CueSheets, Found, find_audio, names_tracks, without_divided_files},
+    track,
+};
 use tonescope_runtime::{
     clock::{self, Instant},
     job::{Job, Step},
@@ -15,10 +19,8 @@ use tonescope_runtime::{
 };
 
 use super::{
-    cache::{LibraryCache, stamp_of},
-    find_files::{Found, find_audio},
+    cache::{self, LibraryCache, stamp_of},
     index::{LibraryIndex, Listing},
-    playlist_files::is_list,
     song::{Metadata, Song, TempoAndKey},
 };
 use crate::{model::settings::SongOrder, support::wake::wake};
@@ -39,6 +41,8 @@ pub enum ScanRequest {
     Search(String),
     Sort(SongOrder),
     Measured(PathBuf, TempoAndKey),
+    /// Its tags have been written, and its sound is as it was.
+    Retagged(PathBuf),
 }
 
 pub enum ScanEvent {
@@ -125,7 +129,7 @@ impl Scanner {
             self.take(request);
             self.publish_by = Some(now);
         } else if let Some(path) = self.unread.pop_front() {
-            self.read(path);
+            self.read(path, false);
             self.publish_by.get_or_insert(now + PUBLISH_EVERY);
         } else {
             return false;
@@ -135,11 +139,11 @@ impl Scanner {
 
     fn take(&mut self, request: ScanRequest) {
         match request {
-            ScanRequest::CacheIn(writer) => self.cache = LibraryCache::open(writer),
+            ScanRequest::CacheIn(writer) => self.cache = cache::open(writer),
             ScanRequest::Scan { roots, play } => {
                 self.open_scans += 1;
                 self.scan = Some(Scan {
-                    roots: roots.into(),
+                    roots: without_divided_files(roots).into(),
                     current: None,
                     files: Vec::new(),
                     play,
@@ -147,13 +151,12 @@ impl Scanner {
             }
             ScanRequest::Add(songs) => {
                 self.open_scans += 1;
-                for mut song in songs {
+                for song in songs {
                     if self.index.get(&song.path).is_none() {
-                        song.metadata.tempo_and_key = self
-                            .cache
-                            .recall(&song.path)
-                            .and_then(|metadata| metadata.tempo_and_key);
-                        self.index.put(song);
+                        let known = self.cache.recall(&song.path);
+                        self.index.put(
+                            song.with_tempo_and_key(known.and_then(|known| known.tempo_and_key)),
+                        );
                     }
                 }
             }
@@ -167,10 +170,10 @@ impl Scanner {
             }
             ScanRequest::Search(query) => self.index.query = query,
             ScanRequest::Sort(order) => self.index.set_order(order),
+            ScanRequest::Retagged(path) => self.read(path, true),
             ScanRequest::Measured(path, tempo_and_key) => {
                 if let Some(song) = self.index.get(&path) {
-                    let mut song = Song::clone(song);
-                    song.metadata.tempo_and_key = Some(tempo_and_key);
+                    let song = song.with_tempo_and_key(Some(tempo_and_key));
                     self.cache.note(&path, &song.metadata);
                     self.index.put(song);
                 }
@@ -183,7 +186,7 @@ impl Scanner {
         let Some((root, entries)) = &mut scan.current else {
             scan.current = scan.roots.pop_front().map(|root| {
                 let root = std::path::absolute(&root).unwrap_or(root);
-                let entries = find_audio(&root);
+                let entries = find_audio(&root, CueSheets::Followed);
                 (root, entries)
             });
             return scan.current.is_some();
@@ -197,7 +200,7 @@ impl Scanner {
                 scan.files.push(path);
             }
             // A list's faults are told when it is opened, and not again at every launch.
-            Some(Err(complaint)) if scan.play || !is_list(root) => {
+            Some(Err(complaint)) if scan.play || !names_tracks(root) => {
                 self.tell(ScanEvent::Complaint(complaint))
             }
             Some(_) => {}
@@ -221,7 +224,7 @@ impl Scanner {
         }
     }
 
-    fn read(&mut self, path: PathBuf) {
+    fn read(&mut self, path: PathBuf, is_retagged: bool) {
         let Some(known) = self.index.get(&path) else {
             return;
         };
@@ -229,19 +232,23 @@ impl Scanner {
         if stamp.is_none() {
             return self.mark_missing(&path);
         }
-        if stamp == known.metadata.stamp && !known.is_missing {
+        let is_unchanged = stamp == known.metadata.stamp;
+        if is_unchanged && !is_retagged && !known.is_missing && known.metadata.tagged.is_some() {
             return;
         }
+        let has_same_sound = is_unchanged || is_retagged || known.metadata.stamp.is_none();
         // One that cannot be read is listed all the same, and says why when it is played.
-        let (tags, duration_s) = decode::describe(&path).unwrap_or_default();
+        let (sound, tags) = track::describe(&path).ok().unzip();
+        let tags = tags.unwrap_or_default();
         let metadata = Metadata {
-            duration_s,
+            duration_s: sound.as_ref().and_then(|sound| sound.duration_s()),
             stamp,
+            tagged: Some(sound.map(|sound| sound.analysis_tags()).unwrap_or_default()),
             tempo_and_key: known
                 .metadata
                 .tempo_and_key
                 .clone()
-                .filter(|_| known.metadata.stamp.is_none()),
+                .filter(|_| has_same_sound),
             ..Metadata::of_tags(&path, &tags)
         };
         self.cache.note(&path, &metadata);
@@ -250,8 +257,9 @@ impl Scanner {
 
     /// Only what a list names stays in the library without its file.
     fn mark_missing(&mut self, path: &Path) {
-        let lists_it =
-            |(root, paths): (&PathBuf, &HashSet<PathBuf>)| is_list(root) && paths.contains(path);
+        let lists_it = |(root, paths): (&PathBuf, &HashSet<PathBuf>)| {
+            names_tracks(root) && paths.contains(path)
+        };
         if !self.brought.iter().any(lists_it) {
             return self.index.retain(|other| other != path);
         }

@@ -6,9 +6,10 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
-use tonescope_audio::decode::Tags;
+use tonescope_audio::{AnalysisTags, decode::Tags};
 use tonescope_dsp::{Key, tempo::BeatMap};
 use tonescope_engine::track_store::{ANALYSIS_VERSION, StoredAnalysis};
+use tonescope_library::search::Query;
 
 use crate::{
     model::{settings::SongOrder, title_of},
@@ -33,13 +34,12 @@ pub struct TempoAndKey {
 }
 
 impl TempoAndKey {
-    /// `beats` are the analysis' own, or the person's correction.
-    pub fn new(analysis: &StoredAnalysis, beats: Option<&BeatMap>) -> Self {
-        let short = |key: Key| text::key(key).replace(" minor", "m").replace(" major", "");
+    /// `beats` and `key` are the analysis' own, or the person's corrections.
+    pub fn new(analysis: &StoredAnalysis, beats: Option<&BeatMap>, key: Option<Key>) -> Self {
         Self {
             bpm: beats.map(BeatMap::main_bpm),
-            key: analysis.key.map(short),
-            camelot: analysis.key.map(Key::camelot),
+            key: key.map(text::short_key),
+            camelot: key.map(Key::camelot),
             duration_s: Some(analysis.duration_s),
             changing_bpm: beats.and_then(BeatMap::changing_bpm),
             analysis_version: Some(analysis.version),
@@ -60,6 +60,8 @@ pub struct Metadata {
     pub duration_s: Option<f64>,
     #[serde(rename = "measures")]
     pub tempo_and_key: Option<TempoAndKey>,
+    /// What the file's own tags say of its tempo, key and level. None until they have been read.
+    pub tagged: Option<AnalysisTags>,
     /// The file's bytes, and the second at which it last changed. None until it has been read.
     pub stamp: Option<(u64, u64)>,
 }
@@ -82,6 +84,8 @@ pub struct Song {
     pub metadata: Metadata,
     /// A list names it, and there is no such file.
     pub is_missing: bool,
+    /// What was found or set by hand, or failing that what its tags say.
+    pub key: Option<Key>,
     /// In lower case, for sorting.
     order: String,
     /// Artist, album and title in lower case, a line each, for search.
@@ -107,13 +111,30 @@ impl Song {
             artist.is_empty(),
             path.display()
         );
+        let found = metadata
+            .tempo_and_key
+            .as_ref()
+            .and_then(|found| found.camelot.as_deref());
+        let tagged = metadata
+            .tagged
+            .as_ref()
+            .and_then(|tags| tags.key.as_deref());
         Self {
+            key: found.or(tagged).and_then(Key::parse),
             order: order.to_lowercase(),
             words: format!("{artist}\n{album}\n{title}").to_lowercase(),
             is_missing: false,
             path,
             metadata,
         }
+    }
+
+    pub fn with_tempo_and_key(&self, tempo_and_key: Option<TempoAndKey>) -> Self {
+        let metadata = Metadata {
+            tempo_and_key,
+            ..self.metadata.clone()
+        };
+        Self::with_metadata(self.path.clone(), metadata)
     }
 
     pub fn duration_s(&self) -> Option<f64> {
@@ -125,18 +146,39 @@ impl Song {
         measured_s.or(self.metadata.duration_s)
     }
 
+    /// What was found or corrected, or failing that what its tags say.
     pub fn bpm(&self) -> Option<f64> {
-        self.metadata.tempo_and_key.as_ref()?.bpm
+        let found = self
+            .metadata
+            .tempo_and_key
+            .as_ref()
+            .and_then(|found| found.bpm);
+        found.or_else(|| self.metadata.tagged.as_ref()?.bpm)
     }
 
-    /// Like `124`, or `~150` if the tempo changes and that is only the one that lasts longest.
+    /// Like `124.0`, or `~150.2` if the tempo changes and that is only the one that lasts longest.
     pub fn bpm_text(&self) -> Option<String> {
-        let changes = self.metadata.tempo_and_key.as_ref()?.changing_bpm.is_some();
+        let found = self.metadata.tempo_and_key.as_ref();
+        let changes = found.is_some_and(|found| found.changing_bpm.is_some());
         Some(format!(
-            "{}{:.0}",
+            "{}{:.1}",
             if changes { "~" } else { "" },
             self.bpm()?
         ))
+    }
+
+    /// Like `124 BPM · F#m · −6.2 dB`. None if its tags have none of those.
+    pub fn tags_in_words(&self) -> Option<String> {
+        let tags = self.metadata.tagged.as_ref()?;
+        let gain_db = tags.track_gain_db.or(tags.album_gain_db);
+        let parts = [
+            tags.bpm
+                .map(|bpm| format!("{} BPM", (100.0 * bpm).round() / 100.0)),
+            tags.key.clone(),
+            gain_db.map(|db| text::gain(db) + " dB"),
+        ];
+        Some(Vec::from_iter(parts.into_iter().flatten()).join(" · "))
+            .filter(|words| !words.is_empty())
     }
 
     pub fn needs_analysis(&self) -> bool {
@@ -144,18 +186,8 @@ impl Song {
         found.and_then(|found| found.analysis_version) != Some(ANALYSIS_VERSION)
     }
 
-    pub fn key(&self) -> Option<&str> {
-        self.metadata.tempo_and_key.as_ref()?.key.as_deref()
-    }
-
-    pub fn camelot(&self) -> Option<&str> {
-        self.metadata.tempo_and_key.as_ref()?.camelot.as_deref()
-    }
-
-    pub fn has_words(&self, lowered_query: &str) -> bool {
-        lowered_query
-            .split_whitespace()
-            .all(|word| self.words.contains(word))
+    pub fn matches(&self, query: &Query) -> bool {
+        query.matches(&self.words, self.bpm(), self.key)
     }
 
     pub fn has_artist_of(&self, other: &Self) -> bool {
@@ -175,10 +207,10 @@ impl Song {
             SongOrder::Length => figures(Self::duration_s),
             SongOrder::Tempo => figures(Self::bpm),
             // Round the wheel, so that keys which mix are neighbours.
-            SongOrder::Key => natural(
-                self.camelot().unwrap_or("99"),
-                other.camelot().unwrap_or("99"),
-            ),
+            SongOrder::Key => {
+                let [a, b] = [self, other].map(|song| song.key.map_or("99".into(), Key::camelot));
+                natural(&a, &b)
+            }
         };
         first.then_with(|| natural(&self.order, &other.order))
     }

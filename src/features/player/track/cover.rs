@@ -9,7 +9,8 @@ use std::{
 use bevy_egui::egui::{ColorImage, Image, Rect, TextureHandle, Ui};
 use image::{DynamicImage, ImageReader, RgbImage, RgbaImage};
 use serde::{Deserialize, Serialize};
-use tonescope_audio::decode::{self, Tags};
+use tonescope_audio::decode::Tags;
+use tonescope_library::track::describe;
 use tonescope_runtime::{
     files,
     job::{self, Task},
@@ -46,7 +47,7 @@ pub fn read_listed(track: &Path, side_px: u32) -> Task<Option<Cover>> {
     spawn_file_job(track, side_px, |track, side_px| {
         let cover = find_cover(
             track,
-            &decode::describe(track).unwrap_or_default().0,
+            &describe(track).map(|opened| opened.1).unwrap_or_default(),
             side_px,
         )?;
         Some(job::once(|| cover))

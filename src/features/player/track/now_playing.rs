@@ -88,9 +88,18 @@ impl PlayingTrack {
         self.stored.practice()
     }
 
-    /// Of the whole track, as it was recorded.
+    /// Of the whole track as it was recorded. One that was set by hand comes first.
     pub fn key(&self) -> Option<Key> {
+        self.stored.key()
+    }
+
+    /// The one that the analysis gave.
+    pub fn found_key(&self) -> Option<Key> {
         self.stored.analysis()?.key
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.stored.can_undo()
     }
 
     pub fn bar_lines_s(&self) -> Vec<f64> {
@@ -205,6 +214,7 @@ pub fn plan(
         .0
         .as_ref()
         .filter(|_| play_along.has_music(&settings));
+    plan.replay_gain = settings.music.replay_gain;
     plan.beats = track.and_then(|track| {
         Some(TrackBeats {
             serial: track.serial,

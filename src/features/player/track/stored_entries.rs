@@ -2,10 +2,14 @@
 
 use std::path::PathBuf;
 
-use tonescope_dsp::tempo::{BeatMap, Grid, TempoCommand};
-use tonescope_engine::track_store::{
-    Condition, NamedLoop, Practice, StoredAnalysis, StoredTrack, TrackId,
+use tonescope_dsp::{
+    Key,
+    tempo::{BeatMap, Grid, GridEdit, TempoCommand},
 };
+use tonescope_engine::track_store::{
+    Condition, Corrections, NamedLoop, Practice, StoredAnalysis, StoredTrack, TrackId,
+};
+use tonescope_library::track::identify;
 use tonescope_runtime::{
     job::{self, Task},
     storage::Writer,
@@ -18,11 +22,23 @@ use crate::{
     support::jobs,
 };
 
+const MOST_UNDO_STEPS: usize = 200;
+
 /// What can change them. Times are in the track.
 pub enum TrackEdit {
     Found(StoredAnalysis),
     Correct(TempoCommand, f64),
     MarkDownbeat(f64),
+    EditGrid {
+        edit: GridEdit,
+        time_s: f64,
+        /// With the track's end, it leaves the earlier beats alone.
+        until_s: Option<f64>,
+    },
+    SetKey(Option<Key>),
+    /// Drops the corrections of both the grid and the key.
+    Reset,
+    Undo,
     SetSpeed(f64),
     SetSemitones(f64),
     SaveLoop(NamedLoop),
@@ -38,6 +54,8 @@ pub struct StoredEntries {
     /// Edits wait for the file, or they would replace corrections that have yet to be read.
     edits: Vec<TrackEdit>,
     stored: StoredTrack,
+    /// The corrections as they were before each change, latest last.
+    undo_steps: Vec<Corrections>,
     /// The track could not be read, so it has no name to be stored under.
     is_unidentified: bool,
 }
@@ -45,9 +63,9 @@ pub struct StoredEntries {
 impl StoredEntries {
     /// For a song that is played from `run_in_s` on. With no writer, nothing is read or kept.
     pub fn load(writer: Option<Writer>, song: &Song, run_in_s: f64) -> Self {
-        let identify = || {
+        let start = || {
             spawn_file_job(&song.path, (), |path, ()| {
-                let id = TrackId::of(path).ok()?;
+                let id = identify(path).ok()?;
                 Some(job::once(|| id))
             })
         };
@@ -55,10 +73,11 @@ impl StoredEntries {
             path: song.path.clone(),
             title: song.metadata.title.clone(),
             run_in_s,
-            identifying: writer.map(|writer| (identify(), writer)),
+            identifying: writer.map(|writer| (start(), writer)),
             loading: None,
             edits: Vec::new(),
             stored: StoredTrack::default(),
+            undo_steps: Vec::new(),
             is_unidentified: false,
         }
     }
@@ -79,13 +98,25 @@ impl StoredEntries {
         self.stored.analysis()
     }
 
+    pub fn key(&self) -> Option<Key> {
+        self.stored.key()
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo_steps.is_empty()
+    }
+
     pub fn practice(&self) -> &Practice {
         self.stored.practice()
     }
 
-    /// The person's correction of the grid counts, where there is one.
+    /// The person's corrections count, where there are any.
     pub fn tempo_and_key(&self) -> Option<TempoAndKey> {
-        Some(TempoAndKey::new(self.analysis()?, self.beats().as_ref()))
+        Some(TempoAndKey::new(
+            self.analysis()?,
+            self.beats().as_ref(),
+            self.key(),
+        ))
     }
 
     /// It is made at the next [`update`](Self::update) that has the file.
@@ -137,6 +168,33 @@ impl StoredEntries {
             (TrackEdit::MarkDownbeat(time_s), Some(beats)) => {
                 self.correct(Some(beats.with_downbeat_at(time_s)));
             }
+            (
+                TrackEdit::EditGrid {
+                    edit,
+                    time_s,
+                    until_s,
+                },
+                beats,
+            ) => {
+                let edited = match (beats, until_s) {
+                    (Some(beats), Some(end_s)) => Some(edit.apply_from(&beats, time_s, end_s)),
+                    (Some(beats), None) => Some(edit.apply(&beats, time_s)),
+                    (None, _) => edit.first_grid(time_s),
+                };
+                if edited != self.beats() {
+                    self.correct(edited);
+                }
+            }
+            (TrackEdit::SetKey(key), _) => self.replace(Corrections {
+                key,
+                ..self.stored.corrections()
+            }),
+            (TrackEdit::Reset, _) => self.replace(Corrections::default()),
+            (TrackEdit::Undo, _) => {
+                if let Some(earlier) = self.undo_steps.pop() {
+                    self.stored.correct(earlier, &self.title);
+                }
+            }
             (edit, _) => {
                 self.change_practice(edit);
                 return false;
@@ -145,8 +203,21 @@ impl StoredEntries {
         true
     }
 
-    fn correct(&mut self, corrected: Option<BeatMap>) {
-        self.stored.correct(corrected, &self.title);
+    fn correct(&mut self, beats: Option<BeatMap>) {
+        self.replace(Corrections {
+            beats,
+            ..self.stored.corrections()
+        });
+    }
+
+    fn replace(&mut self, corrections: Corrections) {
+        let earlier = self.stored.corrections();
+        if earlier != corrections {
+            self.undo_steps
+                .drain(..self.undo_steps.len().saturating_sub(MOST_UNDO_STEPS - 1));
+            self.undo_steps.push(earlier);
+        }
+        self.stored.correct(corrections, &self.title);
     }
 
     fn change_practice(&mut self, edit: TrackEdit) {

@@ -6,3 +6,4 @@ mod rows;
 pub mod screen;
 mod timeline;
 pub mod transport;
+pub mod waveform;

@@ -1,4 +1,4 @@
-//! Sorting, shuffle and repeat.
+//! Sorting, shuffle, repeat and levelling.
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Rect, Ui};
@@ -22,6 +22,7 @@ pub fn plugin(app: &mut App) {
                 form::choice(ui, "Sort by", &mut settings.music.order);
                 form::choice(ui, "Repeat", &mut settings.music.repeat);
                 form::toggle(ui, "Shuffle", &mut settings.music.shuffle);
+                form::toggle(ui, "Level by ReplayGain", &mut settings.music.replay_gain);
             });
         });
 }

@@ -28,7 +28,7 @@ const RULE_RISE_PT: f32 = 3.0;
 /// From this width the tempo, the key and the length each have a column.
 const COLUMNS_FROM_PT: f32 = 600.0;
 const LENGTH_PT: f32 = 60.0;
-const MEASURE_PT: f32 = 84.0;
+const MEASURE_PT: f32 = 88.0;
 
 pub fn show(ui: &mut Ui, app: &AppState) {
     let rows = &app.get::<Library>().listing.rows;
@@ -82,7 +82,15 @@ fn song_row(ui: &mut Ui, rect: Rect, song: &Song, app: &AppState) -> bool {
     }
     let under_heading = app.settings().music.order == SongOrder::Artist;
     let artist = Some(song.metadata.artist.as_str()).filter(|_| !under_heading);
-    let names = artist.into_iter().chain([song.metadata.album.as_str()]);
+    let has_room = rect.width() >= COLUMNS_FROM_PT;
+    let tags = song
+        .tags_in_words()
+        .filter(|_| has_room)
+        .map(|tags| format!("Tagged {tags}"));
+    let names = artist
+        .into_iter()
+        .chain([song.metadata.album.as_str()])
+        .chain(tags.as_deref());
     let detail = Vec::from_iter(names.filter(|name| !name.is_empty())).join(" · ");
     let offset = if detail.is_empty() {
         Vec2::ZERO
@@ -115,7 +123,7 @@ fn in_words(song: &Song) -> String {
         song.duration_s()
             .map(|length_s| text::clock(length_s.round())),
         song.bpm_text().map(|bpm| bpm + " BPM"),
-        song.key().map(String::from),
+        song.key.map(text::key),
     ];
     Vec::from_iter(parts.into_iter().flatten()).join(" · ")
 }
@@ -132,7 +140,7 @@ fn figures(ui: &Ui, rest: &mut Rect, song: &Song) {
     if rest.width() < COLUMNS_FROM_PT {
         let at = cut_right(rest, MEASURE_PT, 0.0).right_center();
         let tempo_and_key =
-            Vec::from_iter(bpm.as_deref().into_iter().chain(song.key())).join(" · ");
+            Vec::from_iter(bpm.into_iter().chain(song.key.map(text::short_key))).join(" · ");
         let offset = if tempo_and_key.is_empty() {
             Vec2::ZERO
         } else {
@@ -145,9 +153,8 @@ fn figures(ui: &Ui, rest: &mut Rect, song: &Song) {
         return;
     }
     let key = song
-        .key()
-        .zip(song.camelot())
-        .map(|(key, camelot)| format!("{key} · {camelot}"));
+        .key
+        .map(|key| format!("{} · {}", text::short_key(key), key.camelot()));
     let bpm = bpm.map(|bpm| bpm + " BPM");
     for (width_pt, figure) in [
         (LENGTH_PT, Some(length)),

@@ -2,11 +2,12 @@
 
 use bevy::prelude::{App, Res, ResMut};
 use bevy_egui::egui::{Key, Rect, Ui, Vec2, vec2};
+use tonescope_library::search::mixes_with;
 
 use super::{rows, transport};
 use crate::{
     engine_link::EngineReport,
-    features::player::library::resource::Library,
+    features::player::{library::resource::Library, track::now_playing::NowPlaying},
     model::{
         FaultCard, Power, Screen, Sheet, SourceFault,
         action::{MusicAction, ShellAction, SystemAction},
@@ -109,7 +110,7 @@ fn show(ui: &mut Ui, area: Rect, app: &AppState) {
         ui,
         page,
         "Nothing matches",
-        "No title, artist or album has all of those words.",
+        "No track has all of those words, with such a key and tempo.",
         "Clear the search",
     ) {
         app.send(MusicAction::Search(String::new()));
@@ -132,22 +133,21 @@ fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
             app.send(SystemAction::PickMusic { folder });
         }
     }
+    if library.listing.count > 0 {
+        let tools = cut_right(&mut row, theme::TARGET, theme::HALF_GAP);
+        if icon_button(ui, tools, icon::EXPORT, "Export, tags and report", false).clicked() {
+            app.send(ShellAction::Open(Sheet::Tracks));
+        }
+    }
     let mut search = match page.width() > SHARED_HEADER_PT.x && page.height() < SHARED_HEADER_PT.y {
         true => cut_right(&mut row, SEARCH_SHARE * page.width(), theme::GAP),
         false => cut_top(page, theme::TARGET, theme::GAP),
     };
     let order = cut_right(&mut search, theme::TARGET, theme::HALF_GAP);
-    if icon_button(
-        ui,
-        order,
-        icon::ARROWS_DOWN_UP,
-        "Sort, shuffle and repeat",
-        false,
-    )
-    .clicked()
-    {
+    if icon_button(ui, order, icon::ARROWS_DOWN_UP, "Order and level", false).clicked() {
         app.send(ShellAction::Open(Sheet::Order));
     }
+    mixes_button(ui, &mut search, app);
     let at = text::TITLE
         .left(ui.painter(), row.left_center(), "Music")
         .right_center()
@@ -164,13 +164,32 @@ fn header(ui: &mut Ui, page: &mut Rect, app: &AppState) {
         at,
         &format!("{count} {noun}{so_far}"),
     );
-    if let Some(query) = form::search_box(
-        ui,
-        search,
-        &library.query,
-        "Search titles, artists and albums",
-    ) {
+    if let Some(query) = form::search_box(ui, search, &library.query, "Search names, 9A or 120-126")
+    {
         app.send(MusicAction::Search(query));
+    }
+}
+
+/// It writes its search into the field, where it can be widened or narrowed.
+fn mixes_button(ui: &mut Ui, row: &mut Rect, app: &AppState) {
+    let Some(track) = &app.get::<NowPlaying>().0 else {
+        return;
+    };
+    let query = mixes_with(
+        track.beats.as_ref().map(|beats| beats.main_bpm()),
+        track.key(),
+    );
+    if query.is_empty() {
+        return;
+    }
+    let is_on = app.get::<Library>().query == query;
+    let rect = cut_right(row, theme::TARGET, theme::HALF_GAP);
+    if icon_button(ui, rect, icon::INTERSECT, "Mixes with this track", is_on).clicked() {
+        app.send(MusicAction::Search(if is_on {
+            String::new()
+        } else {
+            query
+        }));
     }
 }
 

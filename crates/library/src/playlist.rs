@@ -2,26 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{
-    BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
-};
-use tonescope_runtime::{files, storage::read_file, text::decode_text};
+use tonescope_runtime::storage::read_file;
 
-use super::path_resolver::PathResolver;
+use crate::{list_text::best_reading, path_resolver::PathResolver};
 
 const LIMIT_BYTES: u64 = 16 << 20;
-/// A short list can mislead the guess, so these are tried too: the right one names files that exist.
-const CODE_PAGES: [&Encoding; 7] = [
-    WINDOWS_1252,
-    WINDOWS_1251,
-    WINDOWS_1250,
-    SHIFT_JIS,
-    GBK,
-    BIG5,
-    EUC_KR,
-];
-/// How many entries decide between them.
-const SAMPLED_ENTRIES: usize = 20;
 
 pub fn is_list(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
@@ -42,7 +27,7 @@ pub fn entries(list: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
         }
     };
     let mut resolver = PathResolver::new(list.parent().unwrap_or(Path::new("")));
-    let text = best_reading(&bytes, &mut resolver);
+    let text = best_reading(&bytes, &mut resolver, names);
     let mut files = Vec::new();
     for name in names(&text) {
         match resolver.locate(name) {
@@ -56,27 +41,6 @@ pub fn entries(list: &Path, complain: &mut impl FnMut(String)) -> Vec<PathBuf> {
         }
     }
     files
-}
-
-fn best_reading(bytes: &[u8], resolver: &mut PathResolver) -> String {
-    let mut found = |text: &String| {
-        let unusual = names(text).into_iter().filter(|name| !name.is_ascii());
-        let paths = unusual
-            .take(SAMPLED_ENTRIES)
-            .filter_map(|name| resolver.locate(name));
-        paths.filter(|path| files::exists(path)).count()
-    };
-    let guessed = decode_text(bytes, tonescope_audio::legacy_text);
-    if str::from_utf8(bytes).is_ok() || found(&guessed) > 0 {
-        return guessed;
-    }
-    let others = CODE_PAGES
-        .iter()
-        .map(|page| decode_text(bytes, |bytes| page.decode(bytes).0.into()));
-    others
-        .into_iter()
-        .find(|text| found(text) > 0)
-        .unwrap_or(guessed)
 }
 
 /// The entries as they are written.
@@ -109,6 +73,7 @@ fn names(text: &str) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
     use proptest::prelude::*;
 
     use super::*;
