@@ -215,15 +215,21 @@ fn a_track_keeps_the_corrections_that_an_earlier_release_stored() {
 fn a_file_that_cannot_be_tagged_is_named_and_left_as_it_was() {
     let rig = Rig::new();
     rig.write_song(8);
-    for name in ["locked.flac", "cut.flac", "a.caf", "good.flac"] {
-        rig.encode_song(name);
+    for output in [
+        "locked.flac",
+        "cut.flac",
+        "-c:a alac a.caf",
+        "-c:a flac a.oga",
+        "good.flac",
+    ] {
+        rig.encode_song(output);
     }
     fs::set_permissions(rig.path("locked.flac"), fs::Permissions::from_mode(0o444)).unwrap();
     fs::set_permissions(rig.path("good.flac"), fs::Permissions::from_mode(0o640)).unwrap();
     let whole = rig.bytes("cut.flac");
     fs::write(rig.path("cut.flac"), &whole[..whole.len() / 2]).unwrap();
     std::os::unix::fs::symlink("good.flac", rig.path("link.flac")).unwrap();
-    let bad = ["locked.flac", "cut.flac", "a.caf"];
+    let bad = ["locked.flac", "cut.flac", "a.caf", "a.oga"];
     let before = bad.map(|name| rig.bytes(name));
     let (table, said) = rig.fail(&format!("tonescope tag {} link.flac", bad.join(" ")));
     for cause in [

@@ -33,7 +33,12 @@ impl Format {
         let probe = || Probe::new(BufReader::new(reader_at(file, 0)?)).guess_file_type();
         Ok(match (probe()?.file_type(), start) {
             _ if head == flac::MARK => Self::Flac,
-            (Some(FileType::Mpeg), _) => Self::Mpeg,
+            // lofty also takes a file for MPEG if it holds what looks like a frame somewhere near its start.
+            (Some(FileType::Mpeg), _)
+                if start > 0 || matches!(head[..], [0xff, ..] | [0, 0, 0, 0]) =>
+            {
+                Self::Mpeg
+            }
             (Some(FileType::Wav), 0) if head == b"RIFF" => Self::Iff(&iff::WAVE),
             (Some(FileType::Aiff), 0) => Self::Iff(&iff::AIFF),
             (Some(FileType::Vorbis), 0) => Self::Ogg(&ogg::VORBIS),
