@@ -191,7 +191,7 @@ fn a_list_is_measured_in_the_background_and_remembered_with_its_missing_entry_ma
     }
     std::fs::write(folder.join("list.m3u"), "gone.mp3\na.wav\nb.wav").unwrap();
     rig.perform(MusicAction::Open(vec![folder.join("list.m3u")]));
-    let rows = ["0:20 · 132 BPM", "0:20 · 100 BPM", "Missing"];
+    let rows = ["0:20 · 132.0 BPM", "0:20 · 100.0 BPM", "Missing"];
     rig.wait_until(|rig| rows.iter().all(|row| rig.has_description(row)));
     assert!(
         rig.get::<EngineReport>()
