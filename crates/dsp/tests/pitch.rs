@@ -460,3 +460,34 @@ fn two_open_strings_are_not_read_as_the_note_under_them() {
     );
     assert!(worst_cents(after(&frames(&sharp, 48_000, &violin), 0.4), |_| 220.0) < 1.0);
 }
+
+/// Two voices that take turns, each holding a syllable for 150 ms.
+fn talk(gain: f32, duration_s: f64) -> Vec<f32> {
+    let syllables_hz = [132.0, 207.0, 118.0, 228.0, 151.0, 189.0];
+    let voices = gliding(
+        |time_s| syllables_hz[(time_s / 0.15) as usize % 6],
+        duration_s,
+    );
+    voices.iter().map(|sample| gain * sample).collect()
+}
+
+#[test]
+fn a_treble_note_is_followed_as_it_dies_under_talk() {
+    for hz in [1397.0, 1760.0, 2349.0] {
+        let note = plucked(hz, 0.0, |number| (0.4 / number.powi(3), 3.0 * number), 1.0);
+        let all = listen(&mixed(note, &talk(0.06, 1.0)), 48_000);
+        let worst = worst_cents(after(&all, 0.2), |_| hz);
+        assert!(worst < 5.0, "{hz} Hz: {worst}");
+    }
+}
+
+#[test]
+fn a_soft_note_after_a_loud_one_still_reads_soon() {
+    let soft = Vec::from_iter(RICH.iter().map(|amplitude| amplitude / 20.0));
+    let played = [
+        harmonics(196.0, RICH, 48_000, 1.0),
+        harmonics(247.0, &soft, 48_000, 1.0),
+    ]
+    .concat();
+    assert!(worst_cents(after(&listen(&played, 48_000), 1.35), |_| 247.0) < 5.0);
+}

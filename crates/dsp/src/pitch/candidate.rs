@@ -9,6 +9,9 @@ use crate::math::{LANES, fast_round, higher, highest, lower, smoothstep};
 pub(super) const TOP_HARMONIC: f32 = 15.5;
 /// Noise alone makes peaks this high.
 const CHANCE_CLEARANCE_DB: f32 = 9.0;
+/// The partials of a note under this lie so close that they raise the noise floor, by up to that much.
+const CROWDED_HZ: f32 = 75.0;
+const CROWDED_FLOOR_DB: f32 = 3.0;
 
 /// By this pitch a note is left with one partial that counts, which then does so this many times.
 const ONE_PARTIAL_HZ: f32 = 3000.0;
@@ -47,6 +50,8 @@ struct Harmonics {
 fn gather_harmonics(rough_hz: f32, peaks: &PeakColumns) -> Harmonics {
     let mut sums = Harmonics::default();
     let per_hz = rough_hz.recip();
+    let crowding = 1.0 - smoothstep(0.5 * CROWDED_HZ, CROWDED_HZ, rough_hz);
+    let chance_db = CHANCE_CLEARANCE_DB - crowding * CROWDED_FLOOR_DB;
     // A mask, since for NEON an `if` becomes a branch round the load of its value.
     let only = |is_wanted: bool, value: f32| {
         f32::from_bits(value.to_bits() & u32::from(is_wanted).wrapping_neg())
@@ -60,10 +65,7 @@ fn gather_harmonics(rough_hz: f32, peaks: &PeakColumns) -> Harmonics {
             let reach = lower(higher(0.025 * harmonic, 0.05), 0.15);
             let fits = (ratio - harmonic).abs() <= reach;
             let counts = fits & (harmonic < TOP_HARMONIC);
-            let own_db = only(
-                counts,
-                higher(clearances_db[lane] - CHANCE_CLEARANCE_DB, 0.0),
-            );
+            let own_db = only(counts, higher(clearances_db[lane] - chance_db, 0.0));
             let could_be_lone = (harmonic > 1.0) & (hz[lane] > LONE_PARTIAL_HZ);
             let weight = only(counts, amplitudes[lane]);
             sums.power[lane] += only(fits, amplitudes[lane] * amplitudes[lane]);

@@ -1,6 +1,6 @@
 //! Note tracking with hysteresis: decides when a note starts, changes and ends.
 
-use super::candidate::Candidate;
+use super::{candidate::Candidate, peaks::TREBLE_NOTE_HZ};
 use crate::{math::ease, notes::Targets};
 
 // Agreeing hops needed for each kind of change.
@@ -17,8 +17,19 @@ const NEW_NOTE_EVIDENCE_DB: f32 = 220.0;
 const PLAIN_CLARITY_DB: f32 = 40.0;
 const FAINT_CLARITY_DB: f32 = 10.0;
 /// The held note stays while it has this share of the winner's score; less while it dies away.
-const STANDING: f32 = 0.85;
+const STANDING: f32 = 0.92;
 const DYING_STANDING: f32 = 0.2;
+/// It is dying when its rival has under this share of its greatest power. A higher rival may be a
+/// new note over its tail, so that has to be fainter.
+const DYING_UNDER_LOWER: f32 = 0.4;
+const DYING_UNDER_HIGHER: f32 = 0.15;
+/// A pitch with under this share of the last note's power may be talk, and needs more evidence.
+const BACKGROUND_SHARE: f32 = 0.12;
+const BACKGROUND_EVIDENCE_DB: f32 = 5.0 * NEW_NOTE_EVIDENCE_DB;
+const NOTE_POWER_MEMORY_S: f32 = 1.0;
+/// No note has this share of its power in one harmonic that is so high.
+const BORROWED_SHARE: f32 = 0.6;
+const VOICE_UNDER_RATIO: f32 = 4.5;
 const ATTACK_S: f32 = 0.1;
 /// After this long a note has proved itself, and its decay may not rename it.
 const PROVEN_S: f32 = 0.3;
@@ -31,6 +42,13 @@ fn same_note(a_hz: f32, b_hz: f32) -> bool {
 fn related(a_hz: f32, b_hz: f32) -> bool {
     let ratio = a_hz.max(b_hz) / a_hz.min(b_hz);
     ratio < 6.5 && (ratio / ratio.round() - 1.0).abs() < 0.03
+}
+
+/// Whether `rival` is a faint voice that counts a treble note among its own high harmonics.
+fn is_voice_under(rival: &Candidate, note: &Candidate) -> bool {
+    note.hz > TREBLE_NOTE_HZ
+        && note.hz > VOICE_UNDER_RATIO * rival.hz
+        && note.power > BORROWED_SHARE * rival.power
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +73,8 @@ pub(super) struct NoteTracker {
     held: Option<HeldNote>,
     rival: Option<PendingNote>,
     recent_power: f32,
+    /// A fading peak hold of the notes that were heard.
+    note_power: f32,
     since_attack_s: f32,
 }
 
@@ -74,6 +94,7 @@ impl NoteTracker {
             held: None,
             rival: None,
             recent_power: 0.0,
+            note_power: 0.0,
             since_attack_s: 0.0,
         }
     }
@@ -96,12 +117,20 @@ impl NoteTracker {
                 .or(incumbent)
                 .map_or(0.0, |candidate| candidate.power),
         );
+        // The trace keeps a long silence out of denormals.
+        self.note_power += (1e-20 - self.note_power) * ease(self.hop_s, NOTE_POWER_MEMORY_S);
         let rival = winner.filter(|winner| match self.held {
             None => true,
             Some(held) if same_note(held.hz, winner.hz) => false,
+            Some(_) if incumbent.is_some_and(|note| is_voice_under(winner, &note)) => false,
             Some(held) => {
+                let dying_share = if winner.hz > held.hz {
+                    DYING_UNDER_HIGHER
+                } else {
+                    DYING_UNDER_LOWER
+                };
                 let dying = held.age_s.min(self.since_attack_s) > PROVEN_S
-                    && winner.power < 0.4 * held.loudest_power;
+                    && winner.power < dying_share * held.loudest_power;
                 let needed = if dying && related(held.hz, winner.hz) {
                     DYING_STANDING
                 } else {
@@ -126,7 +155,7 @@ impl NoteTracker {
         });
         if let (Some(rival), Some(case)) = (rival, self.rival)
             && case.hops >= self.hops_needed(rival.hz, targets)
-            && case.evidence_db >= NEW_NOTE_EVIDENCE_DB
+            && case.evidence_db >= self.evidence_needed_db(rival.power)
         {
             self.held = Some(HeldNote {
                 hz: rival.hz,
@@ -152,6 +181,7 @@ impl NoteTracker {
         {
             held.hz = heard.hz;
             held.unheard_s = 0.0;
+            self.note_power = self.note_power.max(heard.power);
             held.loudest_power = held.loudest_power.max(heard.power);
             held.best_clarity_db = held.best_clarity_db.max(heard.clarity_db());
             return NoteDecision::Continues(heard);
@@ -171,6 +201,13 @@ impl NoteTracker {
             self.since_attack_s + self.hop_s
         };
         self.recent_power += (power + 1e-20 - self.recent_power) * ease(self.hop_s, 0.1);
+    }
+
+    fn evidence_needed_db(&self, power: f32) -> f32 {
+        match power < BACKGROUND_SHARE * self.note_power {
+            true => BACKGROUND_EVIDENCE_DB,
+            false => NEW_NOTE_EVIDENCE_DB,
+        }
     }
 
     fn hops_needed(&self, hz: f32, targets: &Targets) -> u32 {

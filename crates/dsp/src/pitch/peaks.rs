@@ -20,7 +20,9 @@ const LOWEST_HZ: f32 = 24.0;
 const ALIAS_SHARE: f32 = 0.02;
 /// Above this, a note may show only one partial.
 pub(super) const LONE_PARTIAL_HZ: f32 = 1800.0;
-const KNOCK_SHARE: f32 = 0.25;
+/// A note above this has all of its partials in the top tier.
+pub(super) const TREBLE_NOTE_HZ: f32 = 1000.0;
+const UNDER_TREBLE_SHARE: f32 = 0.08;
 const TREBLE_SAMPLES: usize = 256;
 pub(super) const MAX_PEAKS: usize = 96;
 /// Peaks are measured this many at a time.
@@ -140,11 +142,11 @@ impl PeakFinder {
         }
     }
 
-    /// The power that a note at `hz` has to stand out from. The knock of a piano's hammer lies far
-    /// under its top notes, and counts for little against them.
+    /// The power that a note at `hz` has to stand out from. Talk, and the knock of a piano's hammer,
+    /// lie far under treble notes and count for little against them.
     pub fn rival_power(&self, hz: f32) -> f32 {
-        match hz > LONE_PARTIAL_HZ {
-            true => self.top_power.max(KNOCK_SHARE * self.total_power),
+        match hz > TREBLE_NOTE_HZ {
+            true => self.top_power.max(UNDER_TREBLE_SHARE * self.total_power),
             false => self.total_power,
         }
     }

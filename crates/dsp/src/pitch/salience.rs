@@ -18,7 +18,7 @@ const FAVOURITES: usize = 3;
 const FAVOURED_SHARE: f32 = 0.4;
 const STEPS_PER_OCTAVE: f32 = 96.0;
 /// Harmonics that are not prime also belong to a higher note, so they count for less.
-const COMPOSITE_WEIGHT: f32 = 0.75;
+const COMPOSITE_WEIGHT: f32 = 0.65;
 /// A harmonic's weight falls with this power of its number.
 const ROLL_OFF: f32 = 0.45;
 /// Votes are added to this many scores at a time.

@@ -9,7 +9,7 @@ use super::{
     note_tracker::{NoteDecision, NoteTracker},
     partial_selector::{FrequencyEstimate, PartialSelector},
     peak_columns::PeakColumns,
-    peaks::PeakFinder,
+    peaks::{PeakFinder, TREBLE_NOTE_HZ},
     phase::PhaseTracker,
     salience::Salience,
     smoother::PitchSmoother,
@@ -28,6 +28,11 @@ const GATE_SHARE: f32 = 0.3;
 const HOLD_EVIDENCE_DB: f32 = 6.0;
 const HOLD_SHARE: f32 = 0.15;
 const HOLD_STANDING: f32 = 0.2;
+/// A treble note dies fast, but stays clear of the talk under it, so it is kept on much less.
+const TREBLE_HOLD_SHARE: f32 = 0.04;
+const TREBLE_HOLD_STANDING: f32 = 0.03;
+/// A candidate's salience is weighted by this power of its share of the sound.
+const SHARE_EXPONENT: f32 = 0.4;
 /// A tuning with more notes is a keyboard or a harp.
 const MOST_STRINGS: usize = 12;
 /// Outlasts the noise of a change of bow, and the release of the note.
@@ -161,8 +166,12 @@ impl PitchEstimator {
         self.salience.vote(peaks);
         let favourites = self.salience.favourites();
         let judged = |hz: f32| {
-            examine(hz, peaks, self.finder.rival_power(hz))
-                .map(|note| (note, self.salience.score_near(hz) * note.share.sqrt()))
+            examine(hz, peaks, self.finder.rival_power(hz)).map(|note| {
+                (
+                    note,
+                    self.salience.score_near(hz) * note.share.powf(SHARE_EXPONENT),
+                )
+            })
         };
         let best = favourites
             .filter_map(judged)
@@ -176,9 +185,13 @@ impl PitchEstimator {
         let held = self.note_tracker.held_hz().and_then(judged);
         let standing = held.zip(best).map_or(0.0, |(held, best)| held.1 / best.1);
         let incumbent = held.map(|held| held.0).filter(|held| {
+            let (least_share, least_standing) = match held.hz > TREBLE_NOTE_HZ {
+                true => (TREBLE_HOLD_SHARE, TREBLE_HOLD_STANDING),
+                false => (HOLD_SHARE, HOLD_STANDING),
+            };
             held.evidence_db > HOLD_EVIDENCE_DB
-                && held.share > HOLD_SHARE
-                && standing > HOLD_STANDING
+                && held.share > least_share
+                && standing > least_standing
         });
         let best = best.map(|best| best.0);
         // A rival to a faint held note only has to be about as clear as that note.
