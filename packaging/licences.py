@@ -1,5 +1,5 @@
 """Prints THIRD-PARTY-LICENCES.txt: the notices of every crate that any build links, each distinct
-text once, and the credits of the beat network.
+text once, and the credits of the beat and key networks.
 
 A notice is a rule, a line of the works that it covers, a line with the licence that most of them name, and
 then its text. `src/shell/about.rs` reads that form.
@@ -84,7 +84,7 @@ def main() -> None:
     # Each row of its table becomes a paragraph.
     rows = [line.strip("| ").replace(" | ", ". ").replace("`", "") for line in credits.splitlines()]
     credits = "\n\n".join(row for row in rows if not row.startswith(("---", "Debian package")))
-    show("The beat network", "What it was trained with", reflowed(credits))
+    show("The beat and key networks", "What they were trained with", reflowed(credits))
     texts: dict[tuple[str, str], list[str]] = defaultdict(list)
     for text, crates in sorted(covered.items()):
         licences = sorted(crates.values())

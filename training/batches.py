@@ -14,7 +14,8 @@ from outputs import DELAY_S, PHASES, PLACES, TEMPO_CLASSES, first_place, tempo_c
 # An example lasts two steps of training, and the network's state is carried between them.
 STEP_FRAMES = 400
 EXAMPLE_FRAMES = 2 * STEP_FRAMES
-RECORDED_SHARE = 0.35
+RECORDED_SHARE = 0.3
+ROOM_SHARE = 0.45
 SLOW_PREFERENCE = 0.8
 BEAT_WIDTH_S = 0.9 * FRAME_S
 
@@ -24,6 +25,8 @@ Batch = dict[str, Array]
 @dataclass
 class Library:
     made: list[Clip]
+    # The stored bands of people talking in rooms.
+    babble: list[Array]
     recorded: list[Clip] = field(default_factory=list)
 
 
@@ -77,16 +80,19 @@ def example(rng: Random, library: Library, grain: Array) -> tuple[Array, Batch]:
     speed = float(np.exp(rng.uniform(-1, 1) * (0.16 if recorded else 0.06)))
     hops = mixing.random_hops(rng, EXAMPLE_FRAMES, speed)
     mix = np.zeros((EXAMPLE_FRAMES, BANDS), np.float32)
-    mixing.add_clip(rng, mix, clip, hops, 0.0)
+    in_room = chance(rng, ROOM_SHARE)
+    mixing.add_clip(rng, mix, clip, hops, 0.0, in_room)
     if recorded and chance(rng, 0.4):
-        mixing.add_singer(rng, mix, pick(rng, library.made))
-    if len(clip.beats_s) and chance(rng, 0.35):
+        mixing.add_singer(rng, mix, pick(rng, library.made), in_room)
+    if len(clip.beats_s) and chance(rng, 0.3):
         other = pick(rng, pick(rng, (library.made, library.recorded or library.made)))
-        mixing.add_distraction(rng, mix, other, rng.uniform(-20, -4))
-    if chance(rng, 0.08):
+        mixing.add_distraction(rng, mix, other, rng.uniform(-20, -4), in_room)
+    if not in_room and chance(rng, 0.12):
         mixing.add_break(rng, mix)
-    if chance(rng, 0.8):
+    if chance(rng, 0.6 if in_room else 0.8):
         mix = mixing.recorded_badly(rng, mix, grain)
+    if in_room:
+        mixing.through_phone(rng, mix, pick(rng, library.babble))
     return mix / (mix.mean() + 1e-20), answers(clip, hops, speed)
 
 

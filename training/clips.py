@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from arrays import Array
 
@@ -11,6 +12,8 @@ from arrays import Array
 class Clip:
     # Bytes of band power, by stem, hop and band. Made music has three stems: drums, band and voice.
     stems: Array
+    # The same stems across a room. Recorded music is heard in several.
+    in_rooms: list[Array]
     # Empty when there is no beat.
     beats_s: Array
     # 0 when the bars are unknown.
@@ -18,15 +21,33 @@ class Clip:
     first_downbeat: int = 0
 
 
-def save(clips: list[Clip], path: Path) -> None:
+@dataclass
+class KeyClip:
+    # See `chroma.frames`.
+    frames: Array
+    # As in a score. None for sound that has no key.
+    key: tuple[int, float] | None
+
+
+@dataclass
+class Recording:
+    """A whole track that has no labels."""
+
+    bands: Array
+    in_rooms: list[Array]
+    # For the key: as it is, and as a phone hears it.
+    chroma_frames: list[Array]
+
+
+def save(items: list[Any], path: Path) -> None:
     """A step that is stopped leaves no half-written file for the next run to trust."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(".part")
-    partial.write_bytes(pickle.dumps(clips))
+    partial.write_bytes(pickle.dumps(items))
     partial.rename(path)
 
 
-def load(folder: Path) -> list[Clip]:
+def load(folder: Path, pattern: str) -> list[Any]:
     return [
-        clip for path in sorted(folder.glob("*.clips")) for clip in pickle.loads(path.read_bytes())
+        item for path in sorted(folder.glob(pattern)) for item in pickle.loads(path.read_bytes())
     ]

@@ -65,8 +65,8 @@ def drums(rng: Random, score: Score, genre: Genre) -> Part:
         notes.append(note)
     cymbal = pick(rng, (drum.HAT, drum.HAT, drum.HAT, drum.OPEN_HAT, drum.RIDE))
     cymbals = rhythm(rng, score, pick(rng, genre.cymbals), change)
-    opened = chance(rng, 0.15)
-    for note in struck(cymbals, drum.RIDE if jazz else cymbal, rng.uniform(0.55, 1.1)):
+    opened = chance(rng, 0.5 if kicks == genres.FOUR else 0.15)
+    for note in struck(cymbals, drum.RIDE if jazz else cymbal, rng.uniform(0.55, 1.25)):
         if opened and note.pitch == drum.HAT and note.start % 1 == 0.5:
             note.pitch = drum.OPEN_HAT
         notes.append(note)
@@ -91,12 +91,12 @@ def bass(rng: Random, score: Score, genre: Genre, harmony: Harmony) -> Part:
         place = int(4 * (note.start % score.beats_per_bar))
         move = pick(rng, moves) if genre.walking_bass and place else riff[place]
         degree = harmony.degree(note.start)
-        root = harmony.pitch(degree)
-        interval = 0 if roots_only else harmony.pitch(degree + move) - root
+        root = harmony.pitch(degree, note.start)
+        interval = 0 if roots_only else harmony.pitch(degree + move, note.start) - root
         note.pitch = within_octave(root, 28) + interval
         note.length *= legato
     if not genre.kicks:
-        return Part(Role.BASS, pick(rng, (0, 0, 42, 43, 45, 48, 70)), notes)
+        return Part(Role.BASS, pick(rng, genre.bass_programs), notes)
     if genre.walking_bass:
         return Part(Role.BASS, pick(rng, (32, 32, 33)), notes)
     synthetic = chance(rng, genre.machine)
@@ -157,6 +157,20 @@ def add_tunes(
     score.parts.append(Part(Role.VOICE, 0, melody(rng, harmony, beats, step_beats)))
 
 
+def as_solo(rng: Random, score: Score, genre: Genre) -> list[Part]:
+    """One player has the bass, one figure and the tune, and may hold the notes as a pedal does."""
+    program = pick(rng, genre.programs)
+    bass_part, figure, *_, tune = score.parts
+    ring_beats = pick(rng, (0.0, 0.0, 1.0, 2.0))
+    for note in bass_part.notes + figure.notes:
+        to_bar_line = score.beats_per_bar - note.start % score.beats_per_bar
+        note.length = max(note.length, min(ring_beats, to_bar_line))
+        note.velocity *= 0.8
+    if chance(rng, 0.75):
+        tune.role = Role.LEAD
+    return [Part(part.role, program, part.notes) for part in (bass_part, figure, tune)]
+
+
 def song(rng: Random) -> Score:
     genre = pick(rng, [genre for genre in GENRES.values() for _ in range(genre.share)])
     score = Score(
@@ -167,7 +181,8 @@ def song(rng: Random) -> Score:
     elif chance(rng, genre.swing[1]):
         score.swing = rng.uniform(0.54, 0.67)
         score.swing_beats = 0.5
-    harmony = random_harmony(rng, score.beats_per_bar)
+    harmony = random_harmony(rng, score.beats_per_bar, genre.harmony)
+    score.key = (harmony.tonic, harmony.minor_share)
     if genre.kicks:
         score.parts.append(drums(rng, score, genre))
     score.parts.append(bass(rng, score, genre, harmony))
@@ -175,7 +190,9 @@ def song(rng: Random) -> Score:
     if chance(rng, 0.35):
         score.parts.append(pad(rng, score, harmony))
     triplets = len(genre.basses[0]) == 3 * score.beats_per_bar
-    add_tunes(rng, score, harmony, genres.LEADS if genre.kicks else genres.ORCHESTRA, triplets)
+    add_tunes(rng, score, harmony, genres.LEADS if genre.kicks else genre.programs, triplets)
+    if genre.is_solo:
+        score.parts = as_solo(rng, score, genre)
     return score
 
 

@@ -1,4 +1,4 @@
-"""Writes the trained weights into the project, with answers that a test holds the Rust network to.
+"""Writes the trained weights into the project, with answers that tests hold the Rust networks to.
 
 Usage: export.py FOLDER
 """
@@ -9,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+import chroma
+import key_network
 import network
 from arrays import Array
 from bands import RATE_HZ, band_powers, features
 from outputs import PLACE
 
 MODEL = Path(__file__).parents[1] / "crates/dsp/src/tempo/model"
+KEY_MODEL = Path(__file__).parents[1] / "crates/dsp/src/key"
 PROBE_S = 4
 ANSWER_EVERY_FRAMES = 10
 
@@ -27,17 +30,44 @@ def probe() -> Array:
     return np.asarray((0.5 * buzz + 0.3 * hiss) * np.exp(-(index % 11_000) / 2000) + 0.01 * hiss)
 
 
-def main() -> None:
-    weights = pickle.loads((Path(sys.argv[1]) / "weights.pickle").read_bytes())
+def key_probe() -> Array:
+    """Buzzing triads. The test in `key/finder.rs` makes the same sound."""
+    index = np.arange(2 * PROBE_S * RATE_HZ)
+    chord_hz = np.array([[220, 262, 330], [175, 220, 262], [147, 175, 220], [165, 208, 247]])
+    periods = chord_hz[index // RATE_HZ % 4] * index[:, None] % RATE_HZ / RATE_HZ
+    return np.asarray(
+        sum(np.sin(2 * np.pi * h * periods).sum(axis=1) / (20 * h) for h in (1, 2, 3))
+    )
+
+
+def write_floats(parts: list[Array], path: Path) -> None:
+    np.concatenate([np.ravel(part) for part in parts]).astype("<f4").tofile(path)
+
+
+def write_key_network(weights: network.Weights) -> None:
+    parts = [weights[name][part] for name in key_network.LAYERS for part in ("bias", "matrix")]
+    write_floats(parts, KEY_MODEL / "weights.bin")
+    heard = key_network.inputs(chroma.frames(key_probe())[None].astype(np.float32))
+    logits = key_network.logits(weights, heard, np.ones(heard.shape[:2]))
+    write_floats([logits], KEY_MODEL / "probe-answers.bin")
+
+
+def write_beat_network(weights: network.Weights) -> None:
     # The tempo output only helps the training.
     for name in ("live", "file"):
         weights[name] = {part: rows[..., : PLACE.stop] for part, rows in weights[name].items()}
-    parts = [weights[name][part].ravel() for name in network.LAYERS for part in ("bias", "matrix")]
-    np.concatenate(parts).astype("<f4").tofile(MODEL / "weights.bin")
+    parts = [weights[name][part] for name in network.LAYERS for part in ("bias", "matrix")]
+    write_floats(parts, MODEL / "weights.bin")
     heard = features(band_powers(probe())[1::2])
     live, file, _ = network.run(weights, heard[:, None], network.fresh_states(1))
     answers = np.concatenate([live, file], axis=-1)[::ANSWER_EVERY_FRAMES]
-    answers.astype("<f4").tofile(MODEL / "probe-answers.bin")
+    write_floats([answers], MODEL / "probe-answers.bin")
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    write_beat_network(pickle.loads((folder / "weights.pickle").read_bytes()))
+    write_key_network(pickle.loads((folder / "key-weights.pickle").read_bytes()))
 
 
 if __name__ == "__main__":

@@ -51,6 +51,11 @@ class Genre:
     swing: tuple[float, float] = (0.0, 0.0)
     beats_per_bar: int = 4
     walking_bass: bool = False
+    # See `random_harmony`.
+    harmony: str = ""
+    # For music with no drums.
+    bass_programs: tuple[int, ...] = (0, 0, 42, 43, 45, 48, 70)
+    is_solo: bool = False
 
 
 GENRES = {
@@ -86,6 +91,7 @@ GENRES = {
         basses=(EIGHTHS, GALLOP, PUSHED),
         chords=(EIGHTHS, GALLOP, SIXTEENTHS, PUSHED, TRESILLO, "9.757.756.757575"),
         programs=HEAVY_GUITARS,
+        harmony="riff",
     ),
     "punk": Genre(
         share=4,
@@ -109,7 +115,7 @@ GENRES = {
         machine=0.3,
     ),
     "club": Genre(
-        share=7,
+        share=9,
         bpm=(112, 128, 165),
         kicks=(FOUR, FOUR, "9...9...9..29.21"),
         snares=(BACKBEAT, BACKBEAT, "...2..3....2..3."),
@@ -119,6 +125,7 @@ GENRES = {
         programs=SYNTHS,
         machine=1.0,
         swing=(0.0, 0.15),
+        harmony="riff",
     ),
     "breaks": Genre(
         share=3,
@@ -130,6 +137,7 @@ GENRES = {
         chords=(WHOLE, PUSHED, TRESILLO),
         programs=SYNTHS,
         machine=1.0,
+        harmony="riff",
     ),
     "hip hop": Genre(
         share=9,
@@ -142,6 +150,7 @@ GENRES = {
         programs=KEYS + SYNTHS + HORNS + (45, 48),
         machine=0.9,
         swing=(0.0, 0.45),
+        harmony="riff",
     ),
     "funk": Genre(
         share=5,
@@ -153,6 +162,7 @@ GENRES = {
         chords=(FUNKY, SIXTEENTHS, BACKBEAT, "..55..55..55..55"),
         programs=KEYS + GUITARS[3:] + HORNS,
         swing=(0.0, 0.35),
+        harmony="riff",
     ),
     "pop": Genre(
         share=8,
@@ -178,7 +188,7 @@ GENRES = {
         swing=(0.0, 0.55),
     ),
     "ska": Genre(
-        share=2,
+        share=3,
         bpm=(105, 130, 170),
         kicks=(BACKBEAT, FOUR, HALVES),
         snares=(BACKBEAT,),
@@ -200,6 +210,7 @@ GENRES = {
         programs=KEYS + GUITARS + (22, 29),
         machine=0.0,
         walking_bass=True,
+        harmony="blues",
     ),
     "slow blues": Genre(
         share=3,
@@ -212,9 +223,10 @@ GENRES = {
         programs=KEYS + GUITARS,
         machine=0.0,
         rubato=0.1,
+        harmony="blues",
     ),
     "jazz": Genre(
-        share=7,
+        share=9,
         bpm=(75, 140, 215),
         kicks=("3.....1.1.....2.",),
         snares=("..1...2...1...2.",),
@@ -225,6 +237,7 @@ GENRES = {
         machine=0.0,
         swing=(1.0, 0.0),
         walking_bass=True,
+        harmony="jazz",
     ),
     "country": Genre(
         share=6,
@@ -270,6 +283,7 @@ GENRES = {
         programs=ORCHESTRA,
         machine=0.0,
         rubato=0.7,
+        harmony="classical",
     ),
     "minuet": Genre(
         share=3,
@@ -283,5 +297,66 @@ GENRES = {
         machine=0.0,
         rubato=0.7,
         beats_per_bar=3,
+        harmony="classical",
+    ),
+    "solo piano": Genre(
+        share=6,
+        bpm=(56, 96, 165),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=(WHOLE, HALVES, HALVES, FOUR),
+        chords=(EIGHTHS, SIXTEENTHS, TRIPLETS, ".999.999.999.999", "..9.9.9...9.9.9.", BACKBEAT),
+        programs=(0, 0, 0, 1, 6, 24, 46),
+        machine=0.0,
+        rubato=0.9,
+        harmony="classical",
+        is_solo=True,
+    ),
+    "solo waltz": Genre(
+        share=2,
+        bpm=(66, 120, 180),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=("9...........",),
+        chords=("....9...9...", "9.9.9.9.9.9.", "..9.9.9.9.9."),
+        programs=(0, 0, 1, 21, 24),
+        machine=0.0,
+        rubato=0.9,
+        beats_per_bar=3,
+        harmony="classical",
+        is_solo=True,
+    ),
+    "solo guitar": Genre(
+        share=4,
+        bpm=(66, 102, 160),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=(FOUR, HALVES, HALVES),
+        chords=(STRUM, EIGHTHS, BACKBEAT, "9.5.5.7.4.6.6.5.", TRESILLO),
+        programs=(24, 25, 25, 26, 27),
+        machine=0.0,
+        rubato=0.3,
+        swing=(0.35, 0.1),
+        harmony="blues",
+        is_solo=True,
+    ),
+    "jazz duo": Genre(
+        share=3,
+        bpm=(60, 118, 200),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=(FOUR, FOUR, HALVES, "9.....3.9...3.2."),
+        chords=("5.2.1.6.2.2.1.4.", FOUR, BACKBEAT),
+        programs=(0, 0, 0, 11, 26, 59, 65, 66),
+        machine=0.0,
+        rubato=0.25,
+        swing=(0.9, 0.0),
+        walking_bass=True,
+        harmony="jazz",
+        bass_programs=(32,),
     ),
 }

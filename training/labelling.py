@@ -14,7 +14,7 @@ import scipy.special
 import network
 from arrays import Array
 from bands import CLIP_HOPS, CLIP_S, FRAME_S, HOP_S, POWER_OF_BYTE, features
-from clips import Clip
+from clips import Clip, Recording
 from outputs import BEAT, DELAY_S, PHASE, PHASES, PLACE, first_place
 
 CLIP_FRAMES = CLIP_HOPS // 2
@@ -70,7 +70,7 @@ def bars(places: Array, beats: Array) -> tuple[int, int]:
     return ranked[-1][1:] if ranked[-1][0] - ranked[-2][0] > BAR_LEAD else (0, 0)
 
 
-def labelled_clip(track: Array, outputs: Array, first_frame: int) -> Clip | None:
+def labelled_clip(track: Recording, outputs: Array, first_frame: int) -> Clip | None:
     span_start = max(min(first_frame - CLIP_FRAMES, len(outputs) - SPAN_FRAMES), 0)
     span = outputs[span_start : span_start + SPAN_FRAMES]
     pointers = scipy.special.softmax(span[:, PHASE], axis=1) @ np.exp(
@@ -92,25 +92,31 @@ def labelled_clip(track: Array, outputs: Array, first_frame: int) -> Clip | None
     period_s = FRAME_S / grid.beats_a_frame
     first_beat = int(beats[inside.start]) - 1
     first_beat_s = HOP_S - DELAY_S + (first_beat - beats[inside.start]) * period_s
+    hops = slice(2 * first_frame, 2 * first_frame + CLIP_HOPS)
     return Clip(
-        track[None, 2 * first_frame :][:, :CLIP_HOPS],
+        track.bands[None, hops],
+        [in_room[None, hops] for in_room in track.in_rooms],
         np.arange(first_beat_s, CLIP_S + period_s, period_s),
         beats_per_bar,
         one - first_beat,
     )
 
 
-def labelled_clips(weights: network.Weights, tracks: list[Array]) -> list[Clip]:
-    run = jax.jit(network.run)
-    clips = []
-    for track in (track for track in tracks if len(track) >= 2 * CLIP_HOPS):
-        heard = features(POWER_OF_BYTE[track[::2]])
-        # Few different lengths mean few compilations.
-        padded = np.pad(heard, ((0, -len(heard) % 8000), (0, 0)))
-        outputs = np.asarray(run(weights, padded[:, None], network.fresh_states(1))[1])[
-            : len(heard), 0
-        ]
-        for first_frame in range(0, len(heard) - CLIP_FRAMES, CLIP_FRAMES):
-            if clip := labelled_clip(track, outputs, first_frame):
-                clips.append(clip)
-    return clips
+run_network = jax.jit(network.run)
+
+
+def labelled_parts(weights: network.Weights, track: Recording) -> dict[int, Clip]:
+    """By their first frames."""
+    if len(track.bands) < 2 * CLIP_HOPS:
+        return {}
+    heard = features(POWER_OF_BYTE[track.bands[::2]])
+    # Few different lengths mean few compilations.
+    padded = np.pad(heard, ((0, -len(heard) % 8000), (0, 0)))
+    outputs = run_network(weights, padded[:, None], network.fresh_states(1))[1]
+    outputs = np.asarray(outputs)[: len(heard), 0]
+    starts = range(0, len(heard) - CLIP_FRAMES, CLIP_FRAMES)
+    return {start: clip for start in starts if (clip := labelled_clip(track, outputs, start))}
+
+
+def labelled_clips(weights: network.Weights, tracks: list[Recording]) -> list[Clip]:
+    return [clip for track in tracks for clip in labelled_parts(weights, track).values()]

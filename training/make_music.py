@@ -1,31 +1,46 @@
 """Makes the labelled music. Usage: make_music.py FOLDER SEED"""
 
 import sys
+from dataclasses import dataclass
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
 
+import chroma
 import clips
 import composer
 import noises
 import recordings
+import rooms
 import soundfonts
 import styles
 import synths
-from arrays import Array, Random, chance, log_uniform, pick
-from bands import CLIP_SAMPLES, stored
-from clips import Clip
+from arrays import Array, Random, chance, log_uniform, normalised, pick
+from bands import CLIP_S, CLIP_SAMPLES, stored
+from clips import Clip, KeyClip, Recording
 from genres import HEAVY_GUITARS
 from performance import Performance, doodle, perform
 from score import Note, Part, Role
 
-BATCHES = 72
+BATCHES = 84
 SONGS_A_BATCH = 36
 AMBIENCE_BATCHES = 8
 AMBIENCES_A_BATCH = 36
 BAND = (Role.BASS, Role.CHORDS, Role.LEAD)
+
+
+@dataclass
+class Song:
+    performance: Performance
+    # Drums, band and voice, each at unit power or silent.
+    stems: list[Array]
+
+    def mix(self, rng: Random) -> Array:
+        gains = 10 ** (rng.normal((-3, 0, -2), (4, 1, 4)) / 20)
+        gains[2] *= chance(rng, 0.7)
+        return normalised(np.asarray(gains, np.float32) @ np.stack(self.stems))
 
 
 def random_performance(rng: Random) -> Performance:
@@ -46,9 +61,9 @@ def notes_for(performance: Performance, role: Role) -> list[Note]:
     return [note for part in parts_for(performance, role) for note in part.notes]
 
 
-def mixed_down(
+def produced(
     rng: Random, performance: Performance, drums: Array, band: Array, speech: Array
-) -> Clip:
+) -> Song:
     if performance.machine and chance(rng, 0.55):
         drums = synths.drum_machine(rng, notes_for(performance, Role.DRUMS))
     if chance(rng, 0.4):
@@ -59,11 +74,35 @@ def mixed_down(
     voice = np.zeros(CLIP_SAMPLES)
     if tune := notes_for(performance, Role.VOICE):
         voice = synths.sing(rng, tune) if chance(rng, 0.6) else synths.rap(rng, tune, speech)
-    stems = [
-        stored(synths.in_a_room(rng, sound, wettest))
-        for sound, wettest in ((drums, 0.8), (band, 1.5), (voice, 0.8))
+    sounds = ((drums, 0.8), (band, 1.5), (voice, 0.8))
+    return Song(performance, [synths.with_reverb(rng, *sound) for sound in sounds])
+
+
+def songs(rng: Random, batch: int, speech: Array) -> list[Song]:
+    performances = [random_performance(rng) for _ in range(SONGS_A_BATCH)]
+    drum_parts = [parts_for(performance, Role.DRUMS) for performance in performances]
+    band_parts = [parts_for(performance, *BAND) for performance in performances]
+    recorded = SONGS_A_BATCH // 3
+    orchestra = soundfonts.ORCHESTRAS[(0, 1, 0, 2)[batch % 4]]
+    sounds = soundfonts.render(rng, drum_parts[:recorded], pick(rng, soundfonts.KITS))
+    sounds += soundfonts.render(rng, drum_parts[recorded:] + band_parts, orchestra)
+    return [
+        produced(rng, performance, sounds[index], sounds[SONGS_A_BATCH + index], speech)
+        for index, performance in enumerate(performances)
     ]
-    return Clip(np.stack(stems), performance.beats_s, performance.beats_per_bar)
+
+
+def clip_of(rng: Random, stems: list[Array], beats_s: Array, beats_per_bar: int = 0) -> Clip:
+    response = rooms.impulse_response(rng)
+    in_room = np.stack([stored(rooms.reverberated(stem, response)) for stem in stems])
+    return Clip(np.stack([stored(stem) for stem in stems]), [in_room], beats_s, beats_per_bar)
+
+
+def key_clips(
+    rng: Random, sound: Array, key: tuple[int, float] | None, talk: Array
+) -> list[KeyClip]:
+    heard = (sound, rooms.heard_by_phone(rng, sound, talk))
+    return [KeyClip(chroma.frames(each), key) for each in heard]
 
 
 def make_batch(folder: Path, seed: int, batch: int) -> None:
@@ -72,19 +111,33 @@ def make_batch(folder: Path, seed: int, batch: int) -> None:
         return
     rng = np.random.default_rng([seed, batch])
     speech = recordings.speech(folder)
-    performances = [random_performance(rng) for _ in range(SONGS_A_BATCH)]
-    drum_parts = [parts_for(performance, Role.DRUMS) for performance in performances]
-    band_parts = [parts_for(performance, *BAND) for performance in performances]
-    recorded = SONGS_A_BATCH // 3
-    orchestra = soundfonts.ORCHESTRAS[(0, 1, 0, 2)[batch % 4]]
-    sounds = soundfonts.render(rng, drum_parts[:recorded], pick(rng, soundfonts.KITS))
-    sounds += soundfonts.render(rng, drum_parts[recorded:] + band_parts, orchestra)
-    made = [
-        mixed_down(rng, performance, sounds[index], sounds[SONGS_A_BATCH + index], speech)
-        for index, performance in enumerate(performances)
-    ]
+    talk = rooms.babble(rng, speech)
+    made = []
+    keyed = []
+    for song in songs(rng, batch, speech):
+        played = song.performance
+        made.append(clip_of(rng, song.stems, played.beats_s, played.beats_per_bar))
+        if played.key and song.stems[1].any():
+            keyed += key_clips(rng, song.mix(rng), played.key, talk)
+        if song.stems[0].any() and chance(rng, 0.15):
+            keyed += key_clips(rng, song.stems[0], None, talk)
+    clips.save(keyed, path.with_suffix(".keys"))
     clips.save(made, path)
     print(f"made batch {batch + 1} of {BATCHES}", flush=True)
+
+
+def held_notes(rng: Random, count: int) -> list[Array]:
+    """One pitch on one instrument, held or played again and again, as when tuning."""
+    parts = []
+    for _ in range(count):
+        length_s = log_uniform(rng, 0.7, CLIP_S)
+        pitch = int(rng.integers(28, 90))
+        notes = [
+            Note(start_s, 0.95 * length_s, pitch, 90)
+            for start_s in np.arange(0.01, CLIP_S - 0.1, length_s)
+        ]
+        parts.append([Part(Role.LEAD, int(rng.integers(84)), notes)])
+    return soundfonts.render(rng, parts, soundfonts.ORCHESTRAS[0])
 
 
 def make_ambiences(folder: Path, seed: int, batch: int) -> None:
@@ -93,20 +146,41 @@ def make_ambiences(folder: Path, seed: int, batch: int) -> None:
         return
     rng = np.random.default_rng([seed, BATCHES + batch])
     speech = recordings.speech(folder)
+    talk = rooms.babble(rng, speech)
     made = []
+    keyless = held_notes(rng, AMBIENCES_A_BATCH // 2)
     for _ in range(AMBIENCES_A_BATCH):
-        sounds = noises.ambience(rng, speech)
-        stems = [stored(synths.in_a_room(rng, sound, 1.0)) for sound in sounds]
-        made.append(Clip(np.stack(stems), np.zeros(0)))
+        stems = [synths.with_reverb(rng, sound, 1.0) for sound in noises.ambience(rng, speech)]
+        made.append(clip_of(rng, stems, np.zeros(0)))
+        keyless.append(pick(rng, stems) + 0.3 * rng.random() * pick(rng, stems))
+    keyed = [clip for sound in keyless for clip in key_clips(rng, normalised(sound), None, talk)]
+    clips.save(keyed, path.with_suffix(".keys"))
+    clips.save([stored(rooms.babble(rng, speech)) for _ in range(6)], path.with_suffix(".babble"))
     clips.save(made, path)
+
+
+def make_recording(folder: Path, seed: int, numbered: tuple[int, Path]) -> None:
+    number, track = numbered
+    path = folder / f"made-{seed}" / f"{number:03}.recording"
+    if path.exists():
+        return
+    rng = np.random.default_rng([seed, BATCHES + AMBIENCE_BATCHES + number])
+    sound = normalised(recordings.decoded(str(track)))
+    talk = rooms.babble(rng, recordings.speech(folder))
+    in_rooms = [stored(rooms.reverberated(sound, rooms.impulse_response(rng))) for _ in range(3)]
+    key_frames = [clip.frames for clip in key_clips(rng, sound, None, talk)]
+    clips.save([Recording(stored(sound), in_rooms, key_frames)], path)
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
+    seed = int(sys.argv[2])
     recordings.speech(folder)
     with Pool() as pool:
-        for make, count in ((make_batch, BATCHES), (make_ambiences, AMBIENCE_BATCHES)):
-            pool.map(partial(make, folder, int(sys.argv[2])), range(count), chunksize=1)
+        tracks = enumerate(recordings.tracks(folder, held_out=False))
+        pool.map(partial(make_recording, folder, seed), tracks, chunksize=1)
+        for make, count in ((make_ambiences, AMBIENCE_BATCHES), (make_batch, BATCHES)):
+            pool.map(partial(make, folder, seed), range(count), chunksize=1)
 
 
 if __name__ == "__main__":

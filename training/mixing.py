@@ -8,7 +8,7 @@ from clips import Clip
 
 OCTAVES = np.log2(CENTRES_HZ / 700)
 # The mean and spread of the gain of drums, band and voice in dB, and how often each is left out.
-BALANCE = ((-3.0, 6.0, 0.06), (0.0, 2.0, 0.03), (-1.0, 5.0, 0.15))
+BALANCE = ((-3.0, 6.0, 0.08), (0.0, 2.0, 0.03), (-1.0, 5.0, 0.15))
 
 
 def power_of_db(db: Array | float) -> Array:
@@ -64,7 +64,10 @@ def fader(rng: Random, frames: int) -> Array:
     return gains
 
 
-def add_clip(rng: Random, mix: Array, clip: Clip, hops: Array, gain_db: float) -> None:
+def add_clip(
+    rng: Random, mix: Array, clip: Clip, hops: Array, gain_db: float, in_room: bool
+) -> None:
+    stems = pick(rng, clip.in_rooms) if in_room else clip.stems
     sounding = [index for index, stem in enumerate(clip.stems) if stem[::50].any()]
     if not sounding:
         return
@@ -80,7 +83,7 @@ def add_clip(rng: Random, mix: Array, clip: Clip, hops: Array, gain_db: float) -
     for index, stem_db in (gains_db or {pick(rng, sounding): 0.0}).items():
         gains = fader(rng, len(mix)) if len(gains_db) > 1 else np.ones(len(mix), np.float32)
         curve = tone_curve(rng, 3.5) * power_of_db(gain_db + stem_db)
-        add_stem(mix, clip.stems[index], hops, transposed_bands(rng, 0.25), curve, gains)
+        add_stem(mix, stems[index], hops, transposed_bands(rng, 0.25), curve, gains)
 
 
 def random_hops(rng: Random, frames: int, speed: float) -> Array:
@@ -89,18 +92,19 @@ def random_hops(rng: Random, frames: int, speed: float) -> Array:
     return steps + int(rng.integers(CLIP_HOPS - steps[-1]))
 
 
-def add_distraction(rng: Random, mix: Array, clip: Clip, gain_db: float) -> None:
+def add_distraction(rng: Random, mix: Array, clip: Clip, gain_db: float, in_room: bool) -> None:
     """Adds sound that has nothing to do with the beat. Music goes backwards, at a wavering speed."""
     steps = np.cumsum(np.exp(0.15 * wander(rng, len(mix), 12)))
     hops = np.asarray(steps / steps[-1] * min(2 * len(mix), CLIP_HOPS - 1), np.int64)
-    add_clip(rng, mix, clip, hops[::-1].copy() if len(clip.beats_s) else hops, gain_db)
+    add_clip(rng, mix, clip, hops[::-1].copy() if len(clip.beats_s) else hops, gain_db, in_room)
 
 
-def add_singer(rng: Random, mix: Array, clip: Clip) -> None:
+def add_singer(rng: Random, mix: Array, clip: Clip, in_room: bool) -> None:
     """The recorded music has few voices, so it borrows them."""
     curve = tone_curve(rng, 3.5) * power_of_db(rng.uniform(-12, 0))
     hops = random_hops(rng, len(mix), rng.uniform(0.8, 1.2))
-    add_stem(mix, clip.stems[2], hops, transposed_bands(rng, 0.25), curve, fader(rng, len(mix)))
+    voice = (clip.in_rooms[0] if in_room else clip.stems)[2]
+    add_stem(mix, voice, hops, transposed_bands(rng, 0.25), curve, fader(rng, len(mix)))
 
 
 def add_break(rng: Random, mix: Array) -> None:
@@ -109,14 +113,27 @@ def add_break(rng: Random, mix: Array) -> None:
     mix[start : start + int(rng.integers(25, 160))] *= pick(rng, (0.0, 1e-4, 1e-2))
 
 
+def through_phone(rng: Random, mix: Array, babble: Array) -> None:
+    """Adds the room's talk, and takes away the bass that a small microphone lacks."""
+    if chance(rng, 0.8):
+        hops = random_hops(rng, len(mix), rng.uniform(0.8, 1.2))
+        gain = mix.sum() / len(mix) * power_of_db(rng.uniform(-24, -9))
+        steady = np.ones(len(mix), np.float32)
+        add_stem(mix, babble, hops, transposed_bands(rng, 0.4), tone_curve(rng, 3) * gain, steady)
+    if chance(rng, 0.8):
+        mix /= (1 + (log_uniform(rng, 90, 240) / CENTRES_HZ) ** pick(rng, (4, 8, 8))).astype(
+            np.float32
+        )
+
+
 def recorded_badly(rng: Random, mix: Array, grain: Array) -> Array:
-    """What mastering, rooms and microphones do. `grain` is a long run of noise with unit spread."""
+    """What mastering and microphones do. `grain` is a long run of noise with unit spread."""
 
     def noise(spread: float) -> Array:
         start = int(rng.integers(len(grain) - len(mix)))
         return np.asarray(np.exp(np.float32(spread) * grain[start : start + len(mix)]))
 
-    if chance(rng, 0.25):
+    if chance(rng, 0.15):
         add_echo(mix, log_uniform(rng, 0.1, 1.5), np.exp(-FRAME_S / log_uniform(rng, 0.03, 0.12)))
     if chance(rng, 0.5):
         # Real mixes are fuller than made ones: every band has something in it.

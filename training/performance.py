@@ -20,6 +20,8 @@ class Performance:
     beats_s: Array
     # 0 when the bars cannot be heard. Otherwise the first beat is a "one".
     beats_per_bar: int
+    # As in a score.
+    key: tuple[int, float] | None = None
 
 
 def beat_times_s(rng: Random, score: Score, machine: bool) -> Array:
@@ -29,10 +31,14 @@ def beat_times_s(rng: Random, score: Score, machine: bool) -> Array:
         stretch = rng.uniform(0.015, 0.06) * wander(rng, count, count // 3) + rng.normal(
             0, 0.015, count
         )
+        # Players slow towards the end of a phrase, and breathe before the next.
+        phrase_beats = score.beats_per_bar * pick(rng, (2, 4, 4, 8))
+        to_end = phrase_beats - 1 - np.arange(count) % phrase_beats
+        stretch += pick(rng, (0.0, 0.08, 0.2)) * np.exp(-to_end / rng.uniform(0.7, 3))
     elif not machine:
         stretch = np.cumsum(rng.normal(0, log_uniform(rng, 0.001, 0.008), count))
         stretch += rng.normal(0, rng.uniform(0, 0.012), count)
-    periods_s = 60 / score.bpm * np.exp(np.clip(stretch, -0.2, 0.2))
+    periods_s = 60 / score.bpm * np.exp(np.clip(stretch, -0.2, 0.3))
     return np.asarray(rng.uniform(0.02, 0.3) + np.cumsum(periods_s) - periods_s[0])
 
 
@@ -75,7 +81,8 @@ def perform(rng: Random, score: Score) -> Performance:
             if 0 <= start_s < CLIP_S
         ]
         parts.append(Part(part.role, part.program, notes))
-    return Performance(parts, machine, beats_s, score.beats_per_bar if score.has_bars else 0)
+    beats_per_bar = score.beats_per_bar if score.has_bars else 0
+    return Performance(parts, machine, beats_s, beats_per_bar, score.key)
 
 
 def doodle(rng: Random) -> Performance:

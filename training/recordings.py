@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from arrays import Array, normalised
-from bands import RATE_HZ, stored
+from bands import RATE_HZ
 
 # Each package's music. Only what is under a Creative Commons or BSD licence: see README.md.
 MUSIC = {
@@ -25,6 +25,8 @@ OTHER_LICENCE = "klabauter|Penguin_Party|cocoa_river|snowmountain|theGreatFair"
 SAME_TUNE_AGAIN = "_fast|farm_f"
 UNREADABLE = r"\.tags|savino-(caribbean|ivory|ocean)"
 LEFT_OUT = re.compile(f"{OTHER_LICENCE}|{SAME_TUNE_AGAIN}|{UNREADABLE}")
+# One track in so many is kept for the test set.
+HELD_OUT_EVERY = 6
 
 
 def decoded(source: str, *options: str, piped: bytes | None = None) -> Array:
@@ -47,15 +49,12 @@ def speech(folder: Path) -> Array:
     return np.asarray(np.load(path, mmap_mode="r"))
 
 
-def music(folder: Path) -> list[Array]:
-    """The stored bands of each track, at about unit power."""
-    path = folder / "music.npz"
-    if not path.exists():
-        tracks = [
-            track
-            for package, pattern in MUSIC.items()
-            for track in sorted((folder / "packages" / package).rglob(pattern))
-            if track.is_file() and not LEFT_OUT.search(track.name)
-        ]
-        np.savez(path, *[stored(normalised(decoded(str(track)))) for track in tracks])
-    return list(np.load(path).values())
+def tracks(folder: Path, held_out: bool) -> list[Path]:
+    """Those that are trained on, or those that are not."""
+    found = [
+        track
+        for package, pattern in MUSIC.items()
+        for track in sorted((folder / "packages" / package).rglob(pattern))
+        if track.is_file() and not LEFT_OUT.search(track.name)
+    ]
+    return [track for index, track in enumerate(found) if (index % HELD_OUT_EVERY == 0) == held_out]

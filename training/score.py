@@ -54,3 +54,5 @@ class Score:
     machine: float = 0.2
     rubato: float = 0.05
     has_bars: bool = True
+    # The tonic in semitones above C, and how surely the key is minor. None for drums alone.
+    key: tuple[int, float] | None = None

@@ -33,6 +33,7 @@ USUAL_BPM = (
     ("swing|jazz|bigband|boogie|boggie|foxtrot|broadway|show|[56]0s", (95, 138, 195)),
     ("", (85, 118, 155)),
 )
+HARMONIES = (("blues|boogie|boggie", "blues"), ("jazz|swing|bebop|bossa|bigband", "jazz"))
 SWUNG = re.compile("swing|jazz|bigband|boogie|boggie|blues|shuffle|bebop|jive|dixie|128")
 
 
@@ -91,7 +92,9 @@ def arrangement(rng: Random) -> Score | None:
     stem = style.name.split("/")[1].lower()
     bpm = next(bpm for pattern, bpm in USUAL_BPM if re.search(pattern, stem))
     score = Score(rng.triangular(*bpm), style.beats_per_bar)
-    harmony = random_harmony(rng, style.beats_per_bar)
+    kind = next((kind for pattern, kind in HARMONIES if re.search(pattern, stem)), "")
+    harmony = random_harmony(rng, style.beats_per_bar, kind)
+    score.key = (harmony.tonic, harmony.minor_share)
     lines = [f"RndSeed {rng.integers(1 << 30)}", f"Tempo {score.bpm:.0f}", f"Use {style.name}"]
     for bar in range(bars_needed(score)):
         if bar == 0 or (bar % 4 == 0 and chance(rng, 0.4)):

@@ -151,7 +151,7 @@ def overdriven(sound: Array, drive: float) -> Array:
     return np.asarray(np.tanh(drive * normalised(sound)))
 
 
-def in_a_room(rng: Random, sound: Array, wettest: float) -> Array:
+def with_reverb(rng: Random, sound: Array, wettest: float) -> Array:
     """At unit power."""
     if chance(rng, 0.15) or not sound.any():
         return normalised(sound)

@@ -1,4 +1,4 @@
-"""Trains the network on the made and the recorded music. Usage: train.py FOLDER SEED"""
+"""Trains the beat network on the made and the recorded music. Usage: train.py FOLDER SEED"""
 
 import pickle
 import sys
@@ -13,7 +13,6 @@ import optax
 
 import clips
 import network
-import recordings
 from arrays import Array
 from batches import Batch, Library, batches
 from labelling import labelled_clips
@@ -70,8 +69,9 @@ def main() -> None:
     jax.config.update("jax_num_cpu_devices", CORES)
     folder = Path(sys.argv[1])
     rng = np.random.default_rng(int(sys.argv[2]))
-    library = Library(clips.load(folder / f"made-{sys.argv[2]}"))
-    tracks = recordings.music(folder)
+    made = folder / f"made-{sys.argv[2]}"
+    library = Library(clips.load(made, "*.clips"), clips.load(made, "*.babble"))
+    tracks = clips.load(made, "*.recording")
     weights = network.random_weights(rng)
     rate = optax.warmup_cosine_decay_schedule(0.0, LEARNING_RATE, 50, STEPS, LEARNING_RATE / 30)
     optimiser = optax.chain(

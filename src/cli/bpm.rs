@@ -8,7 +8,10 @@ use std::{
 use serde_json::json;
 use tonescope_audio::{AudioFile, Error};
 use tonescope_dsp::tempo::{FileAnalysis, NoTempo, OfflineBeatTracker, TempoEstimate, TempoRange};
-use tonescope_library::{csv_text::file_field, find::CueSheets};
+use tonescope_library::{
+    csv_text::{file_field, number_field},
+    find::CueSheets,
+};
 
 use super::{
     args::BpmArgs,
@@ -22,7 +25,10 @@ pub fn run(args: &BpmArgs) -> Outcome {
     let mut batch = Batch::gather(&args.paths, CueSheets::Ignored);
     let mut entries = Vec::new();
     if !args.json {
-        writeln!(stdout(), "file,bpm,first_beat_s,confidence,key,camelot")?;
+        writeln!(
+            stdout(),
+            "file,bpm,first_beat_s,confidence,key,camelot,key_confidence,tuning_cents"
+        )?;
     }
     let work =
         |path: &Path| analyse(path, args.range, args.fast).map_err(|error| error.to_string());
@@ -99,6 +105,8 @@ fn json_entry(path: &Path, found: &FileAnalysis) -> serde_json::Value {
         "confidence": rounded(confidence(found), 2),
         "key": found.key.map(|key| key.to_string()),
         "camelot": found.key.map(|key| key.camelot()),
+        "key_confidence": found.key_confidence.map(|share| rounded(share.into(), 2)),
+        "tuning_cents": found.tuning_cents.map(|cents| rounded(cents.into(), 1)),
         "changing_bpm": changing_bpm(found).map(|ends| ends.map(|bpm| rounded(bpm, 2))),
     })
 }
@@ -114,8 +122,10 @@ fn csv_row(path: &Path, found: &FileAnalysis) -> String {
     let names = found.key.map(|key| [key.to_string(), key.camelot()]);
     let [key, camelot] = names.unwrap_or_default();
     format!(
-        "{},{bpm},{first_beat_s},{:.2},{key},{camelot}",
+        "{},{bpm},{first_beat_s},{:.2},{key},{camelot},{},{}",
         file_field(path),
-        confidence(found)
+        confidence(found),
+        number_field(found.key_confidence, 2),
+        number_field(found.tuning_cents, 1)
     )
 }

@@ -104,7 +104,11 @@ fn a_song_has_a_key_and_bars_and_drums_have_no_key() {
     rig.write_wave("song.wav", &[&song]);
     rig.write_wave("drums.wav", &[&groove(120.0)]);
     let table = rig.run("tonescope bpm song.wav drums.wav");
-    assert!(table.starts_with("file,bpm,first_beat_s,confidence,key,camelot\n"));
+    assert!(
+        table.starts_with(
+            "file,bpm,first_beat_s,confidence,key,camelot,key_confidence,tuning_cents\n"
+        )
+    );
     // Its chords belong to both of these.
     let found = [column(&table, "key"), column(&table, "camelot")];
     assert!(

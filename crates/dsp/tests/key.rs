@@ -24,8 +24,14 @@ fn every_key_is_found_at_any_tuning_within_a_quarter_tone() {
     for tonic in 0..12 {
         for (minor, sharp) in [(false, 0.08), (true, -0.08)] {
             let off_semitones = sharp * (tonic as f64 - 5.5);
-            let found = whole(&song(tonic as f64 - 12.0 + off_semitones, minor), RATE_HZ).key;
-            assert_eq!(parts(found), Some((tonic, minor)), "{off_semitones}");
+            let found = whole(&song(tonic as f64 - 12.0 + off_semitones, minor), RATE_HZ);
+            assert_eq!(parts(found.key), Some((tonic, minor)), "{off_semitones}");
+            let cents = f64::from(found.tuning_cents.unwrap());
+            assert!(
+                (cents - 100.0 * off_semitones).abs() < 3.0,
+                "{cents} for {off_semitones}"
+            );
+            assert!(found.key_confidence.unwrap() > 0.4);
         }
     }
 }

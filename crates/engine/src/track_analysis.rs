@@ -33,6 +33,9 @@ pub struct TrackAnalysis {
     pub beats: Option<BeatMap>,
     /// None for drums, speech and noise.
     pub key: Option<Key>,
+    /// How sharp of A440 the recording is. None with no key.
+    #[doc(hidden)]
+    pub tuning_cents: Option<f32>,
     /// None for silence.
     #[doc(hidden)]
     pub integrated_lufs: Option<f32>,
@@ -123,6 +126,7 @@ impl Job for TrackAnalysisJob {
             grid: analysis.beats.as_ref().and_then(BeatMap::constant),
             beats: analysis.beats,
             key: analysis.key,
+            tuning_cents: analysis.tuning_cents,
             integrated_lufs: self.integrated_lufs,
             is_complete,
             omission: self.file.omission(),

@@ -1,4 +1,4 @@
-//! Which pitch classes sound, from the peaks of a long window.
+//! Which pitch classes sound, from the peaks of a long window. `training/chroma.py` does the same.
 
 use std::ops::{Add, Range};
 
@@ -14,10 +14,14 @@ use crate::{
 /// Pitch classes are told apart in steps of ten cents, so that any tuning can be allowed for later.
 pub(super) const STEPS: usize = 10;
 pub(super) const FINE_CLASSES: usize = 12 * STEPS;
+/// A peak is shared between the two registers that it lies between.
+pub(super) const REGISTERS: usize = 4;
+/// In semitones above C0: the middle of the lowest register, and the way to the next.
+const LOWEST_REGISTER: f32 = 26.0;
+const REGISTER_SPAN: f32 = 18.0;
 const RANGE_HZ: Range<f32> = 40.0..3500.0;
 const BASS_HZ: Range<f32> = 50.0..220.0;
 const CHORDS_HZ: Range<f32> = 200.0..1600.0;
-const KICK_HZ: f32 = 130.0;
 const C0_HZ: f32 = 16.351_598;
 const WINDOW_S: f64 = 0.34;
 /// A peak counts by how far it rises over this many times the mean of its surroundings.
@@ -49,14 +53,10 @@ impl Chroma {
             |(a, b): (&[f32; 12], &[f32; 12])| correlation(&a.map(f32::sqrt), &b.map(f32::sqrt));
         1.0 - self.0.iter().zip(&other.0).map(alike).sum::<f32>() / 2.0
     }
-
-    pub(super) fn weights(&self) -> &[f32] {
-        self.0.as_flattened()
-    }
 }
 
 /// Pearson's, and 0 where either side is flat.
-pub(super) fn correlation(a: &[f32; 12], b: &[f32; 12]) -> f32 {
+fn correlation(a: &[f32; 12], b: &[f32; 12]) -> f32 {
     let [a, b] = [a, b].map(|weights| {
         let mean = weights.iter().sum::<f32>() / 12.0;
         weights.map(|weight| weight - mean)
@@ -66,9 +66,9 @@ pub(super) fn correlation(a: &[f32; 12], b: &[f32; 12]) -> f32 {
 
 /// The peaks of one window. Their weights add up to one, or to nothing in silence.
 pub(crate) struct Peaks {
-    pub(super) fine: [f32; FINE_CLASSES],
-    /// Those above a kick drum, by their step between one note and the next.
-    pub(super) upper: [f32; STEPS],
+    pub(super) fine: [[f32; FINE_CLASSES]; REGISTERS],
+    /// By their step between one note and the next.
+    pub(super) steps: [f32; STEPS],
     pub chroma: Chroma,
 }
 
@@ -118,8 +118,8 @@ impl ChromaAnalyser {
             self.floors[bins].iter().map(|floor| floor.max(faintest))
         });
         let mut peaks = Peaks {
-            fine: [0.0; FINE_CLASSES],
-            upper: [0.0; STEPS],
+            fine: [[0.0; FINE_CLASSES]; REGISTERS],
+            steps: [0.0; STEPS],
             chroma: Chroma::default(),
         };
         for &bin in peak_bins {
@@ -129,20 +129,31 @@ impl ChromaAnalyser {
             let hz = (bin as f32 + parabola_peak(before, at, after).0) * bin_hz;
             let semitones = 12.0 * fast_log2(hz / C0_HZ);
             let step = (semitones * STEPS as f32 + 0.5) as usize;
-            peaks.fine[step % FINE_CLASSES] += weight;
-            peaks.upper[step % STEPS] += if hz > KICK_HZ { weight } else { 0.0 };
+            let register = ((semitones - LOWEST_REGISTER) / REGISTER_SPAN)
+                .clamp(0.0, REGISTERS as f32 - 1.001);
+            let lower = register as usize;
+            let upper_weight = weight * (register - lower as f32);
+            peaks.fine[lower][step % FINE_CLASSES] += weight - upper_weight;
+            peaks.fine[lower + 1][step % FINE_CLASSES] += upper_weight;
+            // Shared between two steps, so that the tuning comes out finer than one.
+            let exact_step = semitones * STEPS as f32;
+            let below = exact_step as usize;
+            let above_weight = weight * (exact_step - below as f32);
+            peaks.steps[below % STEPS] += weight - above_weight;
+            peaks.steps[(below + 1) % STEPS] += above_weight;
             let class = (semitones - tuning_semitones + 0.5) as usize % 12;
             for (weights, range_hz) in peaks.chroma.0.iter_mut().zip([BASS_HZ, CHORDS_HZ]) {
                 weights[class] += if range_hz.contains(&hz) { weight } else { 0.0 };
             }
         }
-        let scale = 1.0 / (peaks.fine.iter().sum::<f32>() + 1e-20);
-        let weights = peaks
-            .fine
-            .iter_mut()
-            .chain(&mut peaks.upper)
-            .chain(peaks.chroma.0.as_flattened_mut());
-        weights.for_each(|weight| *weight *= scale);
+        let scale = 1.0 / (peaks.steps.iter().sum::<f32>() + 1e-20);
+        for weights in [
+            peaks.fine.as_flattened_mut(),
+            &mut peaks.steps,
+            peaks.chroma.0.as_flattened_mut(),
+        ] {
+            weights.iter_mut().for_each(|weight| *weight *= scale);
+        }
         peaks
     }
 

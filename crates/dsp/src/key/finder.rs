@@ -1,168 +1,186 @@
-//! Key estimation: a pitch-class histogram, at the recording's own tuning, matched against key profiles.
+//! Key estimation: the recording's tuning, and the key network's answer at that tuning.
 
-use std::f32::consts::TAU;
+use std::{
+    array::from_fn,
+    f32::consts::{PI, TAU},
+};
 
 use num_complex::Complex32;
 
 use super::{
-    Chroma, ChromaAnalyser, Key,
-    chroma::{FINE_CLASSES, Peaks, STEPS, correlation},
+    Chroma, ChromaAnalyser, Key, KeyEstimate,
+    chroma::{FINE_CLASSES, REGISTERS, STEPS},
+    network::{CHORDS, ChordActivations, KeyLogits, KeyNetwork},
 };
-use crate::{
-    math::{dot, ease},
-    pyramid::Pyramid,
-};
+use crate::{math::ease, pyramid::Pyramid};
 
-/// How much each degree of the scale is played.
-const MAJOR: [f32; 12] = [1.0, 0.0, 0.4, 0.0, 0.55, 0.4, 0.0, 0.75, 0.0, 0.4, 0.0, 0.3];
-const MINOR: [f32; 12] = [1.0, 0.0, 0.35, 0.5, 0.0, 0.4, 0.0, 0.75, 0.3, 0.0, 0.4, 0.1];
-/// A note's overtones also sound its fifth by this much, and its major third by half as much.
-const OVERTONE_SHARE: f32 = 0.2;
-/// Drums, speech and noise stay under this: see [`KeyMatch::clarity`].
-const CLEAR: f32 = 0.1;
-/// Little sound fits a key by chance, so it is weighed against this many windows of noise.
-const DOUBT_WINDOWS: f32 = 15.0;
-const FEWEST_WINDOWS: f32 = 30.0;
-/// A held note or chord is more alike from window to window than this, and has no key.
-const HELD: f32 = 0.8;
-/// A key takes three notes, of which the third is at least this share of the first. A kick and a
-/// snare are only two.
-const THIRD_NOTE_SHARE: f32 = 0.25;
-/// A tuned kick is no key either: this share of the peaks must be notes above it.
-const UPPER_NOTES_SHARE: f32 = 0.09;
+/// The tuning is known only at the end, so the network hears the music at each of these, in steps.
+const TUNINGS: [i32; 5] = [-4, -2, 0, 2, 4];
+const WINDOWS_A_FRAME: u32 = 4;
+/// The share of the earlier frames' mean that each frame keeps, which makes it about 2 s long.
+const EARLIER_KEEP: f32 = 0.8;
+/// About 3 s.
+const FEWEST_FRAMES: f32 = 7.0;
+/// The probability of no key from which a file gets none. Faint harmony under drums reads over a half,
+/// so sound with a beat is given the benefit of the doubt.
+const FILE_NO_KEY: f32 = 0.5;
+const FILE_WITH_BEAT_NO_KEY: f32 = 0.85;
+/// Live there is a new chance to be wrong every second, so a key must be surer to appear than to stay.
+const APPEARING_NO_KEY: f32 = 0.03;
+const STAYING_NO_KEY: f32 = 0.5;
+/// Live, another key must be this many times likelier to replace the shown one.
+const REPLACING_RATIO: f32 = 1.6;
 const LIVE_MEMORY_S: f32 = 20.0;
 const DECIDE_EVERY_WINDOWS: u64 = 10;
-/// Live, another key must fit this much better to replace the shown one.
-const MARGIN: f32 = 0.04;
 /// Live, this many silent windows in a row end the song.
 const SONG_GAP_WINDOWS: u32 = 30;
 
-/// Sums over the windows so far.
-#[derive(Clone)]
-struct PitchClassHistogram {
-    fine: [f32; FINE_CLASSES],
-    upper: [f32; STEPS],
-    chroma: [f32; 24],
-    chroma_squares: f32,
-    windows: f32,
+type FineClasses = [[f32; FINE_CLASSES]; REGISTERS];
+
+/// Sums over the frames so far.
+struct Evidence {
+    /// For each tuning.
+    chords: [ChordActivations; TUNINGS.len()],
+    steps: [f32; STEPS],
+    frames: f32,
 }
 
-/// The pitch classes of a tally, at its own tuning.
-struct KeyMatch {
-    classes: [f32; 12],
-    /// The share of the peaks that lie on the notes, beyond what chance puts there.
-    in_tune: f32,
-}
-
-impl KeyMatch {
-    fn fit(&self, key: Key) -> f32 {
-        let degrees = if key.minor { MINOR } else { MAJOR };
-        let played = |class: usize| degrees[(class + 12 - key.tonic()) % 12];
-        let expected = std::array::from_fn(|class| {
-            played(class) + OVERTONE_SHARE * (played(class + 5) + played(class + 8) / 2.0)
-        });
-        correlation(&self.classes, &expected)
-    }
-
-    fn best(&self) -> Key {
-        let keys = (0..12).flat_map(|tonic| [false, true].map(|minor| Key { tonic, minor }));
-        let fits = keys.map(|key| (key, self.fit(key)));
-        fits.max_by(|a, b| a.1.total_cmp(&b.1))
-            .expect("there are keys")
-            .0
-    }
-
-    /// The share of the sound that is notes, times the share of those that `key` explains.
-    fn clarity(&self, key: Key) -> f32 {
-        self.in_tune * self.fit(key).max(0.0).powi(2)
+fn fade_and_add(sums: &mut [f32], fade: f32, added: &[f32]) {
+    for (sum, added) in sums.iter_mut().zip(added) {
+        // The trace keeps what is never heard from fading into denormals.
+        *sum = *sum * fade + added + 1e-12;
     }
 }
 
-impl PitchClassHistogram {
+impl Evidence {
     const EMPTY: Self = Self {
-        fine: [0.0; FINE_CLASSES],
-        upper: [0.0; STEPS],
-        chroma: [0.0; 24],
-        chroma_squares: 0.0,
-        windows: 0.0,
+        chords: [[[0.0; CHORDS]; 12]; TUNINGS.len()],
+        steps: [0.0; STEPS],
+        frames: 0.0,
     };
 
-    fn add(&mut self, peaks: &Peaks, fade: f32) {
-        let chroma = peaks.chroma.weights();
-        for (sums, weights) in [
-            (&mut self.fine[..], &peaks.fine[..]),
-            (&mut self.upper, &peaks.upper),
-            (&mut self.chroma, chroma),
-        ] {
-            for (sum, weight) in sums.iter_mut().zip(weights) {
-                // The trace keeps a class that is never played from fading into denormals.
-                *sum = *sum * fade + weight + 1e-12;
-            }
-        }
-        self.chroma_squares = self.chroma_squares * fade + dot(chroma, chroma) + 1e-12;
-        self.windows = self.windows * fade + 1.0;
+    fn add(&mut self, frame: &Self, fade: f32) {
+        let added = frame.chords.as_flattened().as_flattened();
+        fade_and_add(
+            self.chords.as_flattened_mut().as_flattened_mut(),
+            fade,
+            added,
+        );
+        fade_and_add(&mut self.steps, fade, &frame.steps);
+        self.frames = self.frames * fade + frame.frames;
     }
 
-    /// Its angle is the tuning, at a turn to the semitone, and its length how well the peaks agree.
-    fn tuning(&self) -> Complex32 {
-        let at_step = |step: usize| {
-            let weight: f32 = self.fine[step..].iter().step_by(STEPS).sum();
-            Complex32::from_polar(weight, TAU * step as f32 / STEPS as f32)
-        };
-        (0..STEPS).map(at_step).sum()
+    /// How sharp of A440 the peaks are, by their circular mean.
+    fn tuning_semitones(&self) -> f32 {
+        let at_step =
+            |step: usize| Complex32::from_polar(self.steps[step], TAU * step as f32 / STEPS as f32);
+        (0..STEPS).map(at_step).sum::<Complex32>().arg() / TAU
     }
 
-    fn matched(&self) -> Option<KeyMatch> {
-        let alike = dot(&self.chroma, &self.chroma) / (self.windows * self.chroma_squares);
-        if self.windows < FEWEST_WINDOWS || alike > HELD {
-            return None;
+    fn logits(&self, network: &KeyNetwork) -> Option<KeyLogits> {
+        let steps = self.tuning_semitones() * STEPS as f32;
+        let distance = |index: &usize| (TUNINGS[*index] as f32 - steps).abs();
+        let nearest = (0..TUNINGS.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let mean = || self.chords[nearest].map(|sums| sums.map(|sum| sum / self.frames));
+        (self.frames >= FEWEST_FRAMES).then(|| network.logits(&mean()))
+    }
+}
+
+/// Gathers windows into a frame, and gives that to the network's first layer.
+struct Framer {
+    fine: FineClasses,
+    steps: [f32; STEPS],
+    windows: u32,
+    /// For each tuning, the mean of the notes in the frames before.
+    earlier: [[f32; 12]; TUNINGS.len()],
+    /// How much of a note is a peak that lies so many steps from it.
+    nearness: [f32; STEPS / 2],
+}
+
+impl Framer {
+    fn new() -> Self {
+        Self {
+            fine: [[0.0; FINE_CLASSES]; REGISTERS],
+            steps: [0.0; STEPS],
+            windows: 0,
+            earlier: Default::default(),
+            nearness: from_fn(|steps| (PI * steps as f32 / STEPS as f32).cos().powi(2)),
         }
-        let (agreement, angle) = self.tuning().to_polar();
-        let on_notes =
-            |step: usize| self.upper[step] * (TAU * step as f32 / STEPS as f32 - angle).cos();
-        if (0..STEPS).map(on_notes).sum::<f32>() < UPPER_NOTES_SHARE * self.windows {
-            return None;
-        }
-        let mut classes = [0.0; 12];
-        for (step, weight) in self.fine.iter().enumerate() {
-            let semitones = 12.0 + step as f32 / STEPS as f32 - angle / TAU;
-            let on_note = 0.5 + 0.5 * (TAU * semitones).cos();
-            classes[semitones.round() as usize % 12] += weight * on_note;
-        }
-        let strongest = classes.into_iter().fold(0.0, f32::max);
-        let notes = classes
-            .iter()
-            .filter(|&&weight| weight > THIRD_NOTE_SHARE * strongest);
-        (notes.count() >= 3).then_some(KeyMatch {
-            classes,
-            in_tune: agreement / (self.windows + DOUBT_WINDOWS),
+    }
+
+    fn push(
+        &mut self,
+        fine: &FineClasses,
+        steps: &[f32; STEPS],
+        network: &KeyNetwork,
+    ) -> Option<Evidence> {
+        let kept = f32::from(u8::from(self.windows > 0));
+        fade_and_add(self.fine.as_flattened_mut(), kept, fine.as_flattened());
+        fade_and_add(&mut self.steps, kept, steps);
+        self.windows = (self.windows + 1) % WINDOWS_A_FRAME;
+        (self.windows == 0).then(|| Evidence {
+            chords: from_fn(|tuning| self.chords_at(tuning, network)),
+            steps: self.steps,
+            frames: 1.0,
+        })
+    }
+
+    fn chords_at(&mut self, tuning: usize, network: &KeyNetwork) -> ChordActivations {
+        let notes = self
+            .fine
+            .each_ref()
+            .map(|fine| self.folded(fine, TUNINGS[tuning]));
+        let all_notes: [f32; 12] = from_fn(|class| notes.iter().map(|row| row[class]).sum());
+        let all_fine = from_fn(|step| self.fine.iter().map(|row| row[step]).sum());
+        let between = self.folded(&all_fine, TUNINGS[tuning] + STEPS as i32 / 2);
+        let earlier = self.earlier[tuning];
+        self.earlier[tuning] = from_fn(|class| {
+            EARLIER_KEEP * earlier[class] + (1.0 - EARLIER_KEEP) * all_notes[class]
+        });
+        let [bass, tenor, alto, treble] = notes;
+        network.chords([bass, tenor, alto, treble, between, earlier])
+    }
+
+    /// Twelve classes, the first of which is centred on the step `first`.
+    fn folded(&self, fine: &[f32; FINE_CLASSES], first: i32) -> [f32; 12] {
+        let at = |step: i32| fine[step.rem_euclid(FINE_CLASSES as i32) as usize];
+        from_fn(|class| {
+            let centre = first + (STEPS * class) as i32;
+            let sides = (1..)
+                .zip(&self.nearness[1..])
+                .map(|(steps, share)| share * (at(centre - steps) + at(centre + steps)));
+            (at(centre) + sides.sum::<f32>()) / WINDOWS_A_FRAME as f32
         })
     }
 }
 
 pub(crate) struct KeyFinder {
     analyser: ChromaAnalyser,
+    network: &'static KeyNetwork,
+    framer: Framer,
     fade: f32,
     hops: u64,
     tuning_semitones: f32,
     silent_windows: u32,
-    recent: PitchClassHistogram,
-    whole: PitchClassHistogram,
+    recent: Box<Evidence>,
+    whole: Box<Evidence>,
     /// The key of the last half minute or so.
     pub current: Option<Key>,
 }
 
 impl KeyFinder {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
-        let window_s = ChromaAnalyser::EVERY_HOPS as f32 * hop_s as f32;
+        let frame_s = (ChromaAnalyser::EVERY_HOPS as u32 * WINDOWS_A_FRAME) as f32 * hop_s as f32;
         Self {
             analyser: ChromaAnalyser::new(pyramid),
-            fade: 1.0 - ease(window_s, LIVE_MEMORY_S),
+            network: KeyNetwork::get(),
+            framer: Framer::new(),
+            fade: 1.0 - ease(frame_s, LIVE_MEMORY_S),
             hops: 0,
             tuning_semitones: 0.0,
             silent_windows: 0,
-            recent: PitchClassHistogram::EMPTY,
-            whole: PitchClassHistogram::EMPTY,
+            recent: Box::new(Evidence::EMPTY),
+            whole: Box::new(Evidence::EMPTY),
             current: None,
         }
     }
@@ -174,14 +192,16 @@ impl KeyFinder {
             return None;
         }
         let peaks = self.analyser.peaks(pyramid, self.tuning_semitones);
-        if peaks.fine.iter().any(|&weight| weight > 0.0) {
+        if peaks.steps.iter().any(|&weight| weight > 0.0) {
             self.silent_windows = 0;
-            self.recent.add(&peaks, self.fade);
-            self.whole.add(&peaks, 1.0);
+            if let Some(frame) = self.framer.push(&peaks.fine, &peaks.steps, self.network) {
+                self.recent.add(&frame, self.fade);
+                self.whole.add(&frame, 1.0);
+            }
         } else if self.silent_windows < SONG_GAP_WINDOWS {
             self.silent_windows += 1;
         } else {
-            self.recent = PitchClassHistogram::EMPTY;
+            *self.recent = Evidence::EMPTY;
         }
         if self
             .hops
@@ -193,19 +213,76 @@ impl KeyFinder {
     }
 
     fn decide(&mut self) {
-        self.tuning_semitones = self.recent.tuning().arg() / TAU;
-        self.current = self.recent.matched().and_then(|found| {
-            let best = found.best();
-            let kept = self.current.filter(|&shown| {
-                found.fit(shown) > found.fit(best) - MARGIN && found.clarity(shown) > 0.7 * CLEAR
-            });
-            kept.or((found.clarity(best) > CLEAR).then_some(best))
+        self.tuning_semitones = self.recent.tuning_semitones();
+        let most_no_key = if self.current.is_some() {
+            STAYING_NO_KEY
+        } else {
+            APPEARING_NO_KEY
+        };
+        let logits = self
+            .recent
+            .logits(self.network)
+            .filter(|logits| logits.probability(None) < most_no_key);
+        self.current = logits.map(|logits| {
+            let best = logits.best();
+            let holds = |shown: &Key| {
+                REPLACING_RATIO * logits.probability(Some(*shown)) > logits.probability(Some(best))
+            };
+            self.current.filter(holds).unwrap_or(best)
         });
     }
 
-    /// The key of all that was heard.
-    pub fn overall(&self) -> Option<Key> {
-        let found = self.whole.matched()?;
-        Some(found.best()).filter(|&key| found.clarity(key) > CLEAR)
+    /// Of all that was heard.
+    pub fn overall(&self, has_beat: bool) -> Option<KeyEstimate> {
+        let most_no_key = match has_beat {
+            true => FILE_WITH_BEAT_NO_KEY,
+            false => FILE_NO_KEY,
+        };
+        let logits = self.whole.logits(self.network)?;
+        let key = logits.best();
+        (logits.probability(None) < most_no_key).then(|| KeyEstimate {
+            key,
+            confidence: logits.probability(Some(key)),
+            tuning_cents: 100.0 * self.whole.tuning_semitones(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The same sound as in `training/export.py`.
+    fn probe(index: u64) -> f32 {
+        let chords_hz = [
+            [220, 262, 330],
+            [175, 220, 262],
+            [147, 175, 220],
+            [165, 208, 247],
+        ];
+        let turns = chords_hz[(index / 24_000 % 4) as usize]
+            .map(|hz| (hz * index % 24_000) as f32 / 24_000.0);
+        let partials = turns.iter().flat_map(|turns| {
+            [1.0, 2.0, 3.0].map(|number| (TAU * number * turns).sin() / (20.0 * number))
+        });
+        partials.sum()
+    }
+
+    #[test]
+    fn it_answers_as_the_trained_network_does_from_the_samples_on() {
+        let samples = Vec::from_iter((0..8 * 24_000).map(probe));
+        let mut pyramid = Pyramid::new(24_000, ChromaAnalyser::TOP_HZ, 240);
+        let mut finder = KeyFinder::new(&pyramid, 0.01);
+        for hop in samples.chunks(240) {
+            pyramid.push(hop);
+            finder.analyse(&pyramid);
+        }
+        let logits = Vec::from_iter(finder.whole.logits(finder.network).unwrap().all());
+        let trained = include_bytes!("probe-answers.bin").as_chunks().0;
+        assert_eq!(logits.len(), trained.len());
+        for (logit, &bytes) in logits.into_iter().zip(trained) {
+            let wanted = f32::from_le_bytes(bytes);
+            assert!((logit - wanted).abs() < 0.1, "{logit} for {wanted}");
+        }
     }
 }

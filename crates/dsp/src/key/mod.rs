@@ -2,6 +2,7 @@
 
 mod chroma;
 mod finder;
+mod network;
 
 use std::fmt;
 
@@ -24,6 +25,16 @@ const MINOR_TONICS: [&str; 12] = [
 pub struct Key {
     tonic: u8,
     minor: bool,
+}
+
+/// The key of a whole track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct KeyEstimate {
+    pub key: Key,
+    /// Its probability, by the network.
+    pub confidence: f32,
+    /// How sharp of A440 the recording is.
+    pub tuning_cents: f32,
 }
 
 impl Key {

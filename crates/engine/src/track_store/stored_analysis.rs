@@ -9,7 +9,7 @@ use tonescope_dsp::{
 use crate::TrackAnalysis;
 
 /// Raise it when a change gives other results, so that stored ones are worked out again.
-pub const ANALYSIS_VERSION: u32 = 1;
+pub const ANALYSIS_VERSION: u32 = 2;
 
 /// The result of reading a track to its end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ pub struct StoredAnalysis {
     pub integrated_lufs: Option<f32>,
     /// None for drums, speech and noise.
     pub key: Option<Key>,
+    /// How sharp of A440 the recording is. None with no key.
+    pub tuning_cents: Option<f32>,
     /// None with no steady beat.
     pub beats: Option<BeatMap>,
 }
@@ -36,6 +38,7 @@ impl StoredAnalysis {
             duration_s: analysis.duration_s,
             integrated_lufs: analysis.integrated_lufs,
             key: analysis.key,
+            tuning_cents: analysis.tuning_cents,
             beats: analysis.beats.clone(),
         })
     }

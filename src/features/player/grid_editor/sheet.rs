@@ -166,6 +166,10 @@ fn key_rows(ui: &mut Ui, track: &PlayingTrack, app: &AppState) {
     if chosen != key {
         app.send(GridAction::SetKey(chosen));
     }
+    track
+        .tuning_in_words()
+        .iter()
+        .for_each(|tuning| form::note(ui, tuning));
     if key != track.found_key() {
         let found = track.found_key().map_or("no key".into(), text::key);
         form::note(ui, &format!("Set by hand. The analysis found {found}."));

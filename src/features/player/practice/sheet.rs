@@ -92,6 +92,10 @@ fn speed_and_pitch(ui: &mut Ui, track: &PlayingTrack, app: &AppState) {
     form::stepped_slider(ui, "Fine tune", &mut cents, -50.0..=49.0, 1.0, |cents| {
         format!("{} ¢", text::signed(cents))
     });
+    track
+        .tuning_in_words()
+        .iter()
+        .for_each(|tuning| form::note(ui, tuning));
     if 100.0 * semitones + cents != all_cents {
         app.send(PracticeAction::SetSemitones(
             (100.0 * semitones + cents) / 100.0,

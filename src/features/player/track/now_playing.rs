@@ -24,6 +24,7 @@ use crate::{
 };
 
 const COVER_SIDE_PX: u32 = 192;
+const NOTICEABLE_CENTS: f32 = 5.0;
 
 #[derive(Resource, Default)]
 pub struct NowPlaying(pub Option<PlayingTrack>);
@@ -96,6 +97,19 @@ impl PlayingTrack {
     /// The one that the analysis gave.
     pub fn found_key(&self) -> Option<Key> {
         self.stored.analysis()?.key
+    }
+
+    /// Like `Recorded 12 ¢ sharp, at A4 = 443.1 Hz.` None for a track that is near enough to 440.
+    pub fn tuning_in_words(&self) -> Option<String> {
+        let cents = self.stored.analysis()?.tuning_cents?;
+        let side = if cents > 0.0 { "sharp" } else { "flat" };
+        let a4_hz = 440.0 * (cents / 1200.0).exp2();
+        (cents.abs() >= NOTICEABLE_CENTS).then(|| {
+            format!(
+                "Recorded {:.0} ¢ {side}, at A4 = {a4_hz:.1} Hz.",
+                cents.abs()
+            )
+        })
     }
 
     pub fn can_undo(&self) -> bool {

@@ -14,8 +14,10 @@ use crate::{
 const NEXT: [usize; BAR_STATES] = [1, 2, 3, 0, 5, 6, 4];
 /// The network's places change this much of a beat early, so that a beat is well inside its own.
 pub const PLACE_LEAD_BEATS: f64 = 0.1;
-/// The network remembers its own count, so what it says of each beat is little news.
-const NETWORK_WEIGHT: f32 = 0.25;
+/// The network remembers its own count, so what it says of each beat is little news, and less still
+/// in a file, where it has heard the beats after it too.
+const LIVE_NETWORK_WEIGHT: f32 = 0.5;
+const FILE_NETWORK_WEIGHT: f32 = 0.25;
 const LEAST_CHANCE: f32 = 0.02;
 const HARMONY_WEIGHT: f32 = 7.0;
 /// The probability of a jump to each other place. Live, a first guess must be easy to mend. Drifting
@@ -62,7 +64,7 @@ struct BarObservationModel {
 }
 
 impl BarObservationModel {
-    fn next(&mut self, sound: &BeatFeatures) -> [f32; BAR_STATES] {
+    fn next(&mut self, sound: &BeatFeatures, network_weight: f32) -> [f32; BAR_STATES] {
         self.chromas.rotate_left(1);
         self.chromas[3] = sound.chroma;
         self.unbroken_beats = if sound.frames > 0.0 {
@@ -72,7 +74,7 @@ impl BarObservationModel {
         };
         let probabilities = sound.places.map(|sum| sum / sound.frames.max(1.0));
         let mut logs =
-            probabilities.map(|probability| NETWORK_WEIGHT * (probability + LEAST_CHANCE).ln());
+            probabilities.map(|probability| network_weight * (probability + LEAST_CHANCE).ln());
         // A break is no change of harmony.
         if self.unbroken_beats >= 4 {
             self.changes = (self.changes + 1.0).min(USUAL_CHANGE_BEATS);
@@ -104,7 +106,7 @@ impl DownbeatTracker {
 
     /// Takes a whole beat, and gives its place once one is likelier than all the others together.
     pub fn count(&mut self, sound: &BeatFeatures) -> Option<BarPosition> {
-        let logs = self.observations.next(sound);
+        let logs = self.observations.next(sound, LIVE_NETWORK_WEIGHT);
         let before = self.probabilities;
         for (place, next) in NEXT.into_iter().enumerate() {
             self.probabilities[next] = (before[place] + LIVE_SLIP) * logs[next].exp();
@@ -131,7 +133,7 @@ pub fn viterbi_bar_positions(
     let mut scores = [0.0; BAR_STATES];
     let mut origins = Vec::new();
     for sound in sounds {
-        let logs = observations.next(&sound);
+        let logs = observations.next(&sound, FILE_NETWORK_WEIGHT);
         let best = index_of_max(&scores);
         let before = scores.map(|score| score - scores[best]);
         let mut origin = [0; BAR_STATES];

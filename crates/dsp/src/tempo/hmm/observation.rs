@@ -12,7 +12,7 @@ const BREAK_EVEN: f32 = 0.1;
 /// No frame rules a beat out.
 const LEAST_CHANCE: f32 = 0.01;
 /// The network says much the same of its phase in every frame, so each counts for little.
-const PHASE_WEIGHT: f32 = 0.05;
+const PHASE_WEIGHT: f32 = 0.1;
 const REPEAT_WEIGHT: f32 = 0.3;
 /// Repetition changes slowly, so each period's is renewed only this often.
 const RENEW_EVERY_FRAMES: usize = 14;

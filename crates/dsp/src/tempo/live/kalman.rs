@@ -6,7 +6,7 @@
 use crate::tempo::model::activations::ActivationPeak;
 
 /// How much each filter expects the period to change in a beat, as a share of it.
-const DRIFTS: [f64; 3] = [0.000_03, 0.0015, 0.008];
+const DRIFTS: [f64; 3] = [0.000_03, 0.0015, 0.02];
 /// The error of a clear peak.
 const HIT_FRAMES: f64 = 0.5;
 /// The filters are judged on about this many beats.

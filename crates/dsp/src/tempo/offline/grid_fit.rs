@@ -116,9 +116,17 @@ impl OnsetEnvelope {
 
     /// The accent of a hit at about `time_s`.
     pub fn accent_at(&self, time_s: f64) -> f32 {
+        self.accents[self.hops_of_hit(time_s)].iter().sum()
+    }
+
+    /// How much the bass rises with a hit at about `time_s`.
+    pub fn bass_at(&self, time_s: f64) -> f32 {
+        self.bass[self.hops_of_hit(time_s)].iter().sum()
+    }
+
+    fn hops_of_hit(&self, time_s: f64) -> Range<usize> {
         let shown_s = time_s + onsets::DELAY_S - self.hop_s / 2.0;
-        let hops = self.hops_in(shown_s - 1.5 * self.hop_s..shown_s + 2.5 * self.hop_s);
-        self.accents[hops].iter().sum()
+        self.hops_in(shown_s - 1.5 * self.hop_s..shown_s + 2.5 * self.hop_s)
     }
 
     /// Near 1 when the pulse keeps its phase, and so adds up over the track as strongly as it does

@@ -7,6 +7,7 @@ mod grid_fit;
 mod onsets;
 mod periodicity;
 mod phase_histogram;
+mod phase_vote;
 mod pulse_clarity;
 mod section;
 mod smoothing;

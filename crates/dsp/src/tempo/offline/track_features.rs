@@ -8,6 +8,7 @@ use super::{
     edits::find_edits,
     grid_fit::OnsetEnvelope,
     phase_histogram::PhaseHistogram,
+    phase_vote::{is_off_beat, off_beats_s},
     pulse_clarity::{STEADY, pulse_clarity},
     section::{Section, main_grid},
     smoothing::{REACH_FRAMES, smoothed_beats},
@@ -210,7 +211,10 @@ impl TrackFeatures {
     }
 
     /// Takes the beats that were followed in it.
-    fn section(&self, span_s: Range<f64>, beats_s: Vec<f64>) -> Section {
+    fn section(&self, span_s: Range<f64>, mut beats_s: Vec<f64>) -> Section {
+        if self.is_off_beat(&beats_s) {
+            beats_s = off_beats_s(&beats_s);
+        }
         let is_last = span_s.end >= self.end_s();
         let onsets = self
             .onsets
@@ -246,7 +250,15 @@ impl TrackFeatures {
         clarity > CLEAR_PASSAGE * beats_s.len() as f64 && own > OWN_TEMPO_RATIO * other
     }
 
-    /// The grid at `bpm` that the network heard best.
+    fn is_off_beat(&self, beats_s: &[f64]) -> bool {
+        let votes_at = |time_s| {
+            let bass = self.onsets.bass_at(time_s).into();
+            [self.clarity_at(time_s), bass, self.accent_at(time_s)]
+        };
+        beats_s.len() >= FEWEST_BEATS_FOR_BARS && is_off_beat(beats_s, votes_at)
+    }
+
+    /// The grid at `bpm` that the network heard best, or its off-beat if that wins the vote.
     fn nearest_grid(&self, bpm: f64, span_s: &Range<f64>) -> Grid {
         let first = (span_s.start / self.frame_s) as usize;
         let frames = self
@@ -256,14 +268,17 @@ impl TrackFeatures {
             .skip(first);
         let beats = frames.map(|frame| frame.beat);
         let phase = PhaseHistogram::new(beats, bpm / 60.0 * self.frame_s).peak();
-        Grid::through(self.time_s(first as f64) + phase * 60.0 / bpm, bpm)
+        let grid = Grid::through(self.time_s(first as f64) + phase * 60.0 / bpm, bpm);
+        match self.is_off_beat(&Vec::from_iter(beats_in(&grid.into(), span_s))) {
+            true => grid.shifted(30.0 / bpm),
+            false => grid,
+        }
     }
 
     /// How much of what the network heard lies on the beats of `map`.
     fn fit(&self, map: &BeatMap, span_s: &Range<f64>) -> f64 {
-        map.beats_until(span_s.end)
-            .filter(|(time_s, _)| *time_s >= span_s.start)
-            .map(|(time_s, _)| self.clarity_at(time_s))
+        beats_in(map, span_s)
+            .map(|time_s| self.clarity_at(time_s))
             .sum()
     }
 
@@ -311,6 +326,11 @@ impl BeatEvidence for TrackFeatures {
     fn accent_at(&self, time_s: f64) -> f64 {
         self.onsets.accent_at(time_s).into()
     }
+}
+
+fn beats_in(map: &BeatMap, span_s: &Range<f64>) -> impl Iterator<Item = f64> {
+    let beats_s = map.beats_until(span_s.end).map(|(time_s, _)| time_s);
+    beats_s.filter(|&time_s| time_s >= span_s.start)
 }
 
 /// Moves `grid` by the median of how far these beats are from it.

@@ -41,8 +41,12 @@ pub struct FileAnalysis {
     pub tempo: Result<TempoEstimate, NoTempo>,
     /// Its beats and bars, when it has a tempo.
     pub beats: Option<BeatMap>,
-    /// None for drums, speech and noise.
+    /// None for drums, speech, noise and a single note.
     pub key: Option<Key>,
+    /// How likely that key is, in 0..1. None with no key.
+    pub key_confidence: Option<f32>,
+    /// How sharp of A440 the recording is, from -50 to 50. None with no key.
+    pub tuning_cents: Option<f32>,
     /// How much sound there was.
     pub duration_s: f64,
 }
@@ -178,10 +182,13 @@ impl OfflineBeatTracker {
         } else {
             self.track.beats(range)
         };
+        let key = self.key_finder.overall(found.is_ok());
         FileAnalysis {
             tempo: found.as_ref().map(|(tempo, _)| *tempo).map_err(|&why| why),
             beats: found.ok().map(|(_, beats)| beats),
-            key: self.key_finder.overall(),
+            key: key.map(|found| found.key),
+            key_confidence: key.map(|found| found.confidence),
+            tuning_cents: key.map(|found| found.tuning_cents),
             duration_s: self.framer.consumed_s(),
         }
     }
