@@ -68,6 +68,8 @@ fn a_loops_ends_are_dragged_onto_beats_or_freely_at_any_zoom() {
     );
     rig.tap("Snap loops to beats");
     rig.tap("Zoom in");
+    // So that the start is dragged past the position, whichever beat was taken for the downbeat.
+    rig.perform(MusicAction::SeekTo(start_s + 0.1));
     drag(&mut rig, "Loop start", 40.0);
     assert!(
         (looped_s(&rig)[0] - start_s - 40.0 / 60.0).abs() < 0.01,

@@ -24,7 +24,7 @@ const FEWEST_FRAMES: f32 = 7.0;
 /// The probability of no key from which a file gets none. Faint harmony under drums reads over a half,
 /// so sound with a beat is given the benefit of the doubt.
 const FILE_NO_KEY: f32 = 0.5;
-const FILE_WITH_BEAT_NO_KEY: f32 = 0.85;
+const FILE_WITH_BEAT_NO_KEY: f32 = 0.9;
 /// Live there is a new chance to be wrong every second, so a key must be surer to appear than to stay.
 const APPEARING_NO_KEY: f32 = 0.03;
 const STAYING_NO_KEY: f32 = 0.5;
