@@ -55,7 +55,7 @@ function sendChange() {
 /** @param {KeyboardEvent} event */
 function isForBrowser(event) {
   const withCommand = event.ctrlKey || event.metaKey;
-  const isOwn = ["s", "o", "a", "z", "control", "meta"].includes(event.key.toLowerCase());
+  const isOwn = ["s", "o", "e", "a", "z", "control", "meta"].includes(event.key.toLowerCase());
   return /^F\d+$/.test(event.key) || (withCommand && !isOwn && !(isTyping && event.key.length > 1));
 }
 

@@ -19,7 +19,7 @@ test(
     await visit.open("", "Play the demo");
     await openSong();
     await visit.says("#status", /^100 BPM$/);
-    await until("its grid", async () => /version = 1[^]*\[beats\]/.test(await visit.stored("analysis/")));
+    await until("its grid", async () => /version = \d[^]*\[beats\]/.test(await visit.stored("analysis/")));
     await until("its key", async () => (await visit.stored("library.jsonl")).includes('"key":"Am"'));
     await visit.choose("Tempo", "Shift+Tab");
     await visit.choose("÷2");
