@@ -89,9 +89,14 @@ fn the_stage_sends_one_message_a_beat_and_again_after_the_server_restarts() {
                 .map(|name| sent(name).next().unwrap().len()),
             [1, 3, 32, 3, 2]
         );
-        let ones =
-            sent("bar_beat").filter(|values| values[..] == [OscType::Int(1), OscType::Int(4)]);
-        assert!(sent("bar").count() > 0 && sent("bar").count() == ones.count());
+        let is_one = |values: &[OscType]| values[0] == OscType::Int(1);
+        let ones = sent("bar_beat").filter(|values| is_one(values));
+        assert_eq!(sent("bar").count(), ones.count());
+        // This pattern repeats every two beats, so its bars may take a while to settle.
+        desk.read_until(|address, _| address == "/tonescope/beat");
+        let messages = desk.read_until(|address, _| address == "/tonescope/bar");
+        let (address, place) = &messages[messages.len() - 2];
+        assert!(address == "/tonescope/bar_beat" && is_one(place));
         assert_eq!(rig.streams(), [1, 1], "the stage plays nothing");
         drop(player);
         rig.kill_server();
