@@ -168,8 +168,14 @@ pub fn is_file(path: &Path) -> bool {
 
 /// What is in `folder` itself, in no order. One that cannot be read is empty.
 pub fn list(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    // The parent of a bare file name is the empty path, which the system does not know.
+    let entries = fs::read_dir(Path::new(".").join(folder))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut paths: Vec<PathBuf> = entries
+        .map(|entry| folder.join(entry.file_name()))
+        .collect();
     let mounted = MOUNTED.lock();
     paths.extend(
         mounted
