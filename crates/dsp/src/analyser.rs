@@ -293,6 +293,14 @@ impl Analyser {
         }
     }
 
+    /// Moves the beat clock later, or below zero earlier, until a tap or a reset.
+    #[doc(hidden)]
+    pub fn nudge_beat(&mut self, by_s: f64) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.nudge_s += by_s;
+        }
+    }
+
     /// The length of all the audio given so far.
     pub fn consumed_s(&self) -> f64 {
         self.framer.consumed_s()

@@ -20,4 +20,7 @@ bank::register! {
     inharmonicity::InharmonicityMeter,
     onset::OnsetDetector,
     double_stop::DoubleStopMeter,
+    hits::HitDetector,
+    scaled_bands::BandScaler,
+    song_shape::SongShapeTracker,
 }

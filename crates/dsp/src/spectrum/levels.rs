@@ -73,6 +73,15 @@ pub fn zone_levels(heights: &[f32]) -> [f32; 3] {
     })
 }
 
+/// The summed power of the bands between two places on the logarithmic axis. It is at least one band's.
+pub(crate) fn level_between_dbfs(bands_dbfs: &[f32], span: std::ops::Range<f32>) -> f32 {
+    let count = bands_dbfs.len() as f32;
+    let first = (span.start * count) as usize;
+    let end = ((span.end * count) as usize).max(first + 1);
+    let bands = bands_dbfs.get(first..end).unwrap_or_default();
+    power_to_db(bands.iter().map(|&db| db_to_amplitude(db).powi(2)).sum())
+}
+
 /// The gain control of one frequency zone.
 #[derive(Clone, Copy, Default)]
 struct Zone {

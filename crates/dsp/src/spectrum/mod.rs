@@ -17,7 +17,7 @@ pub use bands::{
 };
 pub(crate) use filterbank::Filterbank;
 pub use levels::{LevelConfig, LevelMode, zone_levels};
-pub(crate) use levels::{LevelMapper, ZONE_SPLITS_HZ};
+pub(crate) use levels::{LevelMapper, ZONE_SPLITS_HZ, level_between_dbfs};
 pub(crate) use spectrogram::SpectrogramAnalyser;
 pub(crate) use weighting::{A_POLES_HZ, HIGH_POLE_HZ, LOW_POLE_HZ};
 pub use weighting::{Emphasis, Tilt, Weighting};

@@ -75,6 +75,8 @@ pub(crate) struct LiveTracker {
     external: Option<ExternalTempo>,
     /// Another device's beats, and how many make a bar.
     pub outside_clock: Option<(Grid, Option<u8>)>,
+    /// The clock runs this far behind whatever drives it.
+    pub nudge_s: f64,
     clock: BeatClock,
 }
 
@@ -95,6 +97,7 @@ impl LiveTracker {
             follower: None,
             external: None,
             outside_clock: None,
+            nudge_s: 0.0,
             clock: BeatClock::default(),
         }
     }
@@ -121,6 +124,9 @@ impl LiveTracker {
 
     pub fn correct(&mut self, command: TempoCommand) {
         let now = self.now_frame();
+        if matches!(command, TempoCommand::Tap { .. } | TempoCommand::Reset) {
+            self.nudge_s = 0.0;
+        }
         match (command, &mut self.follower) {
             (TempoCommand::Tap { bpm }, follower) => {
                 *follower = Some(BeatFollower::tapped(bpm, now, self.frame_s))
@@ -170,7 +176,11 @@ impl LiveTracker {
             .follower
             .as_ref()
             .map(|follower| follower.position_at(self.now_frame()));
-        self.clock.tick(external.or(heard), confidence, self.hop_s)
+        let nudged = external.or(heard).map(|position| BeatPosition {
+            beats: position.beats - self.nudge_s * position.bpm / 60.0,
+            ..position
+        });
+        self.clock.tick(nudged, confidence, self.hop_s)
     }
 
     fn push(&mut self, pyramid: &Pyramid) {
