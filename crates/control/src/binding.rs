@@ -2,7 +2,7 @@
 
 use tonescope_dsp::{Choice, choices};
 
-use crate::{Cue, control_event::MAX_VALUE};
+use crate::{Cue, TempoCue, control_event::MAX_VALUE};
 
 /// MIDI 1.0 has a switch on from here up.
 pub(crate) const SWITCH_ON: u8 = 64;
@@ -30,7 +30,7 @@ choices! {
 fn takes_a_value(target: &str) -> bool {
     matches!(
         Cue::aimed(target, &[1.0]),
-        Some(Cue::Brightness(_) | Cue::Scene(..))
+        Some(Cue::Brightness(_) | Cue::Scene(..) | Cue::Master(..))
     )
 }
 
@@ -170,6 +170,8 @@ fn turn(steps: i16, target: &str, state: TargetState) -> Option<Cue> {
             Cue::Previous => Some(Cue::Next),
             Cue::NextLook => Some(Cue::PreviousLook),
             Cue::PreviousLook => Some(Cue::NextLook),
+            Cue::Tempo(TempoCue::Later) => Some(Cue::Tempo(TempoCue::Earlier)),
+            Cue::Tempo(TempoCue::Earlier) => Some(Cue::Tempo(TempoCue::Later)),
             _ => None,
         },
     }

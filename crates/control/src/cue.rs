@@ -1,6 +1,33 @@
 //! What a desk, a controller or the operator can ask of the show. A cue only chooses among things
 //! that are loaded already.
 
+use tonescope_dsp::{Choice, choices};
+
+choices! {
+    /// A fader that acts on every picture.
+    Master {
+        Reactivity = ("reactivity", "Reactivity"),
+        Speed = ("speed", "Speed"),
+        Hue = ("hue", "Hue"),
+        Fade = ("fade", "Fade time"),
+    }
+}
+
+choices! {
+    /// A correction of the tempo, or of the beat's phase.
+    TempoCue {
+        Halve = ("halve_tempo", "÷2"),
+        Double = ("double_tempo", "×2"),
+        Earlier = ("nudge_earlier", "Earlier"),
+        Later = ("nudge_later", "Later"),
+        HalfBeat = ("nudge", "Half a beat"),
+    }
+}
+
+fn with_id<C: Choice>(id: &str) -> Option<C> {
+    C::ALL.iter().copied().find(|choice| choice.id() == id)
+}
+
 /// One request.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cue {
@@ -30,6 +57,16 @@ pub enum Cue {
     PreviousLook,
     /// The scene's control of this name, with one to four parts from 0 to 1.
     Scene(String, Vec<f32>),
+    /// From 0 to 1.
+    Master(Master, f32),
+    /// ×2, ÷2 or a nudge.
+    Tempo(TempoCue),
+    /// Whether the layer is over the picture. As for blackout.
+    Layer(Option<bool>),
+    /// A picture, by name, that the operator sees before it goes live.
+    Preview(String),
+    /// That picture goes live.
+    Go,
 }
 
 impl Cue {
@@ -50,6 +87,11 @@ impl Cue {
             Self::NextLook => "next_look".into(),
             Self::PreviousLook => "previous_look".into(),
             Self::Scene(name, _) => format!("scene/{name}"),
+            Self::Master(master, _) => master.id().into(),
+            Self::Tempo(correction) => correction.id().into(),
+            Self::Layer(_) => "layer".into(),
+            Self::Preview(name) => format!("cue/{name}"),
+            Self::Go => "go".into(),
         }
     }
 
@@ -62,7 +104,8 @@ impl Cue {
         let first = shares().next();
         let switched = first.map(|share| share >= 0.5);
         let pressed = |cue: Self| first.is_none_or(|share| share > 0.0).then_some(cue);
-        match target.split_once('/').unwrap_or((target, "")) {
+        let (method, name) = target.split_once('/').unwrap_or((target, ""));
+        match (&*method.to_ascii_lowercase(), name) {
             ("next", "") => pressed(Self::Next),
             ("previous", "") => pressed(Self::Previous),
             ("tap", "") => pressed(Self::Tap),
@@ -72,7 +115,13 @@ impl Cue {
             ("blackout", "") => Some(Self::Blackout(switched)),
             ("freeze", "") => Some(Self::Freeze(switched)),
             ("brightness", "") => first.map(Self::Brightness),
-            (_, "") => None,
+            ("layer", "") => Some(Self::Layer(switched)),
+            ("go", "") => pressed(Self::Go),
+            (method, "") => match with_id(method) {
+                Some(master) => first.map(|share| Self::Master(master, share)),
+                None => pressed(Self::Tempo(with_id(method)?)),
+            },
+            ("cue", name) => pressed(Self::Preview(name.into())),
             ("view", name) => pressed(Self::View(name.into())),
             ("palette", name) => pressed(Self::Palette(name.into())),
             ("look", name) => pressed(Self::Look(name.into())),
@@ -86,7 +135,12 @@ impl Cue {
     pub(crate) fn replaces(&self, earlier: &Self) -> bool {
         let sets_a_value = matches!(
             self,
-            Self::Blackout(Some(_)) | Self::Freeze(Some(_)) | Self::Brightness(_) | Self::Scene(..)
+            Self::Blackout(Some(_))
+                | Self::Freeze(Some(_))
+                | Self::Brightness(_)
+                | Self::Scene(..)
+                | Self::Master(..)
+                | Self::Layer(Some(_))
         );
         sets_a_value && self.target() == earlier.target()
     }
@@ -112,6 +166,11 @@ mod tests {
             Cue::NextLook,
             Cue::PreviousLook,
             Cue::Scene("speed".into(), vec![1.0]),
+            Cue::Master(Master::Speed, 1.0),
+            Cue::Tempo(TempoCue::Earlier),
+            Cue::Layer(Some(true)),
+            Cue::Preview("ink".into()),
+            Cue::Go,
         ] {
             assert_eq!(Cue::aimed(&cue.target(), &[1.0]), Some(cue));
         }

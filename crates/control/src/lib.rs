@@ -21,12 +21,13 @@ pub use binding::{BindingMode, BindingState, TargetState};
 pub use clock_in::{ClockIn, Tempo};
 pub use clock_out::{Beat, ClockOut};
 pub use control_event::{ControlEvent, MidiControl};
-pub use cue::Cue;
+pub use cue::{Cue, Master, TempoCue};
 pub use learn::Learner;
 pub use midi::Midi;
 pub use midi_driver::MidiDriver;
 pub use midi_state::{MidiStatus, PortSelection};
 pub use osc::{OscListener, listen_address};
+pub use osc_packet::LastMessage;
 pub use ports::{MessageHandler, MessageSender, MockPorts, Port, Ports, system_ports};
 
 /// MIDI's bytes for these.

@@ -14,7 +14,7 @@ use tonescope_runtime::thread;
 
 use crate::{
     Cue,
-    osc_packet::{MAX_PACKET_BYTES, decode},
+    osc_packet::{LastMessage, MAX_PACKET_BYTES, decode},
 };
 
 /// Cues that may wait for one frame.
@@ -37,6 +37,7 @@ pub fn listen_address(text: &str) -> Result<SocketAddr, String> {
 #[derive(Default)]
 struct Inbox {
     cues: Vec<Cue>,
+    last: Option<LastMessage>,
     /// Why the socket has stopped working.
     fault: Option<io::Error>,
 }
@@ -64,6 +65,11 @@ impl OscListener {
     /// The cues since the last call, oldest first.
     pub fn take(&self) -> Vec<Cue> {
         std::mem::take(&mut self.inbox.lock().cues)
+    }
+
+    /// The latest message, if one has come since the last call.
+    pub fn take_last(&self) -> Option<LastMessage> {
+        self.inbox.lock().last.take()
     }
 
     /// The error that has ended it, as when iOS takes a suspended app's sockets back.
@@ -94,10 +100,15 @@ fn listen(
         };
         match received {
             Ok(size) => {
-                for cue in decode(&packet[..size]) {
-                    if add(&mut inbox.lock().cues, cue) {
-                        wake();
-                    }
+                let (cues, last) = decode(&packet[..size]);
+                let mut inbox = inbox.lock();
+                let mut is_news = inbox.last.replace(last).is_none();
+                for cue in cues {
+                    is_news |= add(&mut inbox.cues, cue);
+                }
+                drop(inbox);
+                if is_news {
+                    wake();
                 }
             }
             Err(error) if is_passing(&error) => {}

@@ -10,7 +10,7 @@ const BUNDLE_MARK: &[u8] = b"#bundle\0";
 const TIME_TAG_BYTES: usize = 8;
 const MAX_BUNDLES: usize = 8;
 /// What a pattern can reach. A name is never a pattern, so a look may be called `Drop [2]`.
-const METHODS: [&str; 12] = [
+const METHODS: [&str; 24] = [
     "view",
     "palette",
     "look",
@@ -23,29 +23,81 @@ const METHODS: [&str; 12] = [
     "blackout",
     "freeze",
     "brightness",
+    "reactivity",
+    "speed",
+    "hue",
+    "fade",
+    "halve_tempo",
+    "double_tempo",
+    "nudge",
+    "nudge_earlier",
+    "nudge_later",
+    "layer",
+    "cue",
+    "go",
 ];
+const MAX_SHOWN_CHARS: usize = 120;
 
-pub fn decode(packet: &[u8]) -> Vec<Cue> {
+/// The last message of a packet, for the person who is setting a desk up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LastMessage {
+    /// Its address and arguments.
+    pub text: String,
+    /// What it asks for, or why it does nothing.
+    pub outcome: Result<Cue, &'static str>,
+}
+
+pub fn decode(packet: &[u8]) -> (Vec<Cue>, LastMessage) {
     let bundles = packet
         .windows(BUNDLE_MARK.len())
         .filter(|&word| word == BUNDLE_MARK);
-    let mut cues = Vec::new();
+    let mut messages = Vec::new();
     if packet.len() <= MAX_PACKET_BYTES && bundles.count() <= MAX_BUNDLES {
-        gather(packet, &mut cues);
+        gather(packet, &mut messages);
     }
-    cues
+    let unread = || LastMessage {
+        text: format!("{} bytes", packet.len()),
+        outcome: Err("it is not OSC, or is past the limit of 4 kB and 8 bundles"),
+    };
+    let last = messages.last().map_or_else(unread, describe);
+    (messages.iter().flat_map(cues_of).collect(), last)
+}
+
+fn describe(message: &OscMessage) -> LastMessage {
+    let word = |argument: &OscType| match argument {
+        OscType::String(text) => format!(" {text}"),
+        other => number(other).map_or(" ?".into(), |value| format!(" {value}")),
+    };
+    let text = message.addr.clone() + &String::from_iter(message.args.iter().map(word));
+    let takes = |args: Vec<OscType>| {
+        !cues_of(&OscMessage {
+            args,
+            ..message.clone()
+        })
+        .is_empty()
+    };
+    let why_not = || match message.args.first().and_then(number) {
+        _ if !takes(vec![1.into()]) && !takes(vec!["name".into()]) => "there is no such address",
+        Some(0.0) if takes(Vec::new()) => "a button's release does nothing",
+        _ if takes(vec![1.into()]) => "this address takes a number",
+        _ => "this address takes a name",
+    };
+    LastMessage {
+        text: text.chars().take(MAX_SHOWN_CHARS).collect(),
+        outcome: cues_of(message).pop().ok_or_else(why_not),
+    }
 }
 
 /// Bundles are opened here, since rosc drops the rest of one at a message with no type tags.
-fn gather(packet: &[u8], cues: &mut Vec<Cue>) {
+fn gather(packet: &[u8], messages: &mut Vec<OscMessage>) {
     let Some(bundle) = packet.strip_prefix(BUNDLE_MARK) else {
-        return cues.extend(message_in(packet).iter().flat_map(cues_of));
+        return messages.extend(message_in(packet));
     };
     let mut rest = bundle.get(TIME_TAG_BYTES..).unwrap_or_default();
     while let Some((size, after)) = rest.split_first_chunk()
         && let Some((element, after)) = after.split_at_checked(u32::from_be_bytes(*size) as usize)
     {
-        gather(element, cues);
+        gather(element, messages);
         rest = after;
     }
 }
@@ -68,16 +120,29 @@ fn message_in(packet: &[u8]) -> Option<OscMessage> {
 }
 
 fn cues_of(message: &OscMessage) -> Vec<Cue> {
-    let literal = message.addr.strip_prefix(PREFIX);
-    if let Some(cue) = literal.and_then(|target| cue_of(target, &message.args)) {
+    let parts = message.addr.split_at_checked(PREFIX.len());
+    let literal = parts.filter(|(prefix, _)| prefix.eq_ignore_ascii_case(PREFIX));
+    if let Some(cue) = literal.and_then(|(_, target)| cue_of(target, &message.args)) {
         return vec![cue];
     }
-    let is_matched =
-        |method: &&str| osc_pattern::matches(&message.addr, &format!("{PREFIX}{method}"));
+    let pattern = message.addr.to_ascii_lowercase();
+    let is_matched = |method: &&str| osc_pattern::matches(&pattern, &format!("{PREFIX}{method}"));
     let methods = METHODS.into_iter().filter(is_matched);
     methods
         .filter_map(|method| cue_of(method, &message.args))
         .collect()
+}
+
+fn number(argument: &OscType) -> Option<f32> {
+    match *argument {
+        OscType::Float(value) => Some(value),
+        OscType::Double(value) => Some(value as f32),
+        OscType::Int(value) => Some(value as f32),
+        OscType::Long(value) => Some(value as f32),
+        OscType::Bool(value) => Some(value.into()),
+        OscType::Inf => Some(1.0),
+        _ => None,
+    }
 }
 
 /// Arguments after those that the target needs are passed over.
@@ -86,15 +151,6 @@ fn cue_of(target: &str, arguments: &[OscType]) -> Option<Cue> {
         return Cue::aimed(&format!("{target}/{name}"), &[])
             .filter(|cue| !matches!(cue, Cue::Scene(..)));
     }
-    let number = |argument: &OscType| match *argument {
-        OscType::Float(value) => Some(value),
-        OscType::Double(value) => Some(value as f32),
-        OscType::Int(value) => Some(value as f32),
-        OscType::Long(value) => Some(value as f32),
-        OscType::Bool(value) => Some(value.into()),
-        OscType::Inf => Some(1.0),
-        _ => None,
-    };
     let values: Vec<f32> = arguments.iter().map_while(number).collect();
     Cue::aimed(target, &values).filter(|_| values.is_empty() == arguments.is_empty())
 }
@@ -109,6 +165,33 @@ mod tests {
     fn message(target: &str, args: Vec<OscType>) -> OscPacket {
         let addr = format!("{PREFIX}{target}");
         OscPacket::Message(OscMessage { addr, args })
+    }
+
+    fn decode(packet: &[u8]) -> Vec<Cue> {
+        super::decode(packet).0
+    }
+
+    #[test]
+    fn a_message_that_does_nothing_says_why() {
+        for (target, args, expected) in [
+            ("BlackOut", vec![1.into()], Ok(Cue::Blackout(Some(true)))),
+            ("blakout", vec![1.into()], Err("there is no such address")),
+            (
+                "next",
+                vec![0.into()],
+                Err("a button's release does nothing"),
+            ),
+            (
+                "hue",
+                vec!["red".into()],
+                Err("this address takes a number"),
+            ),
+            ("look", vec![3.into()], Err("this address takes a name")),
+        ] {
+            let (_, last) = super::decode(&encode(&message(target, args)).unwrap());
+            assert!(last.text.starts_with(&format!("{PREFIX}{target} ")));
+            assert_eq!(last.outcome, expected);
+        }
     }
 
     fn nested(depth: usize) -> Vec<u8> {
