@@ -4,7 +4,7 @@ use std::{ops::Range, path::PathBuf};
 
 use tonescope_dsp::tempo::TempoCommand;
 
-use crate::{Plan, Repeat};
+use crate::{Light, Plan, Repeat};
 
 /// Moves through the playlist.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +49,15 @@ pub enum Command {
     CorrectTempo(TempoCommand),
     /// Tells the live tracker that the nearest beat is the first of a bar.
     MarkDownbeat,
+    /// Moves the beat clock this many seconds later.
+    #[doc(hidden)]
+    NudgeBeat(f64),
+    /// The picture's latest colours, from left to right.
+    #[doc(hidden)]
+    PictureColours(Vec<Light>),
+    /// Stops the plan's sinks, and waits a moment for their last packets.
+    #[doc(hidden)]
+    FinishSinks,
     /// Starts the meters' long measurements again.
     #[doc(hidden)]
     ResetMeters,

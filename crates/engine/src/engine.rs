@@ -117,6 +117,13 @@ impl Engine {
                     analyser.mark_downbeat();
                 }
             }
+            Command::NudgeBeat(by_s) => {
+                if let Some(analyser) = self.analysis.analyser() {
+                    analyser.nudge_beat(by_s);
+                }
+            }
+            Command::PictureColours(colours) => self.sinks.show.lock().colours = colours,
+            Command::FinishSinks => self.sinks.finish_planned(),
             Command::ResetMeters => {
                 if let Some(analyser) = self.analysis.analyser() {
                     analyser.reset_meters();
@@ -273,14 +280,16 @@ impl Engine {
                 self.players.stop(source);
             }
         }
+        self.sinks.show.lock().state.clone_from(&plan.show);
         self.sinks.follow(plan.all_sinks());
         self.plan = plan;
         self.configure_analysis();
     }
 
     fn configure_analysis(&mut self) {
-        self.config = self.sinks.with_needs(self.plan.analysis.clone());
-        if let Some(analyser) = self.analysis.analyser() {
+        let config = self.sinks.with_needs(self.plan.analysis.clone());
+        let is_new = std::mem::replace(&mut self.config, config) != self.config;
+        if let Some(analyser) = self.analysis.analyser().filter(|_| is_new) {
             analyser.configure(&self.config);
         }
     }

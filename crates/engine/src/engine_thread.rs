@@ -6,6 +6,7 @@ use std::{
         mpsc::{self, Receiver, Sender, TryRecvError},
     },
     thread::Thread,
+    time::Duration,
 };
 
 use parking_lot::Mutex;
@@ -13,8 +14,11 @@ use tonescope_runtime::{clock, thread};
 
 use crate::{Command, Engine, Event, Status, engine::keep_highest};
 
+const EXIT_PATIENCE: Duration = Duration::from_millis(500);
+
 #[derive(Default)]
 struct Report {
+    has_finished_sinks: bool,
     status: Status,
     position_s: f64,
     events: Vec<Event>,
@@ -52,6 +56,13 @@ impl EngineThread {
         self.thread.unpark();
     }
 
+    /// For the end of the program, when lights would otherwise stay as they were.
+    #[doc(hidden)]
+    pub fn finish_sinks(&self) {
+        self.send(Command::FinishSinks);
+        thread::wait_until(EXIT_PATIENCE, || self.report.lock().has_finished_sinks);
+    }
+
     /// See [`Engine::status`].
     pub fn status(&self) -> Status {
         self.report.lock().status.clone()
@@ -83,6 +94,10 @@ fn run(
         let mut changed = false;
         loop {
             match inbox.try_recv() {
+                Ok(Command::FinishSinks) => {
+                    engine.apply(Command::FinishSinks, clock::now());
+                    report.lock().has_finished_sinks = true;
+                }
                 Ok(command) => engine.apply(command, clock::now()),
                 Err(TryRecvError::Empty) => break,
                 Err(TryRecvError::Disconnected) => return,

@@ -1,6 +1,6 @@
 //! Frames on their way from the engine to one reader. The engine never waits for room.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 use tonescope_dsp::Frame;
@@ -40,13 +40,19 @@ impl FrameQueue {
         self.changed.notify_all();
     }
 
-    /// Waits for frames. None once the queue is closed and empty.
-    pub fn wait_for_frames(&self) -> Option<Vec<Frame>> {
-        let mut state = self.wait_while(|state| state.frames.is_empty() && !state.closed);
+    /// Waits for frames, for as long as `patience` allows. None once the queue is closed and empty.
+    pub fn wait_for_frames(&self, patience: Option<Duration>) -> Option<Vec<Frame>> {
+        let is_idle = |state: &mut State| state.frames.is_empty() && !state.closed;
+        let mut state = self.state();
+        match patience {
+            Some(patience) => _ = self.changed.wait_while_for(&mut state, is_idle, patience),
+            None => self.changed.wait_while(&mut state, is_idle),
+        }
+        let is_closed = state.closed;
         let frames: Vec<Frame> = state.frames.drain(..).collect();
         drop(state);
         self.changed.notify_all();
-        (!frames.is_empty()).then_some(frames)
+        (!frames.is_empty() || !is_closed).then_some(frames)
     }
 
     /// Waits until a second or two more would fit, or the reader has gone.

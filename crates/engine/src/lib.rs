@@ -28,6 +28,7 @@ mod command;
 mod engine;
 mod engine_thread;
 mod frame_queue;
+mod lights;
 mod midi_clock;
 mod note_timer;
 mod opening;
@@ -39,6 +40,7 @@ mod playback;
 mod playlist;
 mod practice;
 mod reconnecting_socket;
+mod show_state;
 mod sink;
 mod sink_workers;
 mod status;
@@ -52,6 +54,8 @@ pub use engine::Engine;
 pub use engine_thread::EngineThread;
 pub use frame_queue::Subscription;
 #[doc(hidden)]
+pub use lights::{LightMode, LightOutput, lights_sink};
+#[doc(hidden)]
 pub use midi_clock::beat_of;
 pub use opening::Opener;
 pub use osc::check_osc_address;
@@ -61,6 +65,8 @@ pub use osc::osc_sink;
 pub use plan::TrackPace;
 pub use plan::{Plan, Source, TrackBeats, TrackGrid};
 pub use play_order::Repeat;
+#[doc(hidden)]
+pub use show_state::{Feedback, Light, Show, ShowState};
 #[doc(hidden)]
 pub use sink::PlannedSink;
 pub use sink::Sink;

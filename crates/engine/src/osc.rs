@@ -1,6 +1,6 @@
 //! OSC out, as a sink. Nothing is ever read from the socket.
 
-use std::{io, sync::LazyLock};
+use std::{io, sync::LazyLock, time::Duration};
 
 use rosc::{OscMessage, OscPacket, OscType};
 use tonescope_dsp::{
@@ -8,9 +8,11 @@ use tonescope_dsp::{
     readings::{CatalogueEntry, Readings, Requests, catalogue},
     spectrum::zone_levels,
 };
+use tonescope_runtime::clock::{self, Instant};
 
 use crate::{
     reconnecting_socket::ReconnectingSocket,
+    show_state::{Feedback, Show},
     sink::{PlannedSink, Sink},
 };
 
@@ -20,6 +22,12 @@ const SPECTRUM_VALUES: usize = 32;
 const LEVEL_RANGE_DB: f32 = 60.0;
 /// After a slow look-up, older frames than these would only be a burst of stale beats.
 const FRESH_FRAMES: usize = 100;
+const TICK: Duration = Duration::from_millis(33);
+/// A pulse ends at the first tick after this.
+const PULSE_LENGTH: Duration = Duration::from_millis(80);
+/// A tablet that has only just been switched on catches up within this.
+const FEEDBACK_REPEAT: Duration = Duration::from_secs(1);
+const COLOUR_SLICES: usize = 4;
 
 /// Whether `address` has the form `host:port`. The error says how to write one.
 pub fn check_osc_address(address: &str) -> Result<(), String> {
@@ -69,6 +77,11 @@ struct Osc {
     socket: ReconnectingSocket,
     /// Sends that the audio consumed so far has earned.
     due: f32,
+    next_tick: Instant,
+    pulse_until: Option<Instant>,
+    /// What was last sent, and when all of it was.
+    feedback: Vec<(&'static str, Feedback)>,
+    feedback_at: Instant,
 }
 
 impl Osc {
@@ -77,7 +90,26 @@ impl Osc {
             readings: sent_readings(),
             socket: ReconnectingSocket::new(address),
             due: 0.0,
+            next_tick: clock::now(),
+            pulse_until: None,
+            feedback: Vec::new(),
+            feedback_at: clock::now(),
         }
+    }
+
+    fn send_feedback(&mut self, feedback: &[(&'static str, Feedback)], now: Instant) {
+        if now > self.feedback_at + FEEDBACK_REPEAT {
+            self.feedback_at = now;
+            self.feedback.clear();
+        }
+        for (name, value) in feedback.iter().filter(|item| !self.feedback.contains(item)) {
+            let argument = match value {
+                Feedback::Share(share) => OscType::Float(*share),
+                Feedback::Name(name) => OscType::String(name.clone()),
+            };
+            send(&mut self.socket, &format!("state/{name}"), vec![argument]);
+        }
+        feedback.clone_into(&mut self.feedback);
     }
 }
 
@@ -88,10 +120,11 @@ impl Sink for Osc {
 
     fn receive(&mut self, frames: &[Frame]) -> io::Result<()> {
         let socket = &mut self.socket;
-        socket.wait(frames.iter().map(|frame| frame.hop_s).sum());
+        socket.wait(0.0);
         for frame in &frames[frames.len().saturating_sub(FRESH_FRAMES)..] {
             if frame.beat.on_beat {
                 send_beat(socket, &frame.beat);
+                self.pulse_until = Some(clock::now() + PULSE_LENGTH);
             }
             self.due += frame.hop_s * SENDS_PER_S;
             if self.due >= 1.0 {
@@ -100,6 +133,29 @@ impl Sink for Osc {
             }
         }
         socket.health()
+    }
+
+    fn next_tick(&self) -> Option<Instant> {
+        Some(self.next_tick)
+    }
+
+    fn tick(&mut self, show: &Show, now: Instant) -> io::Result<()> {
+        self.next_tick = now + TICK;
+        self.socket.wait(TICK.as_secs_f32());
+        if self.pulse_until.take_if(|until| *until <= now).is_some() {
+            send(&mut self.socket, "pulse", vec![OscType::Float(0.0)]);
+        }
+        if !show.colours.is_empty() {
+            let parts =
+                (0..COLOUR_SLICES).flat_map(|slice| show.colour_of_slice(slice, COLOUR_SLICES));
+            send(
+                &mut self.socket,
+                "colours",
+                parts.map(OscType::Float).collect(),
+            );
+        }
+        self.send_feedback(&show.state.feedback, now);
+        self.socket.health()
     }
 }
 
@@ -127,6 +183,7 @@ fn send_beat(socket: &mut ReconnectingSocket, beat: &BeatState) {
         send(socket, "bar", vec![OscType::Int(beat.bar_count as i32)]);
     }
     send(socket, "beat", vec![OscType::Int(beat.count as i32)]);
+    send(socket, "pulse", vec![OscType::Float(1.0)]);
 }
 
 fn send_readings(socket: &mut ReconnectingSocket, frame: &Frame, readings: &[Entry]) {

@@ -10,7 +10,7 @@ use tonescope_dsp::{
     tempo::{BeatMap, Grid},
 };
 
-use crate::{osc::osc_sink, sink::PlannedSink};
+use crate::{osc::osc_sink, show_state::ShowState, sink::PlannedSink};
 
 /// Where the sound comes from.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -113,6 +113,9 @@ pub struct Plan {
     /// The sinks that run for as long as they are listed here.
     #[doc(hidden)]
     pub sinks: Vec<PlannedSink>,
+    /// For the sinks that follow the show.
+    #[doc(hidden)]
+    pub show: ShowState,
     /// Where the beat goes as MIDI clock, and may come from.
     #[doc(hidden)]
     pub midi: Option<Midi>,
@@ -160,6 +163,7 @@ impl Default for Plan {
             powered: true,
             osc_address: None,
             sinks: Vec::new(),
+            show: ShowState::default(),
             midi: None,
         }
     }

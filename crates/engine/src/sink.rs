@@ -3,6 +3,9 @@
 use std::io;
 
 use tonescope_dsp::{Config, Frame};
+use tonescope_runtime::clock::Instant;
+
+use crate::show_state::Show;
 
 /// Somewhere that readings go: a network, a file, a light.
 ///
@@ -35,6 +38,18 @@ pub trait Sink: Send {
     /// the same part, the plan's settings count.
     fn needs(&self) -> Config {
         Config::NOTHING
+    }
+
+    /// When it next wants a [`tick`](Self::tick), whether or not there is sound.
+    #[doc(hidden)]
+    fn next_tick(&self) -> Option<Instant> {
+        None
+    }
+
+    /// That time has come.
+    #[doc(hidden)]
+    fn tick(&mut self, _show: &Show, _now: Instant) -> io::Result<()> {
+        Ok(())
     }
 }
 

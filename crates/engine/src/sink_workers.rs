@@ -5,23 +5,30 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::Arc,
     thread::JoinHandle,
+    time::Duration,
 };
 
 use parking_lot::Mutex;
 use tonescope_dsp::{Config, Frame};
-use tonescope_runtime::thread;
+use tonescope_runtime::{clock, thread};
 
 use crate::{
     SinkFault, Subscription,
     frame_queue::FrameQueue,
+    show_state::Show,
     sink::{PlannedSink, Sink},
 };
+
+/// How long the planned sinks get to send their last packets, when the engine ends.
+const FAREWELL: Duration = Duration::from_millis(200);
 
 type SharedFault = Arc<Mutex<Option<io::Error>>>;
 
 /// A sink at work. Dropping this lets it finish what it has, without waiting for it.
 struct Worker {
     name: String,
+    /// None for one that was added by name.
+    planned: Option<PlannedSink>,
     needs: Config,
     queue: Arc<FrameQueue>,
     fault: SharedFault,
@@ -34,7 +41,26 @@ impl Drop for Worker {
     }
 }
 
-fn work(name: &str, mut sink: Box<dyn Sink>, queue: &FrameQueue, fault: &SharedFault) {
+/// Gives the sink its frames, and then its tick if that is due.
+fn serve(sink: &mut dyn Sink, frames: &[Frame], show: &Mutex<Show>) -> Option<io::Result<()>> {
+    let received = (!frames.is_empty()).then(|| sink.receive(frames));
+    let now = clock::now();
+    let is_due = sink.next_tick().is_some_and(|tick| tick <= now);
+    let ticked = is_due.then(|| {
+        // A copy, so that a sink which blocks does not hold the lock.
+        let show = show.lock().clone();
+        sink.tick(&show, now)
+    });
+    received.into_iter().chain(ticked).reduce(Result::and)
+}
+
+fn work(
+    name: &str,
+    mut sink: Box<dyn Sink>,
+    queue: &FrameQueue,
+    fault: &SharedFault,
+    show: &Mutex<Show>,
+) {
     let report = |error: Option<io::Error>| {
         let was_failing = fault.lock().is_some();
         match &error {
@@ -44,9 +70,11 @@ fn work(name: &str, mut sink: Box<dyn Sink>, queue: &FrameQueue, fault: &SharedF
         }
         *fault.lock() = error;
     };
-    while let Some(frames) = queue.wait_for_frames() {
-        match catch_unwind(AssertUnwindSafe(|| sink.receive(&frames))) {
-            Ok(outcome) => report(outcome.err()),
+    let until = |tick: clock::Instant| tick.saturating_duration_since(clock::now());
+    while let Some(frames) = queue.wait_for_frames(sink.next_tick().map(until)) {
+        match catch_unwind(AssertUnwindSafe(|| serve(sink.as_mut(), &frames, show))) {
+            Ok(Some(outcome)) => report(outcome.err()),
+            Ok(None) => {}
             Err(_) => {
                 report(Some(io::Error::other("it panicked, and has stopped")));
                 return queue.close();
@@ -58,39 +86,58 @@ fn work(name: &str, mut sink: Box<dyn Sink>, queue: &FrameQueue, fault: &SharedF
 #[derive(Default)]
 pub struct Sinks {
     workers: Vec<Worker>,
-    planned: Vec<PlannedSink>,
     subscriptions: Vec<Arc<FrameQueue>>,
+    pub show: Arc<Mutex<Show>>,
 }
 
 impl Sinks {
     pub fn add(&mut self, name: &str, sink: Box<dyn Sink>) {
+        self.workers.retain(|worker| worker.name != name);
+        self.start(name, sink, None);
+    }
+
+    fn start(&mut self, name: &str, sink: Box<dyn Sink>, planned: Option<PlannedSink>) {
         let queue = Arc::<FrameQueue>::default();
         let fault = SharedFault::default();
         let mut worker = Worker {
             name: name.into(),
+            planned,
             needs: sink.needs(),
             queue: queue.clone(),
             fault: fault.clone(),
             thread: None,
         };
         let own_name = name.to_owned();
-        let run = move || work(&own_name, sink, &queue, &fault);
+        let show = self.show.clone();
+        let run = move || work(&own_name, sink, &queue, &fault, &show);
         worker.thread = Some(thread::spawn(&format!("sink {name}"), run));
         tracing::info!(sink = name, "output started");
-        self.remove(name);
         self.workers.push(worker);
     }
 
     /// Stops the planned sinks that are no longer listed, and starts the new ones.
     pub fn follow(&mut self, planned: Vec<PlannedSink>) {
-        let before = std::mem::take(&mut self.planned);
-        for gone in before.iter().filter(|sink| !planned.contains(sink)) {
-            self.remove(gone.name);
+        let is_listed = |sink: &PlannedSink| planned.contains(sink);
+        self.workers
+            .retain(|worker| worker.planned.as_ref().is_none_or(is_listed));
+        for sink in planned {
+            if self
+                .workers
+                .iter()
+                .all(|worker| worker.planned.as_ref() != Some(&sink))
+            {
+                self.start(sink.name, (sink.open)(&sink.destination), Some(sink));
+            }
         }
-        for new in planned.iter().filter(|sink| !before.contains(sink)) {
-            self.add(new.name, (new.open)(&new.destination));
-        }
-        self.planned = planned;
+    }
+
+    /// Stops them all, and waits a moment for their last packets.
+    pub fn finish_planned(&mut self) {
+        let planned = self
+            .workers
+            .extract_if(.., |worker| worker.planned.is_some());
+        let threads = Vec::from_iter(planned.filter_map(|mut worker| worker.thread.take()));
+        thread::wait_until(FAREWELL, || threads.iter().all(JoinHandle::is_finished));
     }
 
     /// `config`, and whatever else the sinks need.
@@ -98,10 +145,6 @@ impl Sinks {
         self.workers
             .iter()
             .fold(config, |config, worker| config.or(&worker.needs))
-    }
-
-    fn remove(&mut self, name: &str) {
-        self.workers.retain(|worker| worker.name != name);
     }
 
     pub fn subscribe(&mut self) -> Subscription {

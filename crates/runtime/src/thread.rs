@@ -4,9 +4,10 @@
 use std::{
     io,
     thread::{Builder, JoinHandle},
+    time::Duration,
 };
 
-use crate::HAS_THREADS;
+use crate::{HAS_THREADS, clock};
 
 /// Starts a thread that the program cannot do without.
 pub fn spawn<T: Send + 'static>(
@@ -43,6 +44,14 @@ pub fn with_stack<T: Send>(
 fn named(name: &str) -> Builder {
     // A sink's name is its author's, and a NUL in it would panic.
     Builder::new().name(name.replace('\0', " "))
+}
+
+/// Sleeps until another thread has made `is_done` true, or `patience` has run out.
+pub fn wait_until(patience: Duration, is_done: impl Fn() -> bool) {
+    let start = clock::now();
+    while !is_done() && clock::since(start) < patience {
+        std::thread::sleep(patience / 100);
+    }
 }
 
 #[cfg(test)]
