@@ -51,6 +51,7 @@ mod tests {
         ] {
             let module = match compile(text, None).unwrap().code {
                 Code::Module(module) => *module,
+                Code::Modules(mut modules) => modules.remove(0),
                 Code::Wgsl(source) => naga::front::wgsl::parse_str(&source).unwrap(),
             };
             validate(&module).unwrap();

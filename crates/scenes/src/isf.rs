@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use crate::{
-    Code, Control, Depth, Extent, Fault, Image, Kind, Pass, Program, RenderTarget,
-    control::is_name, glsl::Shader, words::has_words,
+    Code, Control, Depth, Extent, Fault, Image, Kind, Pass, Program, RenderTarget, Sampling,
+    control::is_name, glsl::Shader, music_inputs, words::has_words,
 };
 
 const DECLARATIONS: &str = "
@@ -168,7 +168,7 @@ struct IsfBuilder<'a> {
 
 impl IsfBuilder<'_> {
     fn add_image(&mut self, name: &str, image: Image) {
-        self.shader.add_image(name);
+        self.shader.add_image(name, self.program.images.len());
         self.program.images.push(image);
         // Hosts have always declared these beside an image, and some shaders count on it.
         let size = format!("IMG_SIZE({name})");
@@ -280,7 +280,11 @@ impl IsfBuilder<'_> {
             };
             let target = self.target(&name, pass);
             let entry = "main".into();
-            self.program.passes.push(Pass { entry, target });
+            self.program.passes.push(Pass {
+                entry,
+                target,
+                sampling: Sampling::default(),
+            });
         }
         self.program.check_limits()
     }
@@ -311,8 +315,9 @@ pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
     builder
         .read(&header)
         .map_err(|cause| Fault::at(first_line, cause))?;
+    music_inputs::declare(&mut builder.shader, builder.text, music_inputs::isf_name);
     Ok(Program {
-        code: builder.shader.compile(text, vertex, BODY)?,
+        code: Code::Module(Box::new(builder.shader.compile(&[text], vertex, BODY)?)),
         ..builder.program
     })
 }

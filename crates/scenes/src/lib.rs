@@ -3,12 +3,14 @@
 #![doc(hidden)]
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
+mod bounded_loops;
 mod check;
 mod clamped_tanh;
 mod control;
 mod directives;
 mod glsl;
 mod isf;
+mod music_inputs;
 mod program;
 mod shadertoy;
 mod wgsl;
@@ -16,13 +18,19 @@ mod words;
 
 pub use control::{Control, Kind, colour_of};
 pub use program::{
-    Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, RenderTarget,
+    Code, Depth, Extent, Image, MAX_CONTROLS, MAX_SIDE_PX, Pass, Program, RenderTarget, Sampling,
 };
 use tonescope_runtime::thread;
 pub use wgsl::{INTERFACE, trusted};
 
 /// Compilers recurse as deeply as the source nests. With the limits on nesting, this is plenty.
 pub const COMPILER_STACK_BYTES: usize = 64 << 20;
+
+/// What is said of one.
+pub const NO_SYNESTHESIA: &str =
+    "Synesthesia's scenes are not supported: Tonescope loads WGSL, ISF and Shadertoy files";
+const NO_MILKDROP: &str =
+    "MilkDrop presets are not supported: Tonescope loads WGSL, ISF and Shadertoy files";
 
 /// What is wrong with a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,11 +53,27 @@ impl Fault {
     }
 }
 
+/// Why not, if it is of a kind that other programs load and this one does not.
+fn unsupported(text: &str) -> Option<&'static str> {
+    let starts_a_line = |start: &str| {
+        text.lines()
+            .any(|line| line.trim_start().starts_with(start))
+    };
+    let is_scene_json = text.trim_start().starts_with('{') && text.contains("\"CONTROLS\"");
+    if starts_a_line("[preset") || starts_a_line("MILKDROP_PRESET_VERSION") {
+        Some(NO_MILKDROP)
+    } else {
+        (is_scene_json || words::has_words(text, &["vec4", "renderMain"])).then_some(NO_SYNESTHESIA)
+    }
+}
+
 /// Which of the three it is goes by its content. `vertex` is the text of an ISF file's `.vs`, if it has one.
 pub fn compile(text: &str, vertex: Option<&str>) -> Result<Program, Fault> {
     let by_content = || match () {
+        () if shadertoy::is_export(text) => shadertoy::compile_export(text),
         () if isf::is_isf(text) => isf::compile(text, vertex),
         () if shadertoy::is_shadertoy(text) => shadertoy::compile(text),
+        () if let Some(cause) = unsupported(text) => Err(Fault::at(1, cause)),
         () if words::has_words(text, &["void", "main"]) => Err(Fault::at(
             1,
             "GLSL must open with ISF's JSON comment, or define Shadertoy's mainImage",

@@ -23,6 +23,8 @@ pub enum Code {
     Wgsl(String),
     /// From GLSL.
     Module(Box<naga::Module>),
+    /// From Shadertoy's tabs: one for each pass.
+    Modules(Vec<naga::Module>),
 }
 
 /// What a texel holds.
@@ -61,6 +63,15 @@ impl RenderTarget {
     }
 }
 
+/// How a pass reads its images. The default blends texels, and goes on with the edge past it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sampling {
+    /// Past one edge is the other.
+    pub repeats: bool,
+    /// Texels are not blended.
+    pub is_nearest: bool,
+}
+
 /// One run of the shader.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pass {
@@ -68,6 +79,8 @@ pub struct Pass {
     pub entry: String,
     /// Its place among the targets.
     pub target: usize,
+    /// For all of its images.
+    pub sampling: Sampling,
 }
 
 /// Something that the shader samples.
@@ -77,6 +90,8 @@ pub enum Image {
     Target(usize),
     /// The picture that a filter is laid over.
     Input,
+    /// All zeros.
+    Black,
     /// The person's own picture.
     Logo,
     /// Relative to the scene's file.
@@ -111,6 +126,11 @@ impl Program {
     /// It works on another picture.
     pub fn is_filter(&self) -> bool {
         self.images.contains(&Image::Input)
+    }
+
+    /// It says how opaque each pixel is, which only an ISF generator can.
+    pub fn has_alpha(&self) -> bool {
+        matches!(self.code, Code::Module(_)) && !self.is_filter()
     }
 
     /// It builds on its earlier frames.

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use crate::{
-    Code, Depth, Fault, Image, Kind, Pass, Program, RenderTarget,
+    Code, Depth, Fault, Image, Kind, Pass, Program, RenderTarget, Sampling,
+    bounded_loops::{COUNTER, with_bounded_loops},
     check::{too_deep_at, validate},
     clamped_tanh::with_clamped_tanh,
     directives,
@@ -15,7 +16,8 @@ pub const INTERFACE: &str = include_str!("../../../shaders/interface.wgsl");
 const HOST: &str = include_str!("../../../shaders/scene.wgsl");
 /// What a scene may call, unless it has its own of that name: the name, the rest of the heading, and
 /// the arguments.
-const HELPERS: [[&str; 3]; 3] = [
+const HELPERS: [[&str; 3]; 4] = [
+    ["scaled_spectrum", "(x: f32) -> f32", "x"],
     ["random", "(point: vec2f) -> f32", "point"],
     ["noise", "(point: vec2f) -> f32", "point"],
     [
@@ -70,6 +72,7 @@ pub fn trusted(own: &str) -> Result<Program, Fault> {
         passes.push(Pass {
             entry: format!("tonescope_pass_{name}"),
             target: names.iter().position(|known| known == name).unwrap_or(0),
+            sampling: Sampling::default(),
         });
     }
     let persistent = borrows(own, "previous");
@@ -82,6 +85,7 @@ pub fn trusted(own: &str) -> Result<Program, Fault> {
     passes.push(Pass {
         entry: "fragment".into(),
         target: targets.len(),
+        sampling: Sampling::default(),
     });
     targets.push(RenderTarget {
         persistent,
@@ -124,7 +128,7 @@ pub fn trusted(own: &str) -> Result<Program, Fault> {
     _ = writeln!(added, "fn tonescope_set_controls() {{ {assignments}}}");
     Ok(Program {
         // The scene's own part comes first, so that its line numbers hold.
-        code: Code::Wgsl([own, &added, HOST, INTERFACE].join("\n")),
+        code: Code::Wgsl([own, &added, COUNTER, HOST, INTERFACE].join("\n")),
         passes,
         targets,
         images,
@@ -139,6 +143,7 @@ pub fn compile(own: &str) -> Result<Program, Fault> {
             "this nests or chains too deeply: split it into smaller steps",
         ));
     }
+    let own = &with_bounded_loops(own);
     let program = trusted(own)?;
     program
         .check_limits()

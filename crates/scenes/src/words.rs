@@ -1,7 +1,7 @@
 //! Reading shader text word by word, to tell what kind it is and what it uses.
 
 /// `text` with its comments turned to spaces, byte for byte, and anything else that is not ASCII too.
-fn without_comments(text: &str) -> String {
+pub fn without_comments(text: &str) -> String {
     let mut bytes = text.as_bytes().to_vec();
     let mut at = 0;
     while at < bytes.len() {

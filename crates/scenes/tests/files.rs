@@ -32,6 +32,110 @@ fn a_scene_from_before_these_features_keeps_its_own_names() {
     assert!(program.images.is_empty() && program.controls.is_empty() && !program.has_memory());
 }
 
+fn export(passes: &[(&str, &str, &str, &str)]) -> String {
+    let pass = |(name, kind, code, inputs): &(&str, &str, &str, &str)| {
+        format!(
+            r#"{{"name": "{name}", "type": "{kind}", "code": {code:?}, "inputs": [{inputs}], "outputs": [{{"id": "{name}"}}]}}"#
+        )
+    };
+    format!(
+        r#"{{"Shader": {{"renderpass": [{}]}}}}"#,
+        Vec::from_iter(passes.iter().map(pass)).join(",")
+    )
+}
+
+const TAB: &str =
+    "void mainImage(out vec4 colour, vec2 pixel) {\n colour = texture(iChannel1, pixel) * GAIN;\n}";
+const FROM_A: &str =
+    r#"{"channel": 1, "ctype": "buffer", "id": "Buf A", "sampler": {"wrap": "repeat"}}"#;
+
+#[test]
+fn a_shadertoy_export_gives_its_buffers_first_and_places_a_fault_by_its_tab() {
+    let with = |common, buffer, inputs| {
+        export(&[
+            ("Image", "image", TAB, FROM_A),
+            ("Buf A", "buffer", buffer, inputs),
+            ("Common", "common", common, ""),
+        ])
+    };
+    let common = "#define GAIN iBeatPulse";
+    let program = compile(&with(common, TAB, r#"{"channel": 1, "type": "mic"}"#), None).unwrap();
+    assert_eq!(
+        program.images,
+        [Image::Black, Image::SpectrumAndWave, Image::Target(0)]
+    );
+    assert!(program.targets[0].persistent && !program.targets[1].persistent);
+    assert!(!program.passes[0].sampling.repeats && program.passes[1].sampling.repeats);
+    for (text, cause) in [
+        (
+            with(common, &TAB.replace("GAIN", "gain"), ""),
+            "Buffer A, line 2: Unknown variable: gain",
+        ),
+        (
+            with("\n\nfloat x = y;", TAB, ""),
+            "Common, line 3: Unknown variable: y",
+        ),
+        (
+            with(common, TAB, r#"{"channel": 0, "type": "cubemap"}"#),
+            "\"cubemap\" is not supported",
+        ),
+        (with(common, TAB, "")[..90].into(), "this export is damaged"),
+    ] {
+        assert!(fault(&text).cause.contains(cause), "{:?}", fault(&text));
+    }
+}
+
+#[test]
+fn pasted_tabs_keep_the_file_s_lines_and_never_guess_a_channel() {
+    let text = format!(
+        "//@tab Buffer A\n//@channel 1 A\n{TAB}\n//@tab image\n//@channel 1 A\n{TAB}\n//@tab Common\nconst float GAIN = 1.0;"
+    );
+    assert_eq!(compile(&text, None).unwrap().passes.len(), 2);
+    for (text, line, cause) in [
+        (text.replace("1.0", "one"), 12, "Unknown variable"),
+        (
+            text.replacen("//@channel 1 A", "", 1),
+            4,
+            "say in this tab what iChannel1 is",
+        ),
+        (
+            text.replacen("1 A", "1 C", 1),
+            2,
+            "there is no //@tab Buffer C",
+        ),
+        (text.replace("image\n", "Buffer B\n"), 1, "no Image tab"),
+        (text.replace("Common", "Sound"), 11, "write //@tab"),
+    ] {
+        let fault = fault(&text);
+        assert!(
+            fault.line == line && fault.cause.contains(cause),
+            "{fault:?}"
+        );
+    }
+}
+
+#[test]
+fn another_program_s_kind_of_scene_is_named() {
+    for (text, kind) in [
+        (
+            "MILKDROP_PRESET_VERSION=201\r\n[preset00]\r\nzoom=1.01",
+            "MilkDrop",
+        ),
+        ("[preset00]\nper_frame_1=zoom=1;", "MilkDrop"),
+        (
+            "vec4 renderMain(void) { return vec4(syn_BassLevel); }",
+            "Synesthesia",
+        ),
+        (r#"{"CONTROLS": [], "TITLE": "Waves"}"#, "Synesthesia"),
+    ] {
+        let cause = fault(text).cause;
+        assert!(
+            cause.contains(kind) && cause.contains("not supported"),
+            "{cause}"
+        );
+    }
+}
+
 #[test]
 fn directives_give_controls_and_passes() {
     let text = "//@control speed 1 0..4\n//@control tint #ff0000\n//@control shape ring|star\n//@pass dye 270\n//@pass dye 270

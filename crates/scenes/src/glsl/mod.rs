@@ -27,7 +27,11 @@ use lexer::{File, Location};
 use preprocessor::Preprocessor;
 use translator::Translator;
 
-use crate::{Code, Fault, check::validate};
+use crate::{
+    Fault,
+    bounded_loops::{COUNTER, with_bounded_loops},
+    check::validate,
+};
 
 const HOST_GLSL: &str = include_str!("../../../../shaders/host.glsl");
 const HOST_WGSL: &str = include_str!("../../../../shaders/host.wgsl");
@@ -37,7 +41,9 @@ const FIRST_IMAGE_BINDING: usize = 2;
 pub struct Shader {
     /// Declarations before the person's own code.
     prelude: String,
-    images: Vec<String>,
+    /// Each name, and its place among the program's images.
+    images: Vec<(String, usize)>,
+    variables: Vec<String>,
 }
 
 impl Shader {
@@ -45,26 +51,39 @@ impl Shader {
         Self {
             prelude: format!("{HOST_GLSL}\n{declarations}\n"),
             images: Vec::new(),
+            variables: Vec::new(),
         }
     }
 
-    /// Declares the next image.
-    pub fn add_image(&mut self, name: &str) {
-        self.images.push(name.into());
+    /// Several names may have one place.
+    pub fn add_image(&mut self, name: &str, place: usize) {
+        self.images.push((name.into(), place));
+    }
+
+    /// Whether an image or a variable of this name has been added.
+    pub fn has_name(&self, name: &str) -> bool {
+        let images = self.images.iter().map(|(name, _)| name);
+        images.chain(&self.variables).any(|known| known == name)
     }
 
     pub fn add_variable(&mut self, kind: &str, name: &str, value: &str) {
+        self.variables.push(name.into());
         _ = writeln!(self.prelude, "{kind} {name} = {value};");
     }
 
-    /// `body` runs the person's code, and leaves the pixel in `gl_FragColor`.
+    /// Each of `fragments` counts its lines from 1. `body` runs the person's code, and leaves the pixel in `gl_FragColor`.
     ///
     /// A vertex shader runs for each pixel too, as `tonescope_vertex`. On a picture that is one flat
     /// rectangle, that gives the same varyings wherever they are linear in the position.
-    pub fn compile(self, fragment: &str, vertex: Option<&str>, body: &str) -> Result<Code, Fault> {
+    pub fn compile(
+        self,
+        fragments: &[&str],
+        vertex: Option<&str>,
+        body: &str,
+    ) -> Result<naga::Module, Fault> {
         let mut translator = Translator::default();
-        for (name, binding) in self.images.iter().zip(FIRST_IMAGE_BINDING..) {
-            translator.add_image(name, binding);
+        for (name, place) in &self.images {
+            translator.add_image(name, FIRST_IMAGE_BINDING + place);
         }
         let mut macros = Preprocessor::default();
         translator.translate(macros.run(&self.prelude, File::Host)?)?;
@@ -75,12 +94,16 @@ impl Shader {
         );
         translator.translate(macros.clone().run(&vertex, File::Vertex)?)?;
         translator.forget_function("main");
+        let (fragment, earlier) = fragments.split_last().unwrap_or((&"", &[]));
+        for text in earlier {
+            translator.translate(macros.run(text, File::Fragment)?)?;
+        }
         let fragment =
             format!("{fragment}\n\nvec4 tonescope_main() {{ {body} return gl_FragColor; }}");
         translator.translate(macros.run(&fragment, File::Fragment)?)?;
         let lines = translator.finish("tonescope_main")?;
         let texts: Vec<&str> = lines.iter().map(|line| line.text.as_str()).collect();
-        let source = texts.join("\n") + "\n" + HOST_WGSL;
+        let source = [&with_bounded_loops(&texts.join("\n")), COUNTER, HOST_WGSL].join("\n");
         let location_of = |span: naga::Span| {
             let line = span
                 .is_defined()
@@ -100,6 +123,6 @@ impl Shader {
         validate(&module).map_err(|(spans, cause)| {
             refusal(spans.into_iter().rev().find_map(location_of), &cause)
         })?;
-        Ok(Code::Module(Box::new(module)))
+        Ok(module)
     }
 }

@@ -81,9 +81,10 @@ pub struct Translator {
 impl Translator {
     pub fn add_image(&mut self, name: &str, binding: usize) {
         let text = format!("image{binding}");
-        self.add_to_module(format!(
-            "@group(0) @binding({binding}) var {text}: texture_2d<f32>;"
-        ));
+        let declaration = format!("@group(0) @binding({binding}) var {text}: texture_2d<f32>;");
+        if self.module.iter().all(|line| line.text != declaration) {
+            self.add_to_module(declaration);
+        }
         self.declare(
             name.into(),
             Symbol::Variable(Value::new(text, Type::Sampler).into()),
