@@ -6,6 +6,7 @@ vec4 tonescope_host_size();
 vec4 tonescope_host_date();
 vec4 tonescope_host_counts();
 vec4 tonescope_host_control(int index);
+vec4 tonescope_host_music(int index);
 vec2 tonescope_host_position();
 vec2 tonescope_host_place();
 ivec2 tonescope_host_image_size(sampler2D image);

@@ -8,6 +8,8 @@ struct TonescopeHost {
     // The pass, the frame, and 1 if there is noise among the images.
     counts: vec4f,
     controls: array<vec4f, 128>,
+    // As music_inputs.rs lists them.
+    music: array<vec4f, 4>,
 }
 
 @group(0) @binding(0) var<uniform> host: TonescopeHost;
@@ -20,6 +22,7 @@ fn tonescope_host_size() -> vec4f { return host.size; }
 fn tonescope_host_date() -> vec4f { return host.date; }
 fn tonescope_host_counts() -> vec4f { return host.counts; }
 fn tonescope_host_control(index: i32) -> vec4f { return host.controls[index]; }
+fn tonescope_host_music(index: i32) -> vec4f { return host.music[index]; }
 fn tonescope_host_position() -> vec2f { return fragment_position; }
 fn tonescope_host_place() -> vec2f { return fragment_place; }
 

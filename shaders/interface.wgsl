@@ -1,7 +1,6 @@
-// What every view and scene can read. docs/stage.md describes it for scene authors.
+// What every view and scene can read. docs/scenes.md describes it for scene authors.
 
 const TAU = 6.2831853;
-const BACKGROUND = vec3f(7.0, 9.0, 14.0) / 255.0;
 
 struct Sound {
     resolution: vec2f,
@@ -23,6 +22,19 @@ struct Sound {
     bar_count: f32,
     // Seconds since the last frame.
     step: f32,
+    // 1 on each beat, and then falling.
+    pulse: f32,
+    // A clock that counts beats, and does most of each one's way just after it.
+    surge: f32,
+    kick: f32,
+    snare: f32,
+    hat: f32,
+    breakdown: f32,
+    build: f32,
+    drop: f32,
+    // Each within its own recent range: the same four as in level, and then 32 bands.
+    scaled: vec4f,
+    scaled_bands: array<vec4f, 8>,
 }
 
 // For views, and not for scenes.
@@ -36,6 +48,8 @@ struct Drawing {
     more_options: vec4f,
     // The start and span of the frequencies in sight, then of the levels, all in 0..1.
     zoom: vec4f,
+    // The darkest colour that is shown, and 0 where the picture is transparent.
+    background: vec4f,
     pixels_per_point: f32,
     bands: f32,
     glow: f32,
@@ -100,13 +114,16 @@ fn palette(x: f32) -> vec3f {
 fn finish_pixel(colour: vec3f, pixel: vec2f) -> vec4f {
     let lit = max(colour * drawing.brightness - BACKGROUND, vec3f(0.0)) * drawing.opacity;
     let grain = fract(52.982918 * fract(dot(pixel, vec2f(0.06711056, 0.00583715)))) - 0.5;
-    let shown = saturate(BACKGROUND + lit + grain / 255.0);
+    let darkest = drawing.background.rgb;
+    let lifted = darkest + lit * (1.0 - darkest) / (1.0 - BACKGROUND);
+    // Black stays black.
+    let shown = saturate(lifted + grain * min(lifted, vec3f(1.0 / 255.0)));
     let linear = select(
         pow((shown + 0.055) / 1.055, vec3f(2.4)),
         shown / 12.92,
         shown < vec3f(0.04045),
     );
-    return vec4f(linear, 1.0);
+    return vec4f(linear, drawing.background.a);
 }
 
 fn pixel_to_clip(pixel: vec2f) -> vec4f {

@@ -1,5 +1,8 @@
 // Runs a scene's functions over their targets, which have their bottom row first.
 
+// In a window, the compositor shows nothing darker than the window's own background.
+const BACKGROUND = vec3f(0.0);
+
 struct TonescopeHost {
     size: vec4f,
     date: vec4f,
@@ -39,6 +42,13 @@ fn tonescope_random(point: vec2f) -> f32 {
     bits.x = (bits.x ^ bits.y ^ 2798796415u) * 1597334677u;
     bits.x = (bits.x ^ (bits.x >> 15u)) * 2246822519u;
     return f32(bits.x >> 16u) / 65535.0;
+}
+
+fn tonescope_scaled_spectrum(x: f32) -> f32 {
+    let position = clamp(32.0 * x - 0.5, 0.0, 30.999);
+    let band = u32(position);
+    let low = sound.scaled_bands[band / 4u][band % 4u];
+    return mix(low, sound.scaled_bands[(band + 1u) / 4u][(band + 1u) % 4u], fract(position));
 }
 
 fn tonescope_noise(point: vec2f) -> f32 {

@@ -1,4 +1,4 @@
-// A flight along a river, found by marching rays. The bass lights the river and the sun, the mids
+// A flight along a river, found by marching rays. The beat lights the river and the sun, the mids
 // the contours, the treble the stars, and a wave of light runs off down the valley with each bar.
 //@control height 1 0.4..1.8
 //@control fog 0.5
@@ -21,19 +21,19 @@ fn sky(ray: vec3f) -> vec3f {
     let from_sun = length(ray - normalize(vec3f(0.0, 0.16, 1.0)));
     let dusk = mix(0.5 * palette(0.85), 0.06 * palette(0.0), smoothstep(-0.05, 0.42, ray.y));
     return dusk * dusk * 2.2 + 0.03 * palette(0.0)
-        + palette(0.78) * (0.25 + 0.7 * sound.level.x) * exp(-6.0 * from_sun)
+        + palette(0.78) * (0.45 + 0.7 * sound.pulse) * exp(-6.0 * from_sun)
         + mix(palette(0.78), vec3f(1.0), 0.6) * 2.0 * smoothstep(0.058, 0.052, from_sun);
 }
 
 fn camera_ray(point: vec2f) -> vec3f {
-    let z = 1.5 * sound.clock.w;
+    let z = 0.6 * sound.surge;
     let lean = river_x(z + 3.0) - river_x(z);
     return normalize(vec3f(rotate(point, -0.012 * lean) + vec2f(0.25 * lean, -0.18), 1.5));
 }
 
 // The colour, and how much of the sky shows.
 fn land(point: vec2f) -> vec4f {
-    let z = 1.5 * sound.clock.w;
+    let z = 0.6 * sound.surge;
     let eye = vec3f(river_x(z), 1.15, z);
     let ray = camera_ray(point);
     var distance = 0.6;
@@ -69,11 +69,11 @@ fn land(point: vec2f) -> vec4f {
     let energy = spectrum(0.35 + 0.4 * floor(14.0 * share) / 14.0);
     let wave = step(1.0, sound.bpm) * exp(-1.2 * abs(nearest_at - 1.5 - 16.0 * sound.bar_phase));
     colour += palette(0.2 + 0.6 * share) * exp(-from_line * from_line) * control.contours
-        * (0.1 + 1.8 * energy * energy + 2.5 * wave) * exp(-0.16 * nearest_at)
+        * (0.1 + 1.2 * energy * energy + 2.0 * wave + 1.5 * sound.pulse) * exp(-0.16 * nearest_at)
         + palette(0.3) * 0.16 * wave;
     let ripple = noise(vec2f(9.0, 30.0) * at.xz) * noise(vec2f(4.0, 50.0) * at.xz);
     let water = 0.35 * sky(vec3f(ray.x + 0.08 * (ripple - 0.25), -ray.y, ray.z))
-        + palette(0.22) * (0.06 + 0.8 * sound.level.x * sound.level.x)
+        + palette(0.22) * (0.15 + 0.8 * sound.pulse)
         * (0.15 + 2.0 * ripple * ripple);
     colour = mix(water, colour, smoothstep(-0.005, 0.02, level));
     let haze = 1.0 - exp(-pow(nearest_at * mix(0.04, 0.14, control.fog), 2.0));

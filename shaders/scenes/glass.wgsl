@@ -1,18 +1,18 @@
 // A wall of stained glass, each pane lit by its own part of the spectrum: bass in the middle,
-// treble at the edge. The mids slide the panes about, the treble glints on the leads, and a band of
-// light crosses the wall in each bar.
+// treble at the edge. Beats light and slide the panes, the treble glints on the leads, and a band
+// of light crosses the wall in each bar.
 //@control panes 4.5 2..10
 //@control lead 0.4
 //@control disorder 0.8
 
 fn seed_in(cell: vec2f) -> vec2f {
-    let turns = vec2f(random(cell), random(cell + 31.0)) + 0.05 * sound.clock.y;
+    let turns = vec2f(random(cell), random(cell + 31.0)) + 0.03 * sound.surge;
     return cell + 0.5 + 0.45 * control.disorder * sin(TAU * turns);
 }
 
 fn scene(point: vec2f) -> vec3f {
-    // The wall bulges toward the eye with the bass.
-    let bulge = 1.0 - (0.2 * sound.level.x + 0.05 * sound.hit.x) * exp(-0.9 * dot(point, point));
+    // The wall bulges toward the eye on the beat.
+    let bulge = 1.0 - (0.1 + 0.1 * sound.pulse) * exp(-0.9 * dot(point, point));
     let grid = point * bulge * control.panes;
     var seeds: array<vec2f, 9>;
     var own = vec2f(1e3);
@@ -47,11 +47,12 @@ fn scene(point: vec2f) -> vec3f {
     let from_band = way * middle.x + 0.4 * middle.y - (2.0 * sound.bar_phase - 1.0)
         * (half_width + 0.8);
     let band = step(1.0, sound.bpm) * exp(-14.0 * from_band * from_band);
+    let is_struck = 0.15 + step(fract(random(own_cell) + 0.382 * sound.beat_count), 0.35);
     let hue = palette(out);
     let streak = 0.7 + 0.6 * noise(rotate(grid, random(own_cell)) * vec2f(1.5, 9.0));
     let lamp = exp(-1.6 * distance(own, grid));
     var light = (hue * hue + 0.1 * energy * lamp) * streak * (0.3 + 1.5 * lamp)
-        * (0.03 + 1.7 * pow(energy, 3.0) + 0.9 * band);
+        * (0.03 + 1.1 * pow(energy, 3.0) + 0.5 * band + 1.1 * sound.pulse * is_struck);
 
     let lead = 0.008 + 0.07 * control.lead;
     let pixel = 2.0 * control.panes / sound.resolution.y;

@@ -1,8 +1,9 @@
-// Beams in haze. The bass opens the fan from the floor, the mids sweep two from the sides, the
+// Beams in haze. Each beat opens the fan from the floor and swings two from the sides, the
 // treble rains thin ones from above, and each bar brings new colours and a new aim.
 //@control beams 9 3..15
 //@control haze 0.6
 //@control spread 1 0.3..1.6
+//@control crowd on
 
 // The light of a fan that points `aim` turns from straight up.
 fn fan(offset: vec2f, aim: f32, width: f32, count: f32, band: f32) -> f32 {
@@ -37,25 +38,27 @@ fn scene(point: vec2f) -> vec3f {
     let hue = fract(0.382 * sound.bar_count);
     let arrived = sound.bar_count + smoothstep(0.0, 0.2, sound.bar_phase);
     let aim = 0.035 * sin(0.25 * TAU * arrived);
-    let sweep = 0.13 + 0.06 * sin(TAU * 0.11 * sound.clock.y);
-    let opening = 0.1 + 0.24 * sound.level.x + 0.03 * sound.hit.x;
+    let sweep = 0.13 + 0.06 * sin(TAU * 0.11 * sound.surge);
+    let opening = 0.2 + 0.1 * sound.pulse;
     var light = pow(palette(hue), vec3f(2.0))
         * fan(point - vec2f(0.0, -0.82), aim, opening, count, 0.1);
-    let sides = pow(palette(fract(hue + 0.4)), vec3f(2.0));
+    // The side fans change colour with each beat.
+    let sides = pow(palette(fract(hue + 0.3 + 0.25 * (sound.beat_count % 2.0))), vec3f(2.0));
     for (var side = -1.0; side < 2.0; side += 2.0) {
         let offset = vec2f(side * point.x + 0.85 * half_width, point.y + 0.82);
-        light += sides * fan(offset, sweep, 0.05 + 0.09 * sound.level.y, ceil(0.6 * count), 0.45);
+        light += sides * fan(offset, sweep, 0.1 + 0.03 * sound.pulse, ceil(0.6 * count), 0.45);
     }
     let rain = fan(point - vec2f(0.0, 1.25), 0.5 - aim, 0.26, 2.0 * count, 0.75);
     light += (0.25 + 0.75 * palette(fract(hue + 0.7))) * 0.5 * rain * sound.level.z;
-    light = light * haze + palette(0.0) * 0.012 * smoke;
+    light = light * haze * (0.4 + 1.9 * sound.pulse + sound.drop) + palette(0.0) * 0.012 * smoke;
 
-    // The heads of a crowd, nodding to the bass.
+    // The heads of a crowd, nodding to the beat.
     let head = floor(point.x * 7.0);
-    let nod = 0.02 * sound.hit.x * random(vec2f(head, 2.0));
+    let nod = 0.02 * sound.pulse * random(vec2f(head, 2.0));
     let centre = vec2f((head + 0.5) / 7.0, -0.93 + 0.06 * random(vec2f(head, 1.0)) - nod);
     let skull = length((point - centre) * vec2f(1.15, 1.0)) - 0.045;
     let shoulders = length((point - centre + vec2f(0.0, 0.13)) * vec2f(1.2, 1.0)) - 0.095;
-    light *= mix(0.02, 1.0, smoothstep(0.0, 0.006, min(min(skull, shoulders), point.y + 1.0)));
+    let is_clear = smoothstep(0.0, 0.006, min(min(skull, shoulders), point.y + 1.0));
+    light *= mix(1.0 - 0.98 * control.crowd, 1.0, is_clear);
     return pow(1.0 - exp(-light - 0.06 * dot(light, vec3f(1.0))), vec3f(0.7));
 }

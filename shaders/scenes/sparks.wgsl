@@ -1,4 +1,4 @@
-// Particles. The bass feeds a fountain, the mids carry embers through the air, the treble makes
+// Particles. The bass feeds a fountain, each beat lifts embers through the air, the treble makes
 // them glitter, and a firework bursts on each bar.
 //@control amount 0.6
 //@control trails 0.5
@@ -14,7 +14,7 @@ fn spark(offset: vec2f, size: f32) -> f32 {
 fn embers(point: vec2f, layer: f32) -> vec3f {
     let cells = 4.0 + 3.0 * layer;
     let wind = 0.25 * sin(1.3 * point.y + TAU * (0.05 * sound.clock.y + 0.3 * layer));
-    let grid = (point + vec2f(wind, 0.0)) * cells - vec2f(37.0 * layer, 1.5 * sound.clock.y);
+    let grid = (point + vec2f(wind, 0.0)) * cells - vec2f(37.0 * layer, 0.5 * sound.surge);
     let cell = floor(grid);
     let chance = random(cell);
     let loop_turn = TAU * (0.2 * sound.time + 9.0 * chance);
@@ -64,6 +64,8 @@ fn glow(point: vec2f) -> vec4f {
 
 fn scene(point: vec2f) -> vec3f {
     let hearth = point - vec2f(0.0, -1.1);
-    let warmth = palette(0.9) * (0.03 + 0.3 * sound.level.x) * exp(-1.7 * length(hearth));
-    return BACKGROUND + 1.0 - exp(-1.6 * (read_glow(point).rgb + warmth + 0.02 * palette(0.0)));
+    let warmth = palette(0.9) * (0.1 + 0.9 * sound.pulse) * exp(-1.7 * length(hearth));
+    let sparks = read_glow(point / (1.0 + 0.05 * sound.pulse)).rgb * (0.6 + 2.0 * sound.pulse);
+    let sky = palette(0.0) * (0.02 + 0.06 * sound.pulse);
+    return BACKGROUND + 1.0 - exp(-1.6 * (sparks + warmth + sky));
 }

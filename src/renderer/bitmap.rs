@@ -6,7 +6,7 @@ use bevy::prelude::{Resource, Vec2};
 use image::{ImageReader, Limits, Rgba, RgbaImage, imageops};
 use tonescope_runtime::files::{self, OpenFile};
 
-use super::colours::palette_stops;
+use super::colours::built_in_stops;
 use crate::model::settings::Palette;
 
 const MAX_SIDE_PX: u32 = 8192;
@@ -58,8 +58,8 @@ fn decode(file: OpenFile) -> image::ImageResult<image::DynamicImage> {
 #[derive(Resource, Default)]
 pub struct Logo(pub Option<Bitmap>);
 
-pub(super) fn own_mark() -> Bitmap {
-    let colours = palette_stops(Palette::Spectrum);
+pub fn own_mark() -> Bitmap {
+    let colours = built_in_stops(Palette::Spectrum);
     let pixel = 2.0 / MARK_PX as f32;
     Arc::new(RgbaImage::from_fn(MARK_PX, MARK_PX, |x, y| {
         let point = (Vec2::new(x as f32, y as f32) + 0.5) * pixel - 1.0;

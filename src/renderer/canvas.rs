@@ -3,7 +3,29 @@
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use crate::registry::{Pane, Placement};
+use super::colours::{Stops, built_in_stops};
+use crate::{
+    registry::{Pane, Placement},
+    widgets::theme,
+};
+
+/// The master controls, as they act on the picture.
+#[derive(Clone, Copy)]
+pub struct MasterControls {
+    pub reactivity: f32,
+    pub speed: f32,
+    pub hue_turns: f32,
+}
+
+impl Default for MasterControls {
+    fn default() -> Self {
+        Self {
+            reactivity: 1.0,
+            speed: 1.0,
+            hue_turns: 0.0,
+        }
+    }
+}
 
 #[derive(Resource)]
 pub struct Canvas {
@@ -21,6 +43,13 @@ pub struct Canvas {
     pub upcoming: Vec<String>,
     /// Under 1, the picture goes to a smaller image, on render layer 1.
     pub render_scale: f32,
+    pub master: MasterControls,
+    pub palette: Stops,
+    /// An LED wall would show the window's own background as a haze.
+    pub is_black: bool,
+    pub is_transparent: bool,
+    /// Whether the picture's colours are read back.
+    pub measures_colours: bool,
 }
 
 impl Default for Canvas {
@@ -35,11 +64,30 @@ impl Default for Canvas {
             filter: String::new(),
             upcoming: Vec::new(),
             render_scale: 1.0,
+            master: default(),
+            palette: built_in_stops(default()),
+            is_black: false,
+            is_transparent: false,
+            measures_colours: false,
         }
     }
 }
 
+/// The screen starts each frame as the picture's background.
+pub fn follow_background(canvas: Res<Canvas>, mut clear: ResMut<ClearColor>) {
+    clear.0 = Srgba::from_vec4(canvas.background()).into();
+}
+
 impl Canvas {
+    /// As designed, and not in linear light.
+    pub fn background(&self) -> Vec4 {
+        match () {
+            () if self.is_transparent => Vec4::ZERO,
+            () if self.is_black => Vec4::W,
+            () => theme::BACKGROUND.to_normalized_gamma_f32().into(),
+        }
+    }
+
     pub fn resolution(&self) -> Vec2 {
         (self.size_pt * self.pixels_per_point * self.render_scale)
             .round()

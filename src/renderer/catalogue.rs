@@ -70,7 +70,8 @@ impl Picture {
     /// A view's whole shader. Its own part comes first, so that its line numbers hold.
     pub fn view_source(&self) -> Option<String> {
         let view = self.view.filter(|_| self.has_shader())?;
-        Some([view.shader, view.shape.helpers(), INTERFACE].join("\n"))
+        let for_views = include_str!("../../shaders/view.wgsl");
+        Some([view.shader, view.shape.helpers(), for_views, INTERFACE].join("\n"))
     }
 
     pub fn controls(&self) -> &[Control] {

@@ -3,17 +3,51 @@
 use bevy::math::Vec4;
 use tonescope_dsp::Choice;
 
-use crate::model::settings::{ColourMap, Palette};
+use crate::model::settings::{ColourMap, Palette, Settings, palette_colours};
+
+/// A palette, from bass to treble.
+pub type Stops = [Vec4; 5];
 
 fn unpack(rgb: u32) -> Vec4 {
     let [_, red, green, blue] = rgb.to_be_bytes().map(|byte| f32::from(byte) / 255.0);
     Vec4::new(red, green, blue, 1.0)
 }
 
-/// From bass to treble.
-pub fn palette_stops(palette: Palette) -> [Vec4; 5] {
+/// Five even steps through one or more colours.
+pub fn stops_through(colours: &[Vec4]) -> Stops {
+    std::array::from_fn(|stop| {
+        let position = (stop * (colours.len() - 1)) as f32 / 4.0;
+        colours[position as usize].lerp(colours[position.ceil() as usize], position.fract())
+    })
+}
+
+/// None if `text` is not the colours of a palette.
+pub fn typed_stops(text: &str) -> Option<Stops> {
+    let colour = |[red, green, blue]: [u8; 3]| unpack(u32::from_be_bytes([0, red, green, blue]));
+    Some(stops_through(&Vec::from_iter(
+        palette_colours(text).ok()?.into_iter().map(colour),
+    )))
+}
+
+pub fn chosen_stops(settings: &Settings, of_cover: Option<Stops>) -> Stops {
+    let view = &settings.view;
+    let made = match view.palette {
+        Palette::Cover => of_cover,
+        Palette::Own => settings
+            .palettes
+            .get(&view.own_palette)
+            .and_then(|text| typed_stops(text)),
+        _ => None,
+    };
+    made.unwrap_or(built_in_stops(view.palette))
+}
+
+/// The first stands in for a cover or an own palette that is not there.
+pub fn built_in_stops(palette: Palette) -> Stops {
     let stops = match palette {
-        Palette::Spectrum => [0x3b6cff, 0x22d3ee, 0x34e07a, 0xffd23f, 0xff4d4d],
+        Palette::Spectrum | Palette::Cover | Palette::Own => {
+            [0x3b6cff, 0x22d3ee, 0x34e07a, 0xffd23f, 0xff4d4d]
+        }
         Palette::Neon => [0x5b4bff, 0xb13dff, 0xff3dbe, 0xff7ad9, 0x35e6ff],
         Palette::Ember => [0xb0175a, 0xf0402e, 0xff8a1f, 0xffc247, 0xfff0b8],
         Palette::Lagoon => [0x1749d6, 0x0e9fd8, 0x14dcc0, 0x62f58d, 0xdcff7a],

@@ -3,7 +3,7 @@
 use bevy::math::Vec4;
 use tonescope_dsp::{BeatState, PitchReading, math::ease, spectrum::zone_levels};
 
-use super::{flash_guard::FlashGuard, material::SoundUniform};
+use super::{canvas::MasterControls, flash_guard::FlashGuard, material::SoundUniform};
 
 /// Clocks wrap here, where single precision still resolves a quarter of a millisecond.
 pub(super) const WRAP: f64 = 3600.0;
@@ -16,6 +16,7 @@ const BEAT_LIFT: f32 = 0.08;
 
 #[derive(Default)]
 pub struct AudioEnvelopes {
+    pub master: MasterControls,
     time_s: f64,
     clocks: [f64; 4],
     levels: [f32; 4],
@@ -39,7 +40,8 @@ impl AudioEnvelopes {
     ) {
         self.beat = beat;
         self.pitch = pitch;
-        self.time_s = (self.time_s + f64::from(step_s)) % WRAP;
+        let scene_step_s = step_s * self.master.speed;
+        self.time_s = (self.time_s + f64::from(scene_step_s)) % WRAP;
         let [bass, mids, treble] = zone_levels(heights);
         let mut struck = [beat.on_beat; 5];
         for (zone, mut level) in [bass, mids, treble, (bass + mids + treble) / 3.0]
@@ -50,8 +52,9 @@ impl AudioEnvelopes {
             self.means[zone] += (level - self.means[zone]) * ease(step_s, 0.3);
             self.guards[zone].limit(std::slice::from_mut(&mut level), step_s);
             self.levels[zone] = if calm { self.means[zone] } else { level };
-            self.clocks[zone] =
-                (self.clocks[zone] + f64::from(step_s * (0.15 + 1.7 * self.levels[zone]))) % WRAP;
+            self.clocks[zone] = (self.clocks[zone]
+                + f64::from(scene_step_s * (0.15 + 1.7 * self.levels[zone])))
+                % WRAP;
         }
         for ((hit, rest_s), struck) in self.hits.iter_mut().zip(&mut self.rests_s).zip(struck) {
             *hit = (*hit * (1.0 - ease(step_s, HIT_FALL_S)) - 1e-6).max(0.0);
@@ -64,7 +67,7 @@ impl AudioEnvelopes {
     }
 
     pub fn brightness(&self) -> f32 {
-        1.0 + BEAT_LIFT * self.hits[4]
+        1.0 + BEAT_LIFT * self.master.reactivity * self.hits[4]
     }
 
     pub fn uniform(&self) -> SoundUniform {

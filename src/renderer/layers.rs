@@ -12,7 +12,6 @@ use tonescope_dsp::math::smoothstep;
 use super::{
     canvas::Canvas,
     catalogue::{Catalogue, Picture, Showing},
-    colours::palette_stops,
     material::{DrawingUniform, Pipeline, SoundUniform, ViewMaterial},
     meshes::Shape,
     shader_inputs::ShaderInputs,
@@ -74,7 +73,8 @@ pub(super) fn plain_drawing(
 ) -> DrawingUniform {
     let weight = canvas.placement.map_or(1.0, |placement| placement.weight);
     DrawingUniform {
-        palette: palette_stops(settings.view.palette),
+        palette: canvas.palette,
+        background: canvas.background(),
         pixels_per_point: canvas.pixels_per_point * canvas.render_scale * weight,
         bands: inputs.heights.len().max(1) as f32,
         glow: canvas.glow,
@@ -164,7 +164,7 @@ pub fn update(
     let render_layer = usize::from(canvas.render_scale < 1.0);
     let sound = SoundUniform {
         resolution: canvas.resolution(),
-        ..inputs.envelopes.uniform()
+        ..inputs.sound()
     };
     let mut any_solid = false;
     for (id, drawing) in wanted {

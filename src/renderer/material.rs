@@ -28,6 +28,16 @@ pub struct SoundUniform {
     pub beats_per_bar: f32,
     pub bar_count: f32,
     pub step: f32,
+    pub pulse: f32,
+    pub surge: f32,
+    pub kick: f32,
+    pub snare: f32,
+    pub hat: f32,
+    pub breakdown: f32,
+    pub build: f32,
+    pub drop: f32,
+    pub scaled: Vec4,
+    pub scaled_bands: [Vec4; 8],
 }
 
 /// Mirrors `Drawing` in `interface.wgsl`.
@@ -39,6 +49,7 @@ pub struct DrawingUniform {
     pub options: Vec4,
     pub more_options: Vec4,
     pub zoom: Vec4,
+    pub background: Vec4,
     pub pixels_per_point: f32,
     pub bands: f32,
     pub glow: f32,

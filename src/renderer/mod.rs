@@ -8,11 +8,13 @@ mod catalogue;
 mod colours;
 mod compositor;
 mod controls;
+mod cover;
 mod envelopes;
 mod flash_guard;
 mod layers;
 mod material;
 mod meshes;
+mod music_envelopes;
 mod oscilloscope;
 mod shader_inputs;
 mod sides;
@@ -22,14 +24,17 @@ mod thumbnails;
 mod view;
 
 use bevy::{prelude::*, sprite_render::Material2dPlugin};
-pub use bitmap::{Logo, read_bitmap};
-pub use canvas::Canvas;
+pub use bitmap::{Bitmap, Logo, own_mark, read_bitmap};
+pub use canvas::{Canvas, MasterControls};
 pub use catalogue::{AddView, Catalogue, Picture, Scene, Showing, shown_view};
-pub use colours::colour_map_row;
+pub use colours::{Stops, colour_map_row, typed_stops};
+pub use compositor::PictureColours;
 pub use controls::{FiredEvents, control_key, control_shares};
+pub use cover::TrackCover;
 pub use layers::PictureCamera;
 pub use material::DrawingUniform;
 pub use meshes::Shape;
+pub use music_envelopes::MUSIC_READINGS;
 pub use shader_inputs::is_live;
 pub use sides::band_row;
 pub use thumbnail_painting::paint_thumbnail;
@@ -44,6 +49,9 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Showing>()
         .init_resource::<Canvas>()
         .init_resource::<Logo>()
+        .init_resource::<TrackCover>()
+        .init_resource::<PictureColours>()
+        .add_systems(Advance, cover::choose_palette.in_set(Phase::Feed))
         .init_resource::<FiredEvents>()
         .init_resource::<Thumbnails>()
         .init_resource::<shader_inputs::ShaderInputs>()
@@ -59,6 +67,7 @@ pub fn plugin(app: &mut App) {
 
 pub fn gpu_plugin(app: &mut App) {
     let draw = (
+        canvas::follow_background,
         layers::fade,
         thumbnails::make_sheet,
         layers::choose

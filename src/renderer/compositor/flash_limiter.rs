@@ -13,6 +13,7 @@ pub struct LimitUniform {
     pub area: Vec4,
     pub step_s: f32,
     pub brightness: f32,
+    pub background: Vec4,
 }
 
 /// Of each pair, the first is the latest.
@@ -27,7 +28,7 @@ impl FlashLimiter {
         Self {
             cells: gpu.target(None, CELLS, HALF),
             extremes: [(); 2].map(|()| gpu.target(None, CELLS, HALF)),
-            verdicts: [(); 2].map(|()| gpu.target(None, [2, 1], HALF)),
+            verdicts: [(); 2].map(|()| gpu.target(None, [4, 1], HALF)),
         }
     }
 
@@ -40,7 +41,12 @@ impl FlashLimiter {
     ) {
         let uniforms = [
             limit.area.to_array(),
-            [limit.step_s, limit.brightness, 0.0, 0.0],
+            [
+                limit.step_s,
+                limit.brightness,
+                f32::from(limit.background.x > 0.0),
+                0.0,
+            ],
         ];
         let [extremes, next_extremes] = &self.extremes;
         let [verdict, next_verdict] = &self.verdicts;
@@ -57,7 +63,9 @@ impl FlashLimiter {
                 next_extremes,
             ),
             (
-                BuiltinShader::Dim,
+                BuiltinShader::Dim {
+                    is_transparent: limit.background.w == 0.0,
+                },
                 vec![&self.cells, extremes, next_verdict],
                 screen,
             ),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use tonescope_scenes::Sampling;
 use wgpu::{util::DeviceExt, *};
 
 pub const HALF: TextureFormat = TextureFormat::Rgba16Float;
@@ -13,10 +14,16 @@ pub enum BuiltinShader {
     Lighten,
     Replace,
     Grab,
+    Copy,
+    RotateHue,
+    AlphaFromBrightness,
+    ColumnColours,
     Measure,
     Judge,
     Remember,
-    Dim,
+    Dim {
+        is_transparent: bool,
+    },
 }
 
 pub struct Draw<'a> {
@@ -27,6 +34,7 @@ pub struct Draw<'a> {
     pub viewport_px: Option<[[u32; 2]; 2]>,
     /// Group 2, for a scene that reads what the views do.
     pub interface: Option<&'a BindGroup>,
+    pub sampling: Sampling,
 }
 
 impl<'a> Draw<'a> {
@@ -37,6 +45,7 @@ impl<'a> Draw<'a> {
             onto,
             viewport_px: None,
             interface: None,
+            sampling: Sampling::default(),
         }
     }
 }
@@ -70,7 +79,8 @@ const IMAGE: BindingType = BindingType::Texture {
 pub struct Gpu {
     pub device: Device,
     queue: Queue,
-    sampler: Sampler,
+    /// By whether it repeats, and whether it takes the nearest texel.
+    samplers: [[Sampler; 2]; 2],
     compose: ShaderModule,
     flash: ShaderModule,
     /// As `interface.wgsl` has it.
@@ -91,16 +101,23 @@ fn layout(device: &Device, types: impl Iterator<Item = BindingType>) -> BindGrou
 
 impl Gpu {
     pub fn new(device: &Device, queue: &Queue) -> Self {
-        let sampler = SamplerDescriptor {
-            mag_filter: FilterMode::Linear,
-            min_filter: FilterMode::Linear,
-            ..Default::default()
+        let sampler = |edge, filter| {
+            device.create_sampler(&SamplerDescriptor {
+                address_mode_u: edge,
+                address_mode_v: edge,
+                mag_filter: filter,
+                min_filter: filter,
+                ..Default::default()
+            })
         };
+        let samplers = [AddressMode::ClampToEdge, AddressMode::Repeat].map(|edge| {
+            [FilterMode::Linear, FilterMode::Nearest].map(|filter| sampler(edge, filter))
+        });
         let interface = [UNIFORMS, UNIFORMS, IMAGE, SAMPLER, IMAGE, IMAGE, IMAGE];
         Self {
             device: device.clone(),
             queue: queue.clone(),
-            sampler: device.create_sampler(&sampler),
+            samplers,
             compose: device.create_shader_module(include_wgsl!("../../../shaders/compose.wgsl")),
             flash: device.create_shader_module(include_wgsl!("../../../shaders/flash.wgsl")),
             interface_layout: layout(device, interface.into_iter()),
@@ -132,6 +149,7 @@ impl Gpu {
                     format,
                     usage: TextureUsages::RENDER_ATTACHMENT
                         | TextureUsages::TEXTURE_BINDING
+                        | TextureUsages::COPY_SRC
                         | TextureUsages::COPY_DST,
                     view_formats: &[],
                 });
@@ -229,33 +247,48 @@ impl Gpu {
     ) {
         let format = draw.onto.texture().format();
         if !self.builtin.contains_key(&(builtin, format)) {
-            let blend = |dst_factor, operation| BlendState {
+            let lighter = BlendComponent {
+                src_factor: BlendFactor::One,
+                dst_factor: BlendFactor::One,
+                operation: BlendOperation::Max,
+            };
+            let lighten = BlendState {
+                color: lighter,
+                alpha: lighter,
+            };
+            // What is dimmed to black is transparent, and an opaque screen stays so.
+            let dim = |is_transparent| BlendState {
                 color: BlendComponent {
-                    src_factor: BlendFactor::One,
-                    dst_factor,
-                    operation,
+                    dst_factor: BlendFactor::SrcAlpha,
+                    ..BlendComponent::REPLACE
                 },
                 alpha: BlendComponent {
                     src_factor: BlendFactor::Zero,
-                    dst_factor: BlendFactor::One,
+                    dst_factor: if is_transparent {
+                        BlendFactor::SrcAlpha
+                    } else {
+                        BlendFactor::One
+                    },
                     operation: BlendOperation::Add,
                 },
             };
             let (shader, vertex, blend) = match builtin {
-                BuiltinShader::Lighten => (
-                    (&self.compose, "show"),
-                    None,
-                    Some(blend(BlendFactor::One, BlendOperation::Max)),
-                ),
+                BuiltinShader::Lighten => ((&self.compose, "show"), None, Some(lighten)),
                 BuiltinShader::Replace => ((&self.compose, "show"), None, None),
                 BuiltinShader::Grab => ((&self.compose, "grab"), None, None),
+                BuiltinShader::Copy => ((&self.compose, "copy"), None, None),
+                BuiltinShader::RotateHue => ((&self.compose, "rotate_hue"), None, None),
+                BuiltinShader::AlphaFromBrightness => {
+                    ((&self.compose, "alpha_from_brightness"), None, None)
+                }
+                BuiltinShader::ColumnColours => ((&self.compose, "column_colours"), None, None),
                 BuiltinShader::Measure => ((&self.flash, "measure"), None, None),
                 BuiltinShader::Judge => ((&self.flash, "judge"), None, None),
                 BuiltinShader::Remember => ((&self.flash, "remember"), None, None),
-                BuiltinShader::Dim => (
+                BuiltinShader::Dim { is_transparent } => (
                     (&self.flash, "dim"),
                     Some("veil"),
-                    Some(blend(BlendFactor::SrcAlpha, BlendOperation::Add)),
+                    Some(dim(is_transparent)),
                 ),
             };
             let target = ColorTargetState {
@@ -270,9 +303,13 @@ impl Gpu {
 
     pub fn draw(&self, encoder: &mut CommandEncoder, pipeline: &RenderPipeline, draw: Draw) {
         let uniforms = self.uniforms(draw.uniforms);
+        let Sampling {
+            repeats,
+            is_nearest,
+        } = draw.sampling;
         let mut resources = vec![
             uniforms.as_entire_binding(),
-            BindingResource::Sampler(&self.sampler),
+            BindingResource::Sampler(&self.samplers[usize::from(repeats)][usize::from(is_nearest)]),
         ];
         resources.extend(draw.images.into_iter().map(BindingResource::TextureView));
         let group = self.group(&pipeline.get_bind_group_layout(0), resources);

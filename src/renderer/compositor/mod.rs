@@ -1,11 +1,12 @@
 //! What happens to the picture after Bevy has drawn the views and before the interface goes over it:
-//! scenes, the filter, and the flash limit. Scenes have passes and keep pictures from frame to frame,
+//! scenes, the filter, the hue, alpha and the flash limit. Scenes have passes and keep pictures from frame to frame,
 //! which a material cannot, so this speaks to wgpu directly.
 
 mod audio_textures;
 mod flash_limiter;
 mod gpu;
 mod pipelines;
+mod readback;
 mod request;
 mod scene;
 
@@ -26,6 +27,8 @@ use bevy::{
 use flash_limiter::FlashLimiter;
 use gpu::{BuiltinShader, Draw, Gpu};
 use pipelines::{Pipelines, Urgency};
+pub use readback::PictureColours;
+use readback::Readback;
 pub(super) use request::build_request;
 use request::{FrameRequest, SceneRequest};
 use scene::{SceneInstance, SharedTextures};
@@ -63,10 +66,11 @@ struct Compositor {
     gpu: Gpu,
     pipelines: Pipelines,
     limiter: FlashLimiter,
+    readback: Option<Readback>,
     shared: SharedTextures,
     /// By the scene's id, and whether it is the thumbnail.
     instances: HashMap<(String, bool), SceneInstance>,
-    /// The picture as a filter reads it.
+    /// A copy of the screen, for a filter or another pass over it.
     grabbed: Option<TextureView>,
 }
 
@@ -81,6 +85,7 @@ impl FromWorld for Compositor {
             pipelines: default(),
             instances: default(),
             grabbed: None,
+            readback: None,
         }
     }
 }
@@ -123,27 +128,63 @@ impl Compositor {
         picture: &TextureView,
         onto: &TextureView,
     ) {
-        let strength = [scene.opacity, frame.request.drawing.brightness, 0.0, 0.0];
+        let drawing = &frame.request.drawing;
+        let is_thumbnail = scene.cell_px.is_some();
+        let uniforms = [
+            if is_thumbnail {
+                Vec4::W
+            } else {
+                drawing.background
+            }
+            .to_array(),
+            [
+                scene.opacity,
+                drawing.brightness,
+                scene.scene.program.has_alpha().into(),
+                0.0,
+            ],
+        ];
         let draw = Draw {
             viewport_px: scene.cell_px.map(|corner| [corner, thumbnails::CELL_PX]),
-            ..Draw::new(bytemuck::cast_slice(&strength), vec![picture], onto)
+            ..Draw::new(bytemuck::cast_slice(&uniforms), vec![picture], onto)
         };
         self.gpu.draw_builtin(frame.encoder, builtin, draw);
     }
 
-    fn filter(&mut self, frame: &mut FrameContext, filter: &SceneRequest, screen: &TextureView) {
+    fn grab(
+        &mut self,
+        frame: &mut FrameContext,
+        builtin: BuiltinShader,
+        screen: &TextureView,
+    ) -> TextureView {
         let grabbed = self
             .gpu
             .target(self.grabbed.take(), gpu::size_px(screen), gpu::HALF);
         self.gpu.draw_builtin(
             frame.encoder,
-            BuiltinShader::Grab,
-            Draw::new(&[0; 16], vec![screen], &grabbed),
+            builtin,
+            Draw::new(&[0; 32], vec![screen], &grabbed),
         );
+        self.grabbed.insert(grabbed).clone()
+    }
+
+    fn filter(&mut self, frame: &mut FrameContext, filter: &SceneRequest, screen: &TextureView) {
+        let grabbed = self.grab(frame, BuiltinShader::Grab, screen);
         if let Some(picture) = self.run(frame, filter, Some(&grabbed)) {
             self.show(frame, BuiltinShader::Replace, filter, &picture, screen);
         }
-        self.grabbed = Some(grabbed);
+    }
+
+    /// Draws the screen again, through `builtin`.
+    fn redraw(&mut self, frame: &mut FrameContext, builtin: BuiltinShader, screen: &TextureView) {
+        let copy = self.grab(frame, BuiltinShader::Copy, screen);
+        let request = frame.request;
+        let uniforms = [
+            request.drawing.background.to_array(),
+            [0.0, 0.0, 0.0, request.hue_turns],
+        ];
+        let draw = Draw::new(bytemuck::cast_slice(&uniforms), vec![&copy], screen);
+        self.gpu.draw_builtin(frame.encoder, builtin, draw);
     }
 
     fn draw_picture(&mut self, frame: &mut FrameContext, screen: &TextureView) {
@@ -153,13 +194,29 @@ impl Compositor {
                 self.show(frame, BuiltinShader::Lighten, scene, &picture, screen);
             }
         }
-        match &request.filter {
-            Some(filter) => self.filter(frame, filter, screen),
-            None => self.grabbed = None,
+        let turns_hue = request.hue_turns.fract() != 0.0;
+        let is_transparent = request.drawing.background.w == 0.0;
+        if request.filter.is_none() && !turns_hue && !is_transparent {
+            self.grabbed = None;
+        }
+        if let Some(filter) = &request.filter {
+            self.filter(frame, filter, screen);
+        }
+        if turns_hue {
+            self.redraw(frame, BuiltinShader::RotateHue, screen);
+        }
+        if let Some(colours) = &request.colours {
+            let readback = self
+                .readback
+                .get_or_insert_with(|| Readback::new(&self.gpu));
+            readback.start(&mut self.gpu, frame.encoder, screen, colours);
         }
         if let Some(limit) = request.limit {
-            let Compositor { limiter, gpu, .. } = self;
-            limiter.apply(gpu, frame.encoder, screen, limit);
+            self.limiter
+                .apply(&mut self.gpu, frame.encoder, screen, limit);
+        }
+        if is_transparent {
+            self.redraw(frame, BuiltinShader::AlphaFromBrightness, screen);
         }
     }
 

@@ -107,14 +107,19 @@ fn build(gpu: &Gpu, scene: Arc<Scene>) -> Result<CompiledScene, String> {
     let program = &scene.program;
     let scopes = [ErrorFilter::Internal, ErrorFilter::Validation]
         .map(|filter| gpu.device.push_error_scope(filter));
-    let source = match &program.code {
-        Code::Wgsl(text) => ShaderSource::Wgsl(text.into()),
-        Code::Module(module) => ShaderSource::Naga(Cow::Owned(module.as_ref().clone())),
+    let translated = |module: &wgpu::naga::Module| ShaderSource::Naga(Cow::Owned(module.clone()));
+    let sources = match &program.code {
+        Code::Wgsl(text) => vec![ShaderSource::Wgsl(text.into())],
+        Code::Module(module) => vec![translated(module)],
+        Code::Modules(modules) => modules.iter().map(translated).collect(),
     };
-    let module = gpu.device.create_shader_module(ShaderModuleDescriptor {
-        label: None,
-        source,
-    });
+    let module = |source| {
+        gpu.device.create_shader_module(ShaderModuleDescriptor {
+            label: None,
+            source,
+        })
+    };
+    let modules = Vec::from_iter(sources.into_iter().map(module));
     let format = |depth| match depth {
         Depth::Byte => TextureFormat::Rgba8Unorm,
         Depth::Float if gpu.device.features().contains(Features::FLOAT32_FILTERABLE) => {
@@ -130,11 +135,12 @@ fn build(gpu: &Gpu, scene: Arc<Scene>) -> Result<CompiledScene, String> {
     let has_interface = matches!(program.code, Code::Wgsl(_));
     let mut made = HashMap::new();
     let mut pipelines = Vec::new();
-    for pass in &program.passes {
+    for (index, pass) in program.passes.iter().enumerate() {
+        let module = index.min(modules.len() - 1);
         let format = formats[pass.target];
         let make = || {
             gpu.pipeline(
-                (&module, &pass.entry),
+                (&modules[module], &pass.entry),
                 None,
                 program.images.len(),
                 has_interface,
@@ -142,7 +148,7 @@ fn build(gpu: &Gpu, scene: Arc<Scene>) -> Result<CompiledScene, String> {
             )
         };
         pipelines.push(
-            made.entry((&pass.entry, format))
+            made.entry((module, &pass.entry, format))
                 .or_insert_with(make)
                 .clone(),
         );

@@ -4,7 +4,7 @@ use std::sync::{Arc, atomic::Ordering};
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-use super::flash_limiter::LimitUniform;
+use super::{flash_limiter::LimitUniform, readback::PictureColours};
 use crate::{
     engine_link::Offline,
     model::settings::Settings,
@@ -56,6 +56,9 @@ pub struct FrameRequest {
     pub heights: Vec<f32>,
     pub wave: Vec<f32>,
     pub logo: Option<Bitmap>,
+    pub hue_turns: f32,
+    /// Where the picture's colours go, if they are wanted.
+    pub colours: Option<PictureColours>,
 }
 
 /// Takes the scenes out of the pictures to draw, and leaves the views.
@@ -69,6 +72,7 @@ pub fn build_request(
     inputs: Res<ShaderInputs>,
     settings: Res<Settings>,
     logo: Res<Logo>,
+    colours: Res<PictureColours>,
     thumbnails: Res<Thumbnails>,
     time: Res<Time<Real>>,
     offline: Option<Res<Offline>>,
@@ -79,7 +83,7 @@ pub fn build_request(
     let on_screen = SoundUniform {
         resolution: canvas.resolution(),
         step: if showing.frozen { 0.0 } else { step_s },
-        ..inputs.envelopes.uniform()
+        ..inputs.sound()
     };
     let ask = |id: &str, sound: SoundUniform, opacity: f32| {
         let scene = catalogue.get(id)?.scene.clone()?;
@@ -88,7 +92,10 @@ pub fn build_request(
             id: id.into(),
             values: scene.program.controls.iter().map(value).collect(),
             scene,
-            sound,
+            sound: SoundUniform {
+                step: (sound.step * canvas.master.speed).min(LONGEST_STEP_S),
+                ..sound
+            },
             opacity,
             cell_px: None,
         })
@@ -116,6 +123,7 @@ pub fn build_request(
         area: canvas.in_pixels(placement.with_axes) / canvas.resolution().xyxy(),
         step_s: time.delta_secs(),
         brightness: canvas.brightness.powf(2.2),
+        background: canvas.background(),
     });
     let is_filter = |request: &SceneRequest| request.scene.program.is_filter();
     let camera = cameras
@@ -145,6 +153,8 @@ pub fn build_request(
         waits: offline.is_some(),
         drawing: plain_drawing(&canvas, &inputs, &settings),
         logo: logo.0.clone(),
+        hue_turns: canvas.master.hue_turns,
+        colours: canvas.measures_colours.then(|| colours.clone()),
         ..default()
     };
     if !next.scenes.is_empty() || next.filter.is_some() || !next.thumbnails.is_empty() {

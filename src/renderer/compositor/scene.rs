@@ -22,6 +22,7 @@ use crate::platform::local_time_zone;
 use crate::renderer::{
     bitmap::{Bitmap, own_mark},
     envelopes::WRAP,
+    material::SoundUniform,
 };
 
 const NOISE_PX: usize = 256;
@@ -134,6 +135,21 @@ fn interface(gpu: &Gpu, frame: &FrameContext, request: &SceneRequest) -> BindGro
     gpu.group(&gpu.interface_layout, resources)
 }
 
+/// In the order of their names in `music_inputs.rs`.
+fn music_inputs(sound: &SoundUniform) -> [[f32; 4]; 4] {
+    [
+        [sound.bpm, sound.beat_phase, sound.beat_count, sound.pulse],
+        [
+            sound.bar_phase,
+            sound.bar_beat,
+            sound.beats_per_bar,
+            sound.bar_count,
+        ],
+        [sound.kick, sound.snare, sound.hat, sound.surge],
+        [sound.breakdown, sound.build, sound.drop, sound.scaled.x],
+    ]
+}
+
 /// The year, the month, the day, and the seconds since midnight.
 fn local_date() -> [f32; 4] {
     let since_1970 = clock::wall_time()
@@ -195,7 +211,7 @@ impl SceneInstance {
         for (view, image) in self.images.iter_mut().zip(&program.images) {
             let logo = frame.request.logo.as_ref();
             *view = match image {
-                Image::Target(_) => None,
+                Image::Target(_) | Image::Black => None,
                 Image::Input if input.is_some() => input.cloned(),
                 Image::Input | Image::Logo => Some(shared.logo(gpu, logo)),
                 Image::File(path) => built
@@ -234,7 +250,7 @@ impl SceneInstance {
         let interface = is_wgsl.then(|| interface(gpu, frame, request));
         let sizes_px =
             program.sizes_px(request.sound.resolution.as_uvec2().into(), &request.values);
-        // Mirrors `TonescopeHost`: the size, the date, the counts and the controls.
+        // Mirrors `TonescopeHost`: the size, the date, the counts, the controls and the music.
         let mut host = vec![
             [0.0; 4],
             if is_wgsl { [0.0; 4] } else { local_date() },
@@ -242,6 +258,7 @@ impl SceneInstance {
         ];
         host.extend(&request.values);
         host.resize(3 + MAX_CONTROLS, [0.0; 4]);
+        host.extend(music_inputs(&request.sound));
         let step_s = if self.frames == 0 {
             0.0
         } else {
@@ -268,6 +285,7 @@ impl SceneInstance {
                 });
             let draw = Draw {
                 interface: interface.as_ref(),
+                sampling: pass.sampling,
                 ..Draw::new(bytemuck::cast_slice(&host), images.collect(), &onto)
             };
             gpu.draw(frame.encoder, pipeline, draw);
