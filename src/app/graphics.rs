@@ -15,7 +15,6 @@ use crate::{
     platform::window_system,
     renderer, shell,
     support::failure::{Failure, Outcome, Problem},
-    widgets::theme,
 };
 
 pub const NO_DISPLAY: Problem = Problem::new(
@@ -50,14 +49,12 @@ pub fn build(plugins: PluginGroupBuilder) -> Outcome<App> {
     let added = panic::catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
     usual_hook.into_iter().for_each(panic::set_hook);
     added.map_err(|panic| explain(panic.downcast_ref::<String>().map_or("", String::as_str)))?;
-    let [red, green, blue, _] = theme::BACKGROUND.to_array();
-    app.insert_resource(ClearColor(Color::srgb_u8(red, green, blue)))
-        .add_plugins((
-            renderer::gpu_plugin,
-            shell::gpu_plugin,
-            recovery::plugin,
-            OneThread,
-        ));
+    app.add_plugins((
+        renderer::gpu_plugin,
+        shell::gpu_plugin,
+        recovery::plugin,
+        OneThread,
+    ));
     Ok(app)
 }
 

@@ -19,10 +19,11 @@ use crate::{
     },
     model::{
         self, Notices, OpenSheet, Screen, Sheet, StorageWriter, scene_files,
-        settings::{self, Settings, SettingsFile, SourceKind},
+        settings::{self, Settings, SettingsFile, SourceKind, copy_show},
+        show_file::{MountedShow, OpenShow},
     },
     platform::{self, Preview, capabilities},
-    renderer::{self, AddView, Catalogue, Picture, Showing, View},
+    renderer::{self, AddView, Canvas, Catalogue, Picture, Showing, View},
     shell,
     support::{
         failure::{Failure, Outcome},
@@ -56,6 +57,14 @@ pub struct Launch {
     /// A view or built-in scene that a flag named.
     pub picture: Option<String>,
     pub scene_file: Option<PathBuf>,
+    /// Where a render finds the person's own scenes.
+    scenes_folder: Option<PathBuf>,
+    open_show: OpenShow,
+    /// The name of the look that it opens on, or empty.
+    look: String,
+    pub is_transparent: bool,
+    /// The stage is a window of `size_px`, and does not fill its monitor.
+    pub is_borderless: bool,
     pub screen: Screen,
     pub sheet: Option<Sheet>,
     pub size_px: Option<[u32; 2]>,
@@ -92,6 +101,7 @@ impl Launch {
         }
         Self {
             settings,
+            scenes_folder: Some(folder.join(scene_files::FOLDER)),
             folder: Some(folder),
             complaints,
             ..default()
@@ -110,6 +120,33 @@ impl Launch {
             self.settings.view.name.clone_from(&name);
         }
         self.picture = Some(name);
+    }
+
+    pub fn open_show(&mut self, show: MountedShow) {
+        self.open_show.set(Some(show), &mut self.settings);
+    }
+
+    /// For a render, which otherwise reads nothing that was saved.
+    pub fn take_saved_show(&mut self) {
+        let saved = Self::from_saved();
+        copy_show(&saved.settings, &mut self.settings);
+        self.scenes_folder = saved.scenes_folder;
+    }
+
+    pub fn recall_look(&mut self, name: &str) -> Result<(), String> {
+        let Some((name, look)) = self.settings.look_called(name) else {
+            let names = Vec::from_iter(self.settings.looks.keys().map(String::as_str));
+            let known = if names.is_empty() {
+                "none has been saved".into()
+            } else {
+                format!("there are {}", names.join(", "))
+            };
+            return Err(format!("there is no look called \"{name}\": {known}"));
+        };
+        self.look = name.clone();
+        self.picture = Some(look.picture.clone());
+        self.settings.put_in_force(look.clone());
+        Ok(())
     }
 
     /// It is told as a notice, once there is a window.
@@ -159,13 +196,17 @@ impl Launch {
             let writer = Writer::new(platform::settings_storage(folder), &EXECUTOR, wake);
             writer.clear_leftovers();
             world.resource_mut::<Library>().cache_in(writer.clone());
-            world.insert_resource(SettingsFile::new(writer.clone(), &self.settings));
+            let mut store = SettingsFile::new(writer.clone(), &self.settings);
+            store.has_open_show = self.open_show.get().is_some();
+            world.insert_resource(store);
             world.insert_resource(StorageWriter(writer));
         }
         self.open_music(world);
         for complaint in &self.complaints {
             world.resource_mut::<Notices>().warn(complaint);
         }
+        world.resource_mut::<Canvas>().is_transparent = self.is_transparent;
+        world.insert_resource(self.open_show);
         world.insert_resource(self.settings);
         Ok(())
     }
@@ -192,11 +233,8 @@ impl Launch {
             ));
             *view = VIEWS[0].id.into();
         }
-        let folder = self
-            .folder
-            .as_ref()
-            .map(|folder| folder.join(scene_files::FOLDER));
-        let mut scenes = Scenes::new(self.scene_file.clone(), folder);
+        let mut scenes = Scenes::new(self.scene_file.clone(), self.scenes_folder.clone());
+        scenes.show_folder = self.open_show.get().map(MountedShow::scenes_folder);
         self.complaints
             .extend(scenes.refresh(&mut world.resource_mut::<Catalogue>()));
         // A window goes on with a broken scene, since a save can mend it. A render, or a missing file, cannot.
@@ -220,6 +258,16 @@ impl Launch {
             ));
         }
         let named = own.or(self.picture.take());
+        if let Some(id) = named
+            .as_ref()
+            .filter(|id| !self.look.is_empty() && catalogue.get(id).is_none())
+        {
+            return Err(Failure::because(format!(
+                "the look \"{}\" needs {id}, which is missing or does not compile",
+                self.look
+            )));
+        }
+        world.resource_mut::<Stage>().look.clone_from(&self.look);
         world
             .resource_mut::<Showing>()
             .cut_to(named.as_ref().unwrap_or(&self.settings.view.name));

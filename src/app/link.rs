@@ -16,17 +16,18 @@ use crate::{
         settings::{Settings, SourceKind, set_from_text},
     },
     platform::capabilities,
-    renderer::Showing,
+    renderer::{Canvas, Showing},
 };
 
 /// Keys, and whole sections, that a link may not set.
-const NOT_FOR_LINKS: [&str; 8] = [
+const NOT_FOR_LINKS: [&str; 9] = [
     "source.kind",
     "source.device",
     "source.device_name",
     "music.library",
     "music.last_track",
     "stage.logo",
+    "lights",
     "midi",
     "osc",
 ];
@@ -50,6 +51,10 @@ pub fn apply(query: &str, launch: &mut Launch) {
                 on_stage = is_on;
                 Ok(())
             }
+            "transparent" if is_on => {
+                launch.is_transparent = true;
+                Ok(())
+            }
             "demo" if is_on => {
                 launch.settings.source.kind = SourceKind::Demo;
                 Ok(())
@@ -60,6 +65,7 @@ pub fn apply(query: &str, launch: &mut Launch) {
             launch.complain(format!("Part of the link is ignored: {cause}"));
         }
     }
+    on_stage |= launch.is_transparent;
     match launch.screen {
         Screen::Tune if on_stage => launch.complain("The tuner has no stage mode".into()),
         _ if on_stage => launch.screen = Screen::Stage,
@@ -110,6 +116,9 @@ pub fn of(world: &World) -> String {
     let screen = **world.resource::<State<Screen>>();
     let picture = utf8_percent_encode(&world.resource::<Showing>().id, NON_ALPHANUMERIC);
     let place = match screen {
+        Screen::Stage if world.resource::<Canvas>().is_transparent => {
+            format!("view={picture}&transparent")
+        }
         Screen::Stage => format!("view={picture}&stage"),
         Screen::Visualise | Screen::Meters => format!("view={picture}"),
         other => format!("screen={}", other.id()),
@@ -161,6 +170,7 @@ mod tests {
             "set=+music.library+=['/']",
             "set=source.device=screen",
             "set=osc.enabled=true",
+            "set=lights.enabled=true",
             "set=view.bands=-1",
         ] {
             let launch = launched(query);

@@ -42,6 +42,12 @@ pub fn run(mut launch: Launch) -> Outcome {
         resolution: WindowResolution::new(size.width, size.height),
         ..default()
     };
+    let is_borderless = launch.is_borderless;
+    if is_borderless {
+        // A capture gets the pixels that were asked for, on a monitor of any density.
+        window.resolution.set_scale_factor_override(Some(1.0));
+        window.decorations = false;
+    }
     if let Some(preview) = launch.preview {
         let [width, height] = preview.size_px();
         window.resolution =
@@ -85,6 +91,9 @@ pub fn run(mut launch: Launch) -> Outcome {
     }
     if falls_back {
         app.add_systems(Update, fall_back_to_demo);
+    }
+    if is_borderless {
+        app.insert_resource(stage::BorderlessStage);
     }
     if greets {
         app.insert_resource(Wordmark);

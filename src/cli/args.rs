@@ -16,7 +16,7 @@ use tonescope_dsp::{
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
 };
-use tonescope_engine::check_osc_address;
+use tonescope_engine::{LightOutput, check_osc_address};
 
 use crate::{
     app::{Extensions, render::FrameRate},
@@ -148,7 +148,7 @@ pub enum Command {
         after_help = "Example:\n  tonescope stretch solo.flac --speed 0.75 --semitones -2 -o slow.wav"
     )]
     Stretch(StretchArgs),
-    /// Draw the app's picture to a PNG, or a video with its sound to an MP4
+    /// Draw the app's picture to a PNG, or a video with its sound to MP4, WebM or MOV
     #[command(after_help = "Examples:
   tonescope render --demo --view ridges --at 8 -o ridges.png
   tonescope render song.flac --scene aurora --size 1920x1080 -o song.mp4")]
@@ -178,9 +178,13 @@ pub struct AppArgs {
     /// The monitor for the stage: its number from 1, or a part of its name
     #[arg(long, value_name = "NAME")]
     pub monitor: Option<String>,
-    /// Send OSC to this address
+    /// Send OSC to this address. Repeat it for more
     #[arg(long, value_name = "HOST:PORT", value_parser = |text: &str| check_osc_address(text).map(|()| text.to_owned()))]
-    pub osc: Option<String>,
+    pub osc: Vec<String>,
+    /// Drive lights: ddp://HOST?pixels=N, or sacn:// or artnet:// with universe=N. Also
+    /// mode=spectrum|pulse|picture, and lamps=1,4,7 for RGB lamps by address. Repeat it for more
+    #[arg(long, value_name = "URL", value_parser = |text: &str| text.parse::<LightOutput>().map(|_| text.to_owned()))]
+    pub lights: Vec<String>,
     /// Take control by OSC, from this computer alone unless an address is given
     #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = |text: &str| listen_address(text).map(|_| text.to_owned()))]
     pub osc_listen: Option<String>,
@@ -206,13 +210,19 @@ pub struct LookArgs {
     /// A WGSL, ISF or Shadertoy file, or a built-in scene's name. An ISF filter goes over --view
     #[arg(long, value_name = "FILE")]
     pub scene: Option<PathBuf>,
-    /// A PNG or JPEG, for the scenes that show a picture
+    /// A show file, with its looks, set list, palettes, bindings, logo and scenes
+    #[arg(long, value_name = "FILE")]
+    pub show: Option<PathBuf>,
+    /// The stage, on this look of the show file or of your own
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["view", "scene"])]
+    pub look: Option<String>,
+    /// A PNG or JPEG, for the layer and the scenes that show a picture
     #[arg(long, value_name = "FILE")]
     pub logo: Option<PathBuf>,
     /// Compare the curve with this recording, or CSV of Hz and dB
     #[arg(long, value_name = "FILE")]
     pub reference: Option<PathBuf>,
-    /// The size in pixels, up to 7680x4320
+    /// The size in pixels, up to 7680x4320. With --stage, a window of this size with no border
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,
     /// Stage mode: the picture alone
@@ -511,8 +521,11 @@ pub struct RenderArgs {
     /// A video's frames a second, such as 60, 29.97 or 30000/1001 [default: 30]
     #[arg(long, value_name = "N")]
     pub fps: Option<FrameRate>,
-    /// The file to write
-    #[arg(short, long, value_name = "FILE.png or FILE.mp4")]
+    /// Give a PNG alpha, as .webm and .mov always have
+    #[arg(long)]
+    pub transparent: bool,
+    /// The file to write: .png, .mp4, .webm or .mov
+    #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
     #[command(flatten)]
     pub look: LookArgs,

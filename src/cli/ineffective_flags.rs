@@ -4,7 +4,10 @@ use super::args::{LookArgs, RenderArgs};
 use crate::{app::Launch, features::views::curve, model::Screen};
 
 /// Sections and keys of what `render` lacks: a window, devices, ports and a library.
-const NOT_IN_RENDER: [&str; 13] = [
+const NOT_IN_RENDER: [&str; 16] = [
+    "lights.",
+    "window.operator_",
+    "stage.cues_first",
     "midi.",
     "osc.",
     "music.",
@@ -19,7 +22,11 @@ const NOT_IN_RENDER: [&str; 13] = [
     "stage.delay_ms",
     "tuner.chime",
 ];
-const ONLY_ON_STAGE: [&str; 4] = [
+const ONLY_ON_STAGE: [&str; 8] = [
+    "layer.",
+    "stage.silence_picture",
+    "stage.follows_song",
+    "stage.fade_s",
     "stage.picture",
     "stage.change_every_beats",
     "stage.set_list",
@@ -37,8 +44,10 @@ fn keys_set(look: &LookArgs) -> impl Iterator<Item = &str> {
 }
 
 pub fn in_window(look: &LookArgs, launch: &Launch) -> impl Iterator<Item = String> {
-    let fills = "the stage fills its monitor, so this is only the window's size once you leave it";
-    let size = (look.stage && look.size.is_some()).then(|| line("--size", fills));
+    let fills =
+        "with --monitor the stage fills it, so this is only the window's size once you leave it";
+    let size =
+        (look.stage && look.size.is_some() && !launch.is_borderless).then(|| line("--size", fills));
     size.into_iter().chain(in_either(look, launch))
 }
 
@@ -56,11 +65,22 @@ pub fn in_render(
             lines.push(line(flag, "a PNG is one moment"));
         }
     }
+    if args.transparent && !launch.is_transparent {
+        lines.push(line(
+            "--transparent",
+            "MP4 has no alpha, so write .webm or .mov",
+        ));
+    }
     let is_view = |name: &str| launch.extensions.view_ids().any(|id| id == name);
     let shows_view = launch.picture.as_deref().map_or(!args.look.stage, is_view);
     let changes = launch.settings.stage.change_every_beats > 0;
-    if args.look.logo.is_some() && launch.scene_file.is_none() && shows_view && !changes {
-        lines.push(line("--logo", "only a scene can show it"));
+    if args.look.logo.is_some()
+        && launch.scene_file.is_none()
+        && shows_view
+        && !changes
+        && !launch.settings.layer.logo
+    {
+        lines.push(line("--logo", "only a scene or the layer can show it"));
     }
     for key in keys_set(&args.look) {
         let is_among = |starts: &[&str]| starts.iter().any(|start| key.starts_with(start));

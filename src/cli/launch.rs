@@ -17,12 +17,15 @@ use super::{
 use crate::{
     app::{
         self, Extensions, Launch,
-        render::{self, RenderRequest},
+        render::{self, Container, RenderRequest},
     },
-    features::{stage::BUILT_IN_SCENES, views::curve},
+    features::{
+        stage::{BUILT_IN_SCENES, read_show},
+        views::curve,
+    },
     model::{
         Screen,
-        settings::{SourceKind, set_from_text},
+        settings::{MAX_DESTINATIONS, SourceKind, set_from_text},
     },
     platform::{Preview, process},
     renderer::read_bitmap,
@@ -31,6 +34,12 @@ use crate::{
 
 pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
     let _kept = piped::keep(&mut args.paths)?;
+    args.look.stage |= args.look.look.is_some();
+    if args.osc.len().max(args.lights.len()) > MAX_DESTINATIONS {
+        return Err(Failure::Usage(format!(
+            "give --osc and --lights at most {MAX_DESTINATIONS} times each"
+        )));
+    }
     let mut launch = Launch::from_saved();
     launch.extensions = extensions;
     let settings = &mut launch.settings;
@@ -62,9 +71,14 @@ pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
         check_playable(&args.paths)?;
         settings.source.kind = SourceKind::Music;
     }
-    if let Some(address) = args.osc {
+    if let Some((first, more)) = args.osc.split_first() {
         settings.osc.enabled = true;
-        settings.osc.address = address;
+        settings.osc.address = first.clone();
+        settings.osc.more_addresses = more.into();
+    }
+    if !args.lights.is_empty() {
+        settings.lights.enabled = true;
+        settings.lights.outputs = args.lights;
     }
     if let Some(address) = args.osc_listen {
         settings.osc.listens = true;
@@ -80,6 +94,7 @@ pub fn window(mut args: AppArgs, extensions: Extensions) -> Outcome {
     ] {
         *port = flag.unwrap_or(std::mem::take(port));
     }
+    launch.is_borderless = args.look.stage && args.look.size.is_some() && args.monitor.is_none();
     if let Some(monitor) = args.monitor {
         settings.stage.monitor = monitor;
     }
@@ -127,12 +142,18 @@ pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
     } else {
         SourceKind::Music
     };
+    args.look.stage |= args.look.look.is_some() || args.look.show.is_some();
+    if args.look.look.is_some() && args.look.show.is_none() {
+        launch.take_saved_show();
+    }
     apply_look(&args.look, &mut launch)?;
     let extension = args
         .output
         .extension()
         .unwrap_or_default()
         .to_ascii_lowercase();
+    let container = extension.to_str().and_then(Container::of_extension);
+    launch.is_transparent = container.map_or(args.transparent, Container::has_alpha);
     ineffective_flags::in_render(&args, &launch, extension == "png").for_each(report);
     process::quit_on_interrupt();
     let request = RenderRequest {
@@ -145,21 +166,28 @@ pub fn render(mut args: RenderArgs, extensions: Extensions) -> Outcome {
         (Some("png"), None) => Err(Failure::Usage(
             "a PNG needs --at SECONDS, the moment to draw".into(),
         )),
-        (Some("mp4"), at_s) => render::video(
+        (_, at_s) if let Some(container) = container => render::video(
             request,
+            container,
             at_s.unwrap_or(0.0),
             args.seconds,
             args.fps.unwrap_or_default(),
             &progress_bar(0),
         ),
         _ => Err(Failure::Usage(format!(
-            "{}: the output must end in .png or .mp4",
+            "{}: the output must end in .png, .mp4, .webm or .mov",
             request.output.display()
         ))),
     }
 }
 
 fn apply_look(look: &LookArgs, launch: &mut Launch) -> Outcome {
+    if let Some(path) = &look.show {
+        launch.open_show(read_show(path).map_err(|cause| Failure::in_file(path, cause))?);
+    }
+    if let Some(name) = &look.look {
+        launch.recall_look(name).map_err(Failure::because)?;
+    }
     for assignment in &look.overrides {
         let view_before = launch.settings.view.name.clone();
         set_from_text(&mut launch.settings, assignment).map_err(Failure::Usage)?;

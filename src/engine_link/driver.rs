@@ -95,6 +95,18 @@ pub struct EngineLink {
     pub devices: Arc<dyn Backend>,
 }
 
+impl Drop for EngineLink {
+    fn drop(&mut self) {
+        let has_sinks = self
+            .followed
+            .as_ref()
+            .is_some_and(|plan| !plan.sinks.is_empty());
+        if has_sinks && let Driver::Thread(thread) = &*self.driver {
+            thread.finish_sinks();
+        }
+    }
+}
+
 impl EngineLink {
     /// On the wall's clock, and on a thread of its own where there are threads.
     pub fn live(engine: Engine, devices: Arc<dyn Backend>) -> Self {

@@ -225,6 +225,8 @@ pub enum TempoAction {
     Correct(TempoCommand),
     /// "This is the one": the nearest beat starts a bar.
     MarkDownbeat,
+    /// Moves the beat this many seconds later, for now.
+    Nudge(f64),
 }
 
 #[derive(Clone, Debug)]
@@ -340,6 +342,16 @@ pub enum StageAction {
     /// Under this name, which may be empty.
     SaveLook(String),
     DeleteLook(String),
+    /// With its colours as typed.
+    SavePalette {
+        name: String,
+        colours: String,
+    },
+    DeletePalette(String),
+    SaveShow,
+    OpenShow(PathBuf),
+    /// Goes back to the person's own.
+    CloseShow,
     /// An empty path removes it.
     UseLogo(PathBuf),
     /// Reads the scenes' folder again, and shows the scene of this file.
@@ -364,6 +376,8 @@ pub enum SystemAction {
     PickReference,
     /// Asks for a picture.
     PickLogo,
+    /// Asks for a show file.
+    PickShow,
     /// Asks for a Scala file.
     PickScale,
     /// Asks for scenes and their pictures, where people cannot reach the scenes' folder.

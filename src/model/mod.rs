@@ -7,6 +7,7 @@ pub mod scene_files;
 mod schedule;
 mod screen;
 pub mod settings;
+pub mod show_file;
 pub mod tunings;
 
 use action::{Handle, SettingAction};
@@ -49,6 +50,7 @@ pub fn plugin(app: &mut App) {
     app.add_plugins((schedule::plugin, screen::plugin))
         .insert_resource(Power { on: true })
         .init_resource::<PlayAlong>()
+        .init_resource::<show_file::OpenShow>()
         .init_resource::<Notices>()
         .init_resource::<SourceFault>()
         .add_systems(Advance, clear_source_fault.in_set(Phase::Receive))

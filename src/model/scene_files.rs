@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// Under the settings' folder.
 pub const FOLDER: &str = "scenes";
 pub const LIMIT_BYTES: u64 = 256 << 10;
-pub const EXTENSIONS: [&str; 5] = ["wgsl", "fs", "isf", "glsl", "frag"];
+pub const EXTENSIONS: [&str; 6] = ["wgsl", "fs", "isf", "glsl", "frag", "json"];
 
 /// None for a file that is no scene.
 pub fn known_extension(path: &Path) -> Option<&'static str> {

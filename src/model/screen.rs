@@ -39,8 +39,10 @@ choices! {
         SoundCheck = ("sound-check", "Sound check"),
         Gallery = ("gallery", "Gallery"),
         Scene = ("scene", "Scene controls"),
+        Layer = ("layer", "Layer"),
         Looks = ("looks", "Looks"),
         Control = ("control", "MIDI and OSC"),
+        Lights = ("lights", "Lights"),
         Keys = ("keys", "Keys"),
         Privacy = ("privacy", "Privacy policy"),
         Licences = ("licences", "Licences"),
@@ -51,7 +53,12 @@ impl Sheet {
     /// The one that closing it goes back to.
     pub fn parent(self) -> Option<Self> {
         match self {
-            Self::Gallery | Self::Scene | Self::Looks | Self::Control => Some(Self::SoundCheck),
+            Self::Gallery
+            | Self::Scene
+            | Self::Layer
+            | Self::Looks
+            | Self::Control
+            | Self::Lights => Some(Self::SoundCheck),
             _ => None,
         }
     }
@@ -62,7 +69,10 @@ impl Sheet {
     }
 
     pub fn has_thumbnails(self) -> bool {
-        matches!(self, Self::SoundCheck | Self::Gallery | Self::Scene)
+        matches!(
+            self,
+            Self::SoundCheck | Self::Gallery | Self::Scene | Self::Layer
+        )
     }
 }
 

@@ -16,6 +16,7 @@ use crate::{
     model::{
         Notices,
         action::{Action, CurveAction, MusicAction, StageAction, SystemAction, TunerAction},
+        show_file,
     },
     support::wake::wake,
 };
@@ -74,6 +75,9 @@ fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
         SystemAction::PickLogo => {
             one(titled("Choose a logo").add_filter("Pictures", &["png", "jpg", "jpeg"]))
         }
+        SystemAction::PickShow => {
+            one(titled("Open a show").add_filter("Shows", &[show_file::EXTENSION]))
+        }
         SystemAction::PickScale => one(titled("Choose a scale or a keyboard map")
             .add_filter("Scala", &["scl", "kbm", "SCL", "KBM"])),
         _ => return None,
@@ -89,6 +93,7 @@ fn open_dialog(action: SystemAction) -> Option<Receiver<Option<Action>>> {
         _ = answer.send(paths.first().cloned().map(|first| match action {
             SystemAction::PickReference => CurveAction::LoadReference(first).into(),
             SystemAction::PickLogo => StageAction::UseLogo(first).into(),
+            SystemAction::PickShow => StageAction::OpenShow(first).into(),
             SystemAction::PickScale => TunerAction::LoadScale(first).into(),
             _ => MusicAction::Open(paths).into(),
         }));

@@ -39,6 +39,7 @@ mod preview;
 pub mod process;
 #[cfg(any(target_os = "ios", test))]
 mod resuming_sound;
+mod saver;
 #[cfg(any(target_os = "ios", test))]
 mod screen_reader_link;
 mod session;
@@ -72,6 +73,7 @@ pub use native::{
     spawn_file_job,
 };
 pub use phones::{Phone, Preview};
+pub use saver::Saver;
 #[cfg(not(target_os = "ios"))]
 pub use tonescope_library::track::open as open_sound;
 #[cfg(target_family = "wasm")]
@@ -109,7 +111,10 @@ pub fn plugin(preview: Option<Preview>, engine: Arc<dyn EngineControl>) -> impl 
         app.insert_non_send(CurrentPlatform(platform))
             .insert_resource(conditions)
             .add_message::<AppLifecycle>()
-            .add_systems(Advance, poll.in_set(Phase::Receive))
+            .insert_resource(Saver::new(exports_folder(), |folder| {
+                Box::new(saved_files_storage(folder))
+            }))
+            .add_systems(Advance, (poll, saver::announce).in_set(Phase::Receive))
             .handle(
                 |In(action): In<SystemAction>, mut host: NonSendMut<CurrentPlatform>| {
                     host.carry_out(action)

@@ -41,6 +41,7 @@ pub fn take_in(
                 Ok(Some(CurveAction::LoadReference(file.clone()).into()))
             }
             SystemAction::PickScale => Ok(Some(TunerAction::LoadScale(file.clone()).into())),
+            SystemAction::PickShow => Ok(Some(StageAction::OpenShow(file.clone()).into())),
             SystemAction::PickLogo => {
                 import(file, &places.documents).map(|kept| Some(StageAction::UseLogo(kept).into()))
             }

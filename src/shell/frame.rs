@@ -11,8 +11,9 @@ use super::{
 use crate::{
     model::{
         Notices, Screen, Step,
-        action::{Action, MusicAction, TunerAction},
+        action::{Action, MusicAction, StageAction, TunerAction},
         scales::is_scala_file,
+        show_file::is_show_file,
     },
     platform::Conditions,
     registry::{AppState, Placement, Registry, Slot},
@@ -75,7 +76,7 @@ fn draw(world: &mut World) {
     let Some(context) = world.resource_mut::<Interface>().context.take() else {
         return;
     };
-    keys::handle(&context, world);
+    keys::handle(&context, false, world);
     let lift_pt = world.resource::<Interface>().lift_pt;
     let window = context.viewport_rect().translate(vec2(0.0, -lift_pt));
     let zoom = context.zoom_factor();
@@ -102,6 +103,10 @@ fn draw(world: &mut World) {
     scales
         .into_iter()
         .for_each(|path| app.send(TunerAction::LoadScale(path)));
+    let (shows, music): (Vec<_>, Vec<_>) = music.into_iter().partition(|path| is_show_file(path));
+    shows
+        .into_iter()
+        .for_each(|path| app.send(StageAction::OpenShow(path)));
     if !music.is_empty() {
         app.send(MusicAction::Open(music));
     }
@@ -154,7 +159,7 @@ fn draw_operator(world: &mut World) {
     let Some(context) = world.resource_mut::<Interface>().operator_context.take() else {
         return;
     };
-    keys::handle(&context, world);
+    keys::handle(&context, true, world);
     let mut window = context.viewport_rect();
     let app = AppState::new(world, true);
     Slot::Operator.show(

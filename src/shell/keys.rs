@@ -63,7 +63,8 @@ fn rows(ui: &mut Ui, app: &AppState) {
     }
 }
 
-pub fn handle(context: &Context, world: &mut World) {
+/// In the operator's window Escape only leaves a field, and never the stage.
+pub fn handle(context: &Context, is_operator: bool, world: &mut World) {
     if context.text_edit_focused() {
         return;
     }
@@ -72,7 +73,17 @@ pub fn handle(context: &Context, world: &mut World) {
     for event in &events {
         let for_control =
             matches!(event, Event::Key { key, .. } if focused && CONTROL_KEYS.contains(key));
-        if let Some(action) = action_for(event, &events, world).filter(|_| !for_control) {
+        let is_stray = is_operator
+            && matches!(
+                event,
+                Event::Key {
+                    key: Key::Escape,
+                    ..
+                }
+            );
+        if let Some(action) =
+            action_for(event, &events, world).filter(|_| !for_control && !is_stray)
+        {
             action.perform(world);
         }
     }

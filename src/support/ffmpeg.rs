@@ -28,6 +28,10 @@ const ENCODERS: [Encoder; 5] = [
     Encoder::new("mpeg4", Some("-q:v 2")),
 ];
 
+/// These two keep alpha.
+pub const VP9: Encoder = Encoder::new("libvpx-vp9", Some("-crf 22 -b:v 0 -cpu-used 4 -row-mt 1"));
+pub const PRORES_4444: Encoder = Encoder::new("prores_ks", Some("-profile:v 4444"));
+
 impl Encoder {
     const fn new(name: &'static str, quality: Option<&'static str>) -> Self {
         Self { name, quality }
@@ -49,6 +53,17 @@ impl Encoder {
             .into(),
             next_step: Some("install a full build for the best"),
         })
+    }
+
+    pub fn if_there(self) -> Result<Self, Problem> {
+        let missing = || Problem {
+            cause: format!("this ffmpeg has no {}", self.name).into(),
+            next_step: Some("install a full build"),
+        };
+        self.works()
+            .map_err(explain_start)?
+            .then_some(self)
+            .ok_or_else(missing)
     }
 
     /// A listed encoder can still lack its library or its hardware.

@@ -126,6 +126,17 @@ pub fn buttons<'a, T>(ui: &mut Ui, buttons: impl IntoIterator<Item = (&'a str, T
     pressed
 }
 
+/// The same, with the one at `open` lit. Gives the one that is open now.
+pub fn tabs(ui: &mut Ui, labels: &[&str], mut open: usize) -> usize {
+    let cells = layout::columns(row(ui, theme::TARGET), labels.len(), 0.0);
+    for (place, (label, cell)) in labels.iter().zip(cells).enumerate() {
+        if controls::pill(ui, cell, label, place == open).clicked() {
+            open = place;
+        }
+    }
+    open
+}
+
 /// A button that is faint and does nothing unless it `is_usable`. True if it was pressed.
 pub fn button_if(ui: &mut Ui, rect: Rect, label: &str, is_usable: bool) -> bool {
     let response = controls::chip_background(ui, rect, label, false);

@@ -8,6 +8,7 @@ pub mod form;
 mod icons;
 pub mod layout;
 pub mod paint;
+pub mod palettes;
 pub mod text;
 pub mod theme;
 pub mod tiles;

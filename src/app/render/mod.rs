@@ -6,10 +6,10 @@ mod request;
 mod video;
 
 pub use frame_rate::FrameRate;
-use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
+use image::{DynamicImage, RgbaImage, codecs::png::PngEncoder};
 use offline_renderer::OfflineRenderer;
 pub use request::RenderRequest;
-pub use video::video;
+pub use video::{Container, video};
 
 use crate::support::failure::{Failure, Outcome};
 
@@ -20,13 +20,15 @@ pub fn still(request: RenderRequest, at_s: f64) -> Outcome {
     renderer.request_picture(at_s)?;
     let rgba = renderer.finish()?.pop().unwrap_or_default();
     let [width, height] = renderer.size_px;
-    let rgb = image::DynamicImage::from(
-        image::RgbaImage::from_raw(width, height, rgba).unwrap_or_default(),
-    )
-    .into_rgb8();
-    let encoder = PngEncoder::new(std::io::BufWriter::new(&mut unfinished.file));
-    encoder
-        .write_image(&rgb, rgb.width(), rgb.height(), ExtendedColorType::Rgb8)
+    let mut picture =
+        DynamicImage::from(RgbaImage::from_raw(width, height, rgba).unwrap_or_default());
+    if !renderer.is_transparent {
+        picture = picture.into_rgb8().into();
+    }
+    picture
+        .write_with_encoder(PngEncoder::new(std::io::BufWriter::new(
+            &mut unfinished.file,
+        )))
         .map_err(|error| Failure::in_file(&output, error))?;
     unfinished
         .finish()

@@ -53,6 +53,7 @@ pub struct OfflineRenderer {
     app: App,
     target: RenderTarget,
     pub size_px: [u32; 2],
+    pub is_transparent: bool,
     /// None for the demo, which has no end.
     pub duration_s: Option<f64>,
     time_s: f64,
@@ -86,11 +87,22 @@ fn open_track(world: &mut World, path: &Path, tags: Tags) -> Option<f64> {
     }
 }
 
+/// PNG, VP9 and ProRes all hold straight alpha.
+fn unpremultiply(rgba: &mut [u8]) {
+    for [red, green, blue, alpha] in rgba.as_chunks_mut().0 {
+        let alpha = u16::from(*alpha).max(1);
+        for part in [red, green, blue] {
+            *part = ((255 * u16::from(*part) + alpha / 2) / alpha).min(255) as u8;
+        }
+    }
+}
+
 impl OfflineRenderer {
     /// The app as it stands after `start_s` of the sound. A `bare` one shows no controls.
     pub fn at(request: RenderRequest, start_s: f64, bare: bool) -> Outcome<Self> {
         let (_, tags) = request.open_sound()?;
         let preview = request.launch.preview;
+        let is_transparent = request.launch.is_transparent;
         let size_px = request
             .launch
             .size_px
@@ -161,6 +173,7 @@ impl OfflineRenderer {
             app,
             target,
             size_px,
+            is_transparent,
             duration_s,
             time_s: 0.0,
             sender,
@@ -250,8 +263,13 @@ impl OfflineRenderer {
         let sender = self.sender.clone();
         let number = self.asked;
         self.asked += 1;
+        let is_transparent = self.is_transparent;
         let pass_on = move |mut shot: On<ScreenshotCaptured>| {
-            _ = sender.send((number, shot.image.data.take().unwrap_or_default()))
+            let mut rgba = shot.image.data.take().unwrap_or_default();
+            if is_transparent {
+                unpremultiply(&mut rgba);
+            }
+            _ = sender.send((number, rgba))
         };
         self.app
             .world_mut()

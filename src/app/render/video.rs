@@ -16,10 +16,60 @@ use super::{FrameRate, OfflineRenderer, RenderRequest};
 use crate::{
     platform::process,
     support::{
-        failure::{Failure, Outcome, report},
-        ffmpeg::{best_encoder, explain_start},
+        failure::{Failure, Outcome, Problem, report},
+        ffmpeg::{Encoder, PRORES_4444, VP9, best_encoder, explain_start},
     },
 };
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Container {
+    Mp4,
+    /// VP9 with alpha.
+    WebM,
+    /// ProRes 4444, with alpha.
+    Mov,
+}
+
+impl Container {
+    pub fn of_extension(extension: &str) -> Option<Self> {
+        match extension {
+            "mp4" => Some(Self::Mp4),
+            "webm" => Some(Self::WebM),
+            "mov" => Some(Self::Mov),
+            _ => None,
+        }
+    }
+
+    pub fn has_alpha(self) -> bool {
+        self != Self::Mp4
+    }
+
+    fn encoder(self) -> Result<Encoder, Problem> {
+        match self {
+            Self::Mp4 => {
+                best_encoder().inspect(|encoder| encoder.caveat().into_iter().for_each(report))
+            }
+            Self::WebM => VP9.if_there(),
+            Self::Mov => PRORES_4444.if_there(),
+        }
+    }
+
+    fn pixel_format(self) -> &'static str {
+        match self {
+            Self::Mp4 => "yuv420p",
+            Self::WebM => "yuva420p",
+            Self::Mov => "yuva444p10le",
+        }
+    }
+
+    fn sound_and_format_flags(self) -> &'static str {
+        match self {
+            Self::Mp4 => "-c:a aac -b:a 256k -ar 48000 -movflags +faststart -f mp4",
+            Self::WebM => "-c:a libopus -b:a 192k -ar 48000 -f webm",
+            Self::Mov => "-c:a pcm_s24le -ar 48000 -f mov",
+        }
+    }
+}
 
 /// An absolute path under the `file:` protocol can be neither an option nor a URL.
 fn as_file_url(path: &Path) -> Outcome<OsString> {
@@ -30,13 +80,13 @@ fn as_file_url(path: &Path) -> Outcome<OsString> {
 
 pub fn video(
     request: RenderRequest,
+    container: Container,
     start_s: f64,
     length_s: Option<f64>,
     fps: FrameRate,
     progress: &ProgressBar,
 ) -> Outcome {
-    let encoder = best_encoder()?;
-    encoder.caveat().into_iter().for_each(report);
+    let encoder = container.encoder()?;
     let unfinished = request.start_output()?;
     // It is never finished, so it vanishes as an unfinished output does.
     let sound_file = request.start_output()?;
@@ -66,14 +116,15 @@ pub fn video(
         .arg(as_file_url(sound_file.file.path())?)
         // H.264 wants even sides, and players want to be told the colour space. From 7.1, ffmpeg
         // takes the tags from the frames and not from the flags.
-        .args([
-            "-vf",
-            "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,\
+        .arg("-vf")
+        .arg(format!(
+            "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=black@0,scale=out_color_matrix=bt709,format={},\
              setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709",
-        ])
+            container.pixel_format()
+        ))
         .args("-colorspace bt709 -color_primaries bt709 -color_trc bt709".split(' '))
         .args(encoder.flags(pixels_per_s).split(' '))
-        .args("-c:a aac -b:a 256k -ar 48000 -movflags +faststart -f mp4".split(' '))
+        .args(container.sound_and_format_flags().split(' '))
         .arg(as_file_url(unfinished.file.path())?)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())

@@ -3,11 +3,12 @@ use tonescope_dsp::tempo::BeatMap;
 
 use super::Rig;
 use crate::{
-    features::player::{Library, LoudnessReport, NowPlaying, Saver},
+    features::player::{Library, LoudnessReport, NowPlaying},
     model::{
         Screen, Sheet,
         action::{MusicAction, ShellAction},
     },
+    platform::Saver,
 };
 
 /// Three tracks have been analysed, and the first is paused just after its seventh beat.

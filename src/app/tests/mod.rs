@@ -5,10 +5,12 @@ mod layout;
 mod library;
 mod meters;
 mod music;
+mod operating;
 mod phone;
 mod practice;
 mod shaders;
 mod show;
+mod show_file;
 mod storage;
 mod tuner;
 
@@ -122,6 +124,12 @@ impl Rig {
 
     /// A file of drums, with its first beat at time 0.
     fn write_beat(&self, name: &str, bpm: f64, duration_s: f64) -> PathBuf {
+        let hits = rock_beat(&steady_beats(bpm, 0.0, duration_s), 0.15);
+        self.write_wave(name, &drums(hits, 22_050, duration_s))
+    }
+
+    /// At 22,050 Hz.
+    fn write_wave(&self, name: &str, samples: &[f32]) -> PathBuf {
         let spec = hound::WavSpec {
             channels: 1,
             sample_rate: 22_050,
@@ -130,11 +138,7 @@ impl Rig {
         };
         let path = self.folder.path().join(name);
         let mut writer = hound::WavWriter::create(&path, spec).unwrap();
-        for sample in drums(
-            rock_beat(&steady_beats(bpm, 0.0, duration_s), 0.15),
-            22_050,
-            duration_s,
-        ) {
+        for &sample in samples {
             writer.write_sample(sample).unwrap();
         }
         writer.finalize().unwrap();
@@ -234,6 +238,16 @@ impl Rig {
             .query_all(pressable)
             .map(|node| (name(node.accesskit_node().data()), node.rect()))
             .collect()
+    }
+
+    /// How many controls of this name are marked as chosen.
+    fn chosen(&self, name: &str) -> usize {
+        let is_chosen = |node: &accesskit::Node| {
+            node.label() == Some(name) && node.toggled() == Some(accesskit::Toggled::True)
+        };
+        self.harness
+            .query_all(by().predicate(|node| is_chosen(node.data())))
+            .count()
     }
 
     /// Whether a screen reader would say these words after some name.

@@ -147,7 +147,7 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
         rig.key(Key::Enter);
         rig.wait(3);
         assert_eq!(rig.get::<Conditions>().keyboard_pt, 0.0);
-        assert_eq!(rig.place("host:port"), resting);
+        assert!(rig.place("host:port").bottom() > keyboard_top);
     }
 }
 

@@ -10,6 +10,7 @@ use crate::{features::stage::BUILT_IN_SCENES, renderer::Catalogue};
 fn assert_translates(name: &str, code: &Code) {
     let module = match code {
         Code::Module(module) => module.as_ref().clone(),
+        Code::Modules(modules) => modules[0].clone(),
         Code::Wgsl(source) => naga::front::wgsl::parse_str(source)
             .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source))),
     };

@@ -19,6 +19,7 @@ use crate::{
         form, icon,
         layout::{cut_left, cut_top},
         paint::faint_line,
+        palettes::palette_chips,
         text, theme,
     },
 };
@@ -177,5 +178,5 @@ fn options(ui: &mut Ui, settings: &mut Settings, _: &AppState) {
     };
     form::note(ui, meaning);
     form::choice(ui, "Persistence", &mut options.persistence);
-    form::choice(ui, "Beam colours", &mut settings.view.palette);
+    palette_chips(ui, "Beam colours", settings);
 }

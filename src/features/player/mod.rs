@@ -9,7 +9,7 @@ mod track;
 mod ui;
 
 #[cfg(test)]
-pub use batch::{report::LoudnessReport, saving::Saver};
+pub use batch::report::LoudnessReport;
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
 pub use library::resource::Library;
@@ -32,6 +32,7 @@ pub fn plugin(app: &mut App) {
     let decide = (
         library::resource::update,
         now_playing::update,
+        now_playing::share_cover,
         analysis_queue::update,
         screen::report_no_track,
     )

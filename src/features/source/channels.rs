@@ -11,12 +11,15 @@ use crate::{
         settings::{SourceKind, TRIM_DB},
     },
     registry::AppState,
-    widgets::{controls::chip_background, form, layout, paint, text, theme},
+    widgets::{accessibility, controls::chip_background, form, layout, paint, text, theme},
 };
 
 const METER_FALL_DB_PER_S: f32 = 24.0;
 const CLIP_SHOWN_S: f32 = 3.0;
 const CLIPPING_DBFS: f32 = -0.01;
+const CLIPPING: &str = "Clipping: turn the gain down";
+const CLIPPING_OFFSET: Vec2 = vec2(0.0, 5.0);
+const LABEL_PT: f32 = 76.0;
 const NUMBER_OFFSET: Vec2 = vec2(22.0, 0.0);
 const METER_LEFT_PT: f32 = 42.0;
 const METER_RIGHT_PT: f32 = 14.0;
@@ -42,7 +45,19 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
             device.channels.into(),
             source.trim_db as f32,
         );
-        form::label(ui, "Channels");
+        // In the label's own line, so that nothing moves under the pointer.
+        let line = ui.scope(|ui| form::label(ui, "Channels")).response.rect;
+        if meters.iter().any(|meter| meter.clip_s > 0.0) {
+            accessibility::announce(ui, line, "clipping", || CLIPPING.into());
+            let style = text::DETAIL
+                .colour(theme::NEAR)
+                .fitted(line.width() - LABEL_PT);
+            style.right(
+                ui.painter(),
+                line.right_center() + CLIPPING_OFFSET,
+                CLIPPING,
+            );
+        }
         for (pair, first) in meters.chunks(2).zip((1..).step_by(2)) {
             let cells = layout::columns(form::row(ui, theme::TARGET), 2, theme::GAP);
             for ((&meter, channel), cell) in pair.iter().zip(first..).zip(cells) {
@@ -51,12 +66,6 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
                     app.send(SourceAction::ToggleChannel(channel));
                 }
             }
-        }
-        if meters.iter().any(|meter| meter.clip_s > 0.0) {
-            form::warning(
-                ui,
-                "Clipping. Turn the mixer, the interface's gain or the trim down.",
-            );
         }
     }
     app.edit_settings(|settings| {

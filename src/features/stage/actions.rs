@@ -9,6 +9,7 @@ use super::{
     cues, looks,
     scenes::{NO_SCENES, Scenes},
     show::Stage,
+    show_file,
 };
 use crate::{
     model::{
@@ -101,6 +102,15 @@ pub fn handle(In(action): In<StageAction>, world: &mut World) {
         StageAction::DeleteLook(name) => {
             looks::delete(&mut world.resource_mut::<Settings>(), &name)
         }
+        StageAction::SavePalette { name, colours } => {
+            if let Err(cause) = looks::save_palette(&mut world.resource_mut(), &name, &colours) {
+                world.resource_mut::<Notices>().warn(cause);
+            }
+        }
+        StageAction::DeletePalette(name) => looks::delete_palette(&mut world.resource_mut(), &name),
+        StageAction::SaveShow => show_file::save(world),
+        StageAction::OpenShow(path) => show_file::open(world, &path),
+        StageAction::CloseShow => show_file::put_in_force(world, None),
         StageAction::LoadScene(path) => load_scene(world, &path),
         StageAction::ForgetScenes => forget_scenes(world),
         StageAction::UseLogo(path) => {

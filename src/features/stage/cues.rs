@@ -1,19 +1,22 @@
 //! Carries out cues. Keys, the operator's controls, MIDI and OSC all come this way.
 
 use bevy::prelude::*;
-use tonescope_control::{Cue, TargetState};
-use tonescope_dsp::Choice;
+use tonescope_control::{Cue, TargetState, TempoCue};
+use tonescope_dsp::tempo::TempoCommand;
 use tonescope_scenes::{Control, Kind};
 
-use super::{looks, show::Stage};
+use super::{looks, master, show::Stage};
 use crate::{
     model::{
         OpenSheet, Screen,
         action::{Action, MeterAction, PictureAction, ShellAction, TempoAction},
-        settings::{Palette, Settings},
+        settings::Settings,
     },
     renderer::{Canvas, Catalogue, FiredEvents, Picture, Showing, control_key, control_shares},
 };
+
+/// One press moves the beat by this.
+const NUDGE_S: f64 = 0.01;
 
 /// Where a choice of picture takes effect.
 #[derive(PartialEq)]
@@ -41,6 +44,37 @@ pub fn current(world: &World) -> &str {
     }
 }
 
+/// The name of the look that was last recalled or saved, until another picture is chosen.
+pub fn current_look(world: &World) -> Option<&str> {
+    let name = &world.resource::<Stage>().look;
+    let look = world.resource::<Settings>().looks.get(name)?;
+    (look.picture == current(world)).then_some(name)
+}
+
+/// Why the cue will do nothing, if it names something that is not there.
+pub fn obstacle(world: &World, cue: &Cue) -> Option<String> {
+    let settings = world.resource::<Settings>();
+    let catalogue = world.resource::<Catalogue>();
+    let (kind, name) = match cue {
+        Cue::View(name) | Cue::Preview(name) if catalogue.called(name).is_none() => {
+            ("picture", name)
+        }
+        Cue::Look(name) if settings.look_called(name).is_none() => ("look", name),
+        Cue::Palette(name) if settings.palette_called(name).is_none() => ("palette", name),
+        Cue::Scene(name, _) if control_state(world, name).is_none() => {
+            ("control in this scene", name)
+        }
+        Cue::NextLook | Cue::PreviousLook if settings.stage.set_list.is_empty() => {
+            return Some("the set list is empty".into());
+        }
+        Cue::Go if world.resource::<Stage>().cued.is_empty() => {
+            return Some("no picture is cued".into());
+        }
+        _ => return None,
+    };
+    Some(format!("there is no {kind} called \"{name}\""))
+}
+
 /// The controls of the current scene and then of the filter, each with its scene.
 pub fn controls(world: &World) -> impl Iterator<Item = (&Picture, &Control)> {
     let catalogue = world.resource::<Catalogue>();
@@ -61,6 +95,10 @@ pub fn target_state(world: &World, target: &str) -> TargetState {
         Some(Cue::Blackout(_)) => TargetState::Switch(stage.blackout),
         Some(Cue::Freeze(_)) => TargetState::Switch(world.resource::<Showing>().frozen),
         Some(Cue::Brightness(_)) => TargetState::Fader(1.0 - stage.dimming),
+        Some(Cue::Layer(_)) => TargetState::Switch(!stage.hides_layer),
+        Some(Cue::Master(which, _)) => {
+            TargetState::Fader(master::share(which, &world.resource::<Settings>().stage))
+        }
         Some(Cue::Scene(name, _)) => control_state(world, &name).unwrap_or(TargetState::Trigger),
         _ => TargetState::Trigger,
     }
@@ -90,18 +128,42 @@ pub fn handle(In(cue): In<Cue>, world: &mut World) {
         Cue::Blackout(wanted) => switch(&mut world.resource_mut::<Stage>().blackout, wanted),
         Cue::Freeze(wanted) => switch(&mut world.resource_mut::<Showing>().frozen, wanted),
         Cue::Brightness(share) => world.resource_mut::<Stage>().dimming = 1.0 - share,
-        Cue::Palette(name) => {
-            if let Some(&palette) = Palette::ALL
-                .iter()
-                .find(|palette| palette.id().eq_ignore_ascii_case(&name))
+        Cue::Master(which, share) => {
+            master::set(which, share, &mut world.resource_mut::<Settings>().stage)
+        }
+        Cue::Tempo(correction) => Action::from(tempo_action(correction)).perform(world),
+        Cue::Layer(wanted) => switch(
+            &mut world.resource_mut::<Stage>().hides_layer,
+            wanted.map(|shows| !shows),
+        ),
+        Cue::Preview(name) => {
+            if let Some(id) = world
+                .resource::<Catalogue>()
+                .called(&name)
+                .map(|picture| picture.id.clone())
             {
-                world.resource_mut::<Settings>().view.palette = palette;
+                world.resource_mut::<Stage>().cued = id;
             }
         }
+        Cue::Go => {
+            let cued = std::mem::take(&mut world.resource_mut::<Stage>().cued);
+            choose(world, &cued);
+        }
+        Cue::Palette(name) => world.resource_mut::<Settings>().choose_palette(&name),
         Cue::Look(name) => show_look(world, |_, _| Some(name)),
         Cue::NextLook => show_look(world, |stage, settings| looks::step(stage, settings, 1)),
         Cue::PreviousLook => show_look(world, |stage, settings| looks::step(stage, settings, -1)),
         Cue::Scene(name, shares) => set_control(world, &name, &shares),
+    }
+}
+
+fn tempo_action(correction: TempoCue) -> TempoAction {
+    match correction {
+        TempoCue::Halve => TempoAction::Correct(TempoCommand::Scale(0.5)),
+        TempoCue::Double => TempoAction::Correct(TempoCommand::Scale(2.0)),
+        TempoCue::HalfBeat => TempoAction::Correct(TempoCommand::NudgeHalfBeat),
+        TempoCue::Earlier => TempoAction::Nudge(-NUDGE_S),
+        TempoCue::Later => TempoAction::Nudge(NUDGE_S),
     }
 }
 
@@ -136,7 +198,7 @@ pub fn choose(world: &mut World, name: &str) {
         .filter(|view| view.is_meter == picture.is_meter())
         .position(|view| view.id == id);
     match (place(world), among_kind) {
-        (Destination::Stage, _) => world.resource_mut::<Stage>().picture = id,
+        (Destination::Stage, _) => world.resource_mut::<Stage>().choose(id),
         (Destination::Preparing, _) => world.resource_mut::<Settings>().stage.picture = id,
         (Destination::Window, Some(index)) if picture.is_meter() => {
             Action::from(ShellAction::GoTo(Screen::Meters)).perform(world);

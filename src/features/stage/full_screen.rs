@@ -10,16 +10,22 @@ use crate::{
     platform::capabilities,
 };
 
+/// Present where the stage is a window of the size that it was given, with no border, for a stream to capture.
+#[derive(Resource)]
+pub struct BorderlessStage;
+
 #[derive(Resource, Default)]
 pub struct Monitors {
     /// Left to right.
     pub names: Vec<String>,
     /// Another one, while the stage has the one that was chosen for it.
-    pub spare: Option<Spare>,
+    pub spare: Option<MonitorArea>,
+    /// The stage's own.
+    pub filled: Option<MonitorArea>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Spare {
+pub struct MonitorArea {
     pub monitor: Entity,
     pub area_px: IRect,
     pub scale: f32,
@@ -135,6 +141,7 @@ fn fill_monitor(
     mut notices: ResMut<Notices>,
     monitors: Query<(Entity, &Monitor, Has<PrimaryMonitor>)>,
     mut window: Single<&mut Window, With<PrimaryWindow>>,
+    borderless: Option<Res<BorderlessStage>>,
     mut was_missing: Local<bool>,
     mut change: Local<ModeChange>,
 ) {
@@ -157,15 +164,20 @@ fn fill_monitor(
         chosen.is_some_and(|chosen| chosen.1.physical_position != monitor.physical_position)
     };
     let spare = primary.into_iter().chain(&monitors).find(is_spare);
-    known.spare = spare.map(|&(entity, monitor, _)| Spare {
+    let describe = |&(entity, monitor, _): &(Entity, &Monitor, bool)| MonitorArea {
         monitor: entity,
         area_px: area_px(monitor),
         scale: monitor.scale_factor as f32,
-    });
+    };
+    known.spare = spare.map(describe);
     let stand_in = monitors.first().filter(|_| capabilities().places_windows);
     let filled = chosen.or(primary).or(stand_in);
+    known.filled = filled.or(monitors.first()).map(describe);
+    if borderless.is_some() && window.decorations == on_stage {
+        window.decorations = !on_stage;
+    }
     let wanted = match filled {
-        _ if !on_stage || monitors.is_empty() => WindowMode::Windowed,
+        _ if !on_stage || monitors.is_empty() || borderless.is_some() => WindowMode::Windowed,
         Some((entity, ..)) => WindowMode::BorderlessFullscreen(MonitorSelection::Entity(*entity)),
         // Wayland has no primary monitor, so the stage fills the one that the window is on.
         None => WindowMode::BorderlessFullscreen(MonitorSelection::Current),

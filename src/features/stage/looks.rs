@@ -1,40 +1,32 @@
-//! Saved looks, and the set list that runs through them.
+//! Saved looks and palettes, and the set list that runs through the looks.
 
 use super::show::Stage;
 use crate::{
-    model::settings::{Look, Settings},
+    model::settings::{Palette, Settings, palette_colours},
     support::failure::one_line,
 };
 
 const MAX_NAME_CHARS: usize = 60;
 
-fn belongs_to(key: &str, ids: [&str; 2]) -> bool {
-    key.rsplit_once('/')
-        .is_some_and(|(scene_id, _)| ids.contains(&scene_id))
-}
-
-/// Keeps the picture with the filter, palette and controls as they stand, and gives its name. A
-/// typed name replaces a look of that name; with none, `fallback` is numbered until it is new.
-pub fn save(settings: &mut Settings, picture: &str, typed: &str, fallback: &str) -> String {
-    let mut name: String = one_line(typed)
+fn tidied(typed: &str) -> String {
+    one_line(typed)
         .trim()
         .chars()
         .take(MAX_NAME_CHARS)
-        .collect();
+        .collect()
+}
+
+/// Keeps the picture with the filter, palette, layer and controls as they stand, and gives its name. A
+/// typed name replaces a look of that name; with none, `fallback` is numbered until it is new.
+pub fn save(settings: &mut Settings, picture: &str, typed: &str, fallback: &str) -> String {
+    let mut name = tidied(typed);
     if name.is_empty() {
         let mut names = (1..).map(|number| format!("{fallback} {number}"));
         name = names
             .find(|name| !settings.looks.contains_key(name))
             .unwrap_or_default();
     }
-    let mut look = Look {
-        picture: picture.into(),
-        filter: settings.stage.filter.clone(),
-        palette: settings.view.palette,
-        controls: settings.controls.clone(),
-    };
-    look.controls
-        .retain(|key, _| belongs_to(key, [picture, &settings.stage.filter]));
+    let look = settings.look_of(picture);
     settings.looks.insert(name.clone(), look);
     name
 }
@@ -46,13 +38,10 @@ pub fn delete(settings: &mut Settings, name: &str) {
 
 /// Sets all of a look but its picture, which it gives.
 pub fn recall(stage: &mut Stage, settings: &mut Settings, name: &str) -> Option<String> {
-    let look = settings.looks.get(name)?.clone();
-    settings
-        .controls
-        .retain(|key, _| !belongs_to(key, [&look.picture, &look.filter]));
-    settings.controls.extend(look.controls);
-    settings.stage.filter = look.filter;
-    settings.view.palette = look.palette;
+    let (name, look) = settings.look_called(name)?;
+    let name = &name.clone();
+    let picture = look.picture.clone();
+    settings.put_in_force(look.clone());
     let list = &settings.stage.set_list;
     // A look may be in the list twice, and the place that was stepped to is the one that counts.
     if stage
@@ -67,7 +56,7 @@ pub fn recall(stage: &mut Stage, settings: &mut Settings, name: &str) -> Option<
     }
     stage.look = name.into();
     stage.bars_shown = 0;
-    Some(look.picture)
+    Some(picture)
 }
 
 /// Moves along the set list, round and round, and gives the look that is there.
@@ -79,4 +68,40 @@ pub fn step(stage: &mut Stage, settings: &Settings, steps: isize) -> Option<Stri
     let place = place.checked_rem_euclid(list.len() as isize)? as usize;
     stage.place_in_list = Some(place);
     Some(list[place].clone())
+}
+
+/// Keeps a palette, in place of any of that name, and chooses it.
+pub fn save_palette(
+    settings: &mut Settings,
+    typed_name: &str,
+    colours: &str,
+) -> Result<(), String> {
+    palette_colours(colours).map_err(|advice| format!("That is no palette: {advice}"))?;
+    let mut name = tidied(typed_name);
+    if name.is_empty() {
+        let mut names = (1..).map(|number| format!("Palette {number}"));
+        name = names
+            .find(|name| !settings.palettes.contains_key(name))
+            .unwrap_or_default();
+    }
+    if settings
+        .palette_called(&name)
+        .is_some_and(|(palette, _)| palette != Palette::Own)
+    {
+        return Err(format!(
+            "\"{name}\" is a built-in palette. Choose another name"
+        ));
+    }
+    settings
+        .palettes
+        .insert(name.clone(), colours.trim().into());
+    settings.choose_palette(&name);
+    Ok(())
+}
+
+pub fn delete_palette(settings: &mut Settings, name: &str) {
+    settings.palettes.remove(name);
+    if settings.palette_called(settings.palette_name()).is_none() {
+        settings.view.palette = Palette::default();
+    }
 }

@@ -1,30 +1,36 @@
 //! Stage mode: the picture alone, all night, with no hand needed.
 
 mod actions;
+mod auto_change;
 mod bindings;
 mod cues;
 mod dynamic_resolution;
 mod full_screen;
+mod layer;
 mod logo;
 mod looks;
+mod master;
 mod midi;
 mod operator;
 mod osc;
+mod outputs;
 mod panels;
 mod render_scale;
 mod scene_watch;
 mod scenes;
 mod screen;
 mod show;
+mod show_file;
 mod sound_check;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-pub use full_screen::monitor_labels;
+pub use full_screen::{BorderlessStage, monitor_labels};
 #[cfg(test)]
 pub use midi::MidiLink;
 pub use scenes::{BUILT_IN_SCENES, NO_SCENES, Scenes};
 pub use show::Stage;
+pub use show_file::read_show;
 use tonescope_control::Cue;
 
 use crate::{
@@ -43,6 +49,7 @@ pub fn plugin(app: &mut App) {
         sound_check::plugin,
         panels::plugin,
         osc::plugin,
+        outputs::plugin,
         midi::plugin,
         bindings::plugin,
         scenes::plugin,
@@ -76,6 +83,8 @@ pub fn plugin(app: &mut App) {
         Binding::new(Key::Escape, here, StageAction::Leave),
         Binding::new(Key::O, here, StageAction::ToggleOperator),
         Binding::new(Key::B, here, Cue::Blackout(None)),
+        Binding::new(Key::L, here, Cue::Layer(None)),
+        Binding::new(Key::G, here, Cue::Go),
         Binding::new(Key::ArrowLeft, here, Cue::Previous),
         Binding::new(Key::ArrowRight, here, Cue::Next),
         Binding::new(Key::N, here, Cue::NextLook),
@@ -91,10 +100,17 @@ pub fn plugin(app: &mut App) {
             (50, "←  →", "Change the picture"),
             (51, "B", "Blackout"),
             (52, "N", "Next look; with Shift, the one before"),
+            (53, "L", "Hide or show the layer"),
         ],
     );
     if capabilities().has_second_window {
-        app.explain_keys("Stage", &[(53, "O", "The operator's window")]);
+        app.explain_keys(
+            "Stage",
+            &[
+                (54, "O", "The operator's window"),
+                (55, "G", "The cued picture goes live"),
+            ],
+        );
     }
 }
 
@@ -108,5 +124,5 @@ pub fn window_plugin(app: &mut App) {
                 .before(Step::Draw),
         )
         // Before egui begins its passes, which a new window must not miss.
-        .add_systems(First, operator::follow);
+        .add_systems(First, (operator::remember_size, operator::follow).chain());
 }

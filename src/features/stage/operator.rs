@@ -7,22 +7,46 @@ use bevy::{
 };
 
 use super::{
-    full_screen::{Monitors, Spare},
+    full_screen::{MonitorArea, Monitors},
     show::Stage,
 };
 use crate::{
-    model::{Screen, settings::Settings},
+    model::{
+        Screen,
+        settings::{MAX_SIZE_PX, Settings},
+    },
     platform::{Conditions, capabilities},
     registry::OperatorCamera,
+    widgets::theme,
 };
 
-const SIZE_PT: Vec2 = Vec2::new(1240.0, 700.0);
+/// Its controls would not fit a smaller one, so that is not remembered.
+const SMALLEST_KEPT_PT: UVec2 = UVec2::new(480, 320);
 /// A larger window could reach over onto the projector.
 const SHARE_OF_MONITOR: f32 = 0.9;
 
 pub struct OperatorWindow {
     window: Entity,
     camera: Entity,
+}
+
+/// The size that it opened at, which may have been cut down to a small monitor and is no choice.
+#[derive(Component)]
+pub struct OpenedAt(Option<UVec2>);
+
+pub fn remember_size(mut windows: Query<(&Window, &mut OpenedAt)>, mut settings: ResMut<Settings>) {
+    for (window, mut opened_at) in &mut windows {
+        let size_pt = window.size().round().as_uvec2();
+        opened_at.0.take_if(|opened_pt| *opened_pt != size_pt);
+        let is_usable =
+            size_pt.cmpge(SMALLEST_KEPT_PT).all() && size_pt.max_element() <= MAX_SIZE_PX[0];
+        if opened_at.0.is_none() && is_usable && window.mode == WindowMode::Windowed {
+            [
+                settings.window.operator_width,
+                settings.window.operator_height,
+            ] = size_pt.to_array();
+        }
+    }
 }
 
 /// It opens by itself only where another monitor was chosen for the stage, since the audience could
@@ -36,7 +60,7 @@ pub fn follow(
     monitors: Res<Monitors>,
     windows: Query<(), With<Window>>,
     mut open: Local<Option<OperatorWindow>>,
-    mut spare: Local<Option<Spare>>,
+    mut spare: Local<Option<MonitorArea>>,
 ) {
     let was_closed = open
         .as_ref()
@@ -53,10 +77,16 @@ pub fn follow(
         commands.entity(old.camera).despawn();
         commands.entity(old.window).try_despawn();
     } else if is_wanted && open.is_none() {
-        let room_pt = monitors.spare.map_or(SIZE_PT, |spare| {
-            SHARE_OF_MONITOR * spare.area_px.size().as_vec2() / spare.scale
+        let wanted_pt = UVec2::new(
+            settings.window.operator_width,
+            settings.window.operator_height,
+        )
+        .as_vec2();
+        let monitor = monitors.spare.or(monitors.filled);
+        let room_pt = monitor.map_or(wanted_pt, |monitor| {
+            SHARE_OF_MONITOR * monitor.area_px.size().as_vec2() / monitor.scale
         });
-        let size_pt = SIZE_PT.min(room_pt).as_uvec2();
+        let size_pt = wanted_pt.min(room_pt).as_uvec2();
         let mut window = Window {
             title: "Tonescope operator".into(),
             name: Some("tonescope".into()),
@@ -65,22 +95,34 @@ pub fn follow(
             present_mode: PresentMode::AutoNoVsync,
             ..default()
         };
-        match monitors.spare {
+        match monitor {
+            Some(_) if !capabilities().places_windows && monitors.spare.is_none() => {}
             // Wayland lets a window choose its monitor only by filling it.
             Some(spare) if !capabilities().places_windows => {
                 let monitor = MonitorSelection::Entity(spare.monitor);
                 window.mode = WindowMode::BorderlessFullscreen(monitor)
             }
             // Bevy would centre it where the monitor first appeared.
-            Some(spare) => {
-                let size_px = (size_pt.as_vec2() * spare.scale).as_ivec2();
-                window.position = WindowPosition::At(spare.area_px.center() - size_px / 2)
+            Some(monitor) => {
+                let size_px = (size_pt.as_vec2() * monitor.scale).as_ivec2();
+                window.position = WindowPosition::At(monitor.area_px.center() - size_px / 2)
             }
             None => {}
         }
-        let window = commands.spawn(window).id();
+        let window = commands.spawn((window, OpenedAt(Some(size_pt)))).id();
         let target = RenderTarget::Window(WindowRef::Entity(window));
-        let camera = (Camera2d, target, Msaa::Off, RenderLayers::none());
+        let [red, green, blue, _] = theme::BACKGROUND.to_array();
+        let own_background = Camera {
+            clear_color: Color::srgb_u8(red, green, blue).into(),
+            ..default()
+        };
+        let camera = (
+            Camera2d,
+            own_background,
+            target,
+            Msaa::Off,
+            RenderLayers::none(),
+        );
         *open = Some(OperatorWindow {
             window,
             camera: commands

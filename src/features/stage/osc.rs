@@ -1,16 +1,16 @@
-//! Switching OSC on, out of the engine and in to the show.
+//! OSC in: listening, and turning what comes into cues.
 
 use std::io::ErrorKind;
 
 use bevy::prelude::*;
-use tonescope_control::{OscListener, listen_address};
-use tonescope_engine::osc_sink;
+use tonescope_control::{LastMessage, OscListener, listen_address};
 
+use super::cues;
 use crate::{
-    engine_link::{CurrentPlan, Offline},
-    model::{Advance, MakePlan, Notices, Phase, action::Act, settings::Settings},
+    engine_link::Offline,
+    model::{Advance, Notices, Phase, action::Act, settings::Settings},
     platform::{Conditions, capabilities},
-    support::wake::wake,
+    support::{failure::one_line, wake::wake},
 };
 
 /// The network may not be up yet when a stage machine starts.
@@ -20,14 +20,7 @@ pub fn plugin(app: &mut App) {
     let receive = receive.run_if(not(resource_exists::<Offline>));
     app.init_resource::<OscIn>();
     if capabilities().has_udp {
-        app.add_systems(MakePlan, plan)
-            .add_systems(Advance, receive.in_set(Phase::Receive));
-    }
-}
-
-fn plan(mut plan: ResMut<CurrentPlan>, settings: Res<Settings>) {
-    if settings.osc.enabled {
-        plan.sinks.push(osc_sink(&settings.osc.address));
+        app.add_systems(Advance, receive.in_set(Phase::Receive));
     }
 }
 
@@ -37,6 +30,8 @@ pub struct OscIn {
     address: Option<String>,
     listener: Option<Result<OscListener, String>>,
     tried_s: f64,
+    /// The last message, and why it did nothing if it did.
+    pub last: Option<(String, Option<String>)>,
 }
 
 impl OscIn {
@@ -64,6 +59,14 @@ fn listen(address: &str) -> Result<OscListener, String> {
     })
 }
 
+fn note(world: &mut World, message: LastMessage) {
+    let obstacle = match &message.outcome {
+        Ok(cue) => cues::obstacle(world, cue),
+        Err(cause) => Some((*cause).into()),
+    };
+    world.resource_mut::<OscIn>().last = Some((one_line(&message.text), obstacle));
+}
+
 fn receive(
     mut osc: ResMut<OscIn>,
     mut notices: ResMut<Notices>,
@@ -83,6 +86,7 @@ fn receive(
             address: wanted.cloned(),
             listener: wanted.map(|address| listen(address)),
             tried_s: time.elapsed_secs_f64(),
+            last: None,
         };
         osc.fault()
             .filter(|_| is_new)
@@ -90,10 +94,14 @@ fn receive(
             .for_each(|fault| notices.warn(fault));
     }
     if let Some(Ok(listener)) = &osc.listener {
-        listener
-            .take()
-            .into_iter()
-            .for_each(|cue| commands.act(cue));
+        let last = listener.take_last();
+        let mut waiting = listener.take();
+        // It is judged when those before it have acted, and it has not.
+        let final_cue = waiting.pop();
+        waiting.into_iter().for_each(|cue| commands.act(cue));
+        last.into_iter()
+            .for_each(|last| commands.queue(|world: &mut World| note(world, last)));
+        final_cue.into_iter().for_each(|cue| commands.act(cue));
         if let Some(error) = listener.take_fault() {
             osc.listener = Some(Err(format!(
                 "OSC has stopped listening: {error}. Tonescope keeps trying."

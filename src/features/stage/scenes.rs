@@ -2,7 +2,7 @@
 
 use std::{
     collections::BTreeMap,
-    path::{Path, PathBuf},
+    path::{Component, Path, PathBuf},
 };
 
 use bevy::prelude::*;
@@ -10,7 +10,7 @@ use tonescope_runtime::{
     files::{self, Stamp},
     text::read_text,
 };
-use tonescope_scenes::Image;
+use tonescope_scenes::{Image, NO_SYNESTHESIA};
 
 use crate::{
     model::scene_files::{EXTENSIONS, LIMIT_BYTES, known_extension, vertex_file},
@@ -58,6 +58,8 @@ pub struct Scenes {
     /// From `--scene`.
     file: Option<PathBuf>,
     folder: Option<PathBuf>,
+    /// An open show's. Its scenes take the place of any of the same name.
+    pub show_folder: Option<PathBuf>,
     /// Each file as it was last loaded, with its vertex shader.
     seen: BTreeMap<PathBuf, [Option<Stamp>; 2]>,
     pub faults: BTreeMap<PathBuf, String>,
@@ -124,18 +126,30 @@ impl Scenes {
         self.faults.clear();
     }
 
+    /// One for each id.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let listed = self
+            .folder
+            .iter()
+            .chain(&self.show_folder)
+            .flat_map(|folder| {
+                let mut paths = files::list(folder);
+                paths.sort();
+                paths
+            });
+        let scenes = listed
+            .filter(|path| known_extension(path).is_some() && !Self::id_of(path).starts_with('.'));
+        let by_id = BTreeMap::from_iter(
+            scenes
+                .chain(self.file.clone())
+                .map(|path| (Self::id_of(&path), path)),
+        );
+        by_id.into_values().collect()
+    }
+
     /// Loads the scenes that are new or changed, and returns their faults. A faulty one keeps its last good version.
     pub fn refresh(&mut self, catalogue: &mut Catalogue) -> Vec<String> {
-        let in_folder = self.folder.iter().flat_map(|folder| files::list(folder));
-        let mut paths: Vec<PathBuf> = in_folder
-            .filter(|path| known_extension(path).is_some())
-            .filter(|path| {
-                !Self::id_of(path).starts_with('.')
-                    && Some(Self::id_of(path)) != self.file.as_deref().map(Self::id_of)
-            })
-            .collect();
-        paths.sort();
-        paths.extend(self.file.clone());
+        let paths = self.files();
         self.faults.retain(|path, _| paths.contains(path));
         let mut faults = Vec::new();
         for path in paths {
@@ -143,7 +157,11 @@ impl Scenes {
             if self.seen.insert(path.clone(), stamps) == Some(stamps) {
                 continue;
             }
-            match load(&path) {
+            let is_in_show = self
+                .show_folder
+                .as_ref()
+                .is_some_and(|folder| path.starts_with(folder));
+            match load(&path, is_in_show) {
                 Ok(picture) => {
                     catalogue.put(picture);
                     self.faults.remove(&path);
@@ -158,7 +176,15 @@ impl Scenes {
     }
 }
 
-fn load(path: &Path) -> Result<Picture, String> {
+/// A show's scene reads no picture but the show's own.
+fn load(path: &Path, is_in_show: bool) -> Result<Picture, String> {
+    // It is a folder, and so has no content to be known by.
+    if path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("synScene"))
+    {
+        return Err(format!("{}: {NO_SYNESTHESIA}", path.display()));
+    }
     let read = |path: &Path| {
         read_text(path, LIMIT_BYTES).map_err(|error| {
             format!(
@@ -183,7 +209,14 @@ fn load(path: &Path) -> Result<Picture, String> {
     let mut scene = Scene::from(program);
     for image in &scene.program.images {
         if let Image::File(name) = image {
-            let bitmap = read_bitmap(&path.with_file_name("").join(name)).map_err(|cause| {
+            let is_outside = name
+                .components()
+                .any(|part| !matches!(part, Component::Normal(_) | Component::CurDir));
+            let bitmap = match is_in_show && is_outside {
+                true => Err("it lies outside the show".into()),
+                false => read_bitmap(&path.with_file_name("").join(name)),
+            };
+            let bitmap = bitmap.map_err(|cause| {
                 format!(
                     "{}: its picture {}: {cause}",
                     path.display(),

@@ -1,4 +1,4 @@
-//! What the audience sees besides the picture: at most a title.
+//! What the audience sees besides the picture: at most a title and the layer.
 
 use bevy::prelude::App;
 use bevy_egui::egui::{
@@ -6,13 +6,13 @@ use bevy_egui::egui::{
     vec2,
 };
 
-use super::{render_scale::ScaledPicture, show::Stage};
+use super::{layer, render_scale::ScaledPicture, show::Stage};
 use crate::{
-    engine_link::EngineReport,
-    model::{Screen, action::StageAction, settings::SourceKind, title_of},
+    model::{Screen, action::StageAction},
+    platform::Conditions,
     registry::{AppState, Placement, Register, ScreenEntry},
-    renderer::shown_view,
-    widgets::{text::Text, theme},
+    renderer::{Canvas, shown_view},
+    widgets::text::Text,
 };
 
 // These are in hundredths of the screen's shorter side.
@@ -38,10 +38,16 @@ pub fn plugin(app: &mut App) {
 }
 
 fn show(ui: &mut Ui, screen: Rect, app: &AppState) {
-    let painter = &ui.painter().clone();
     if let Some(picture) = app.get::<ScaledPicture>().0 {
-        painter.image(picture, screen, WHOLE_TEXTURE, Color32::WHITE);
+        ui.painter()
+            .image(picture, screen, WHOLE_TEXTURE, Color32::WHITE);
     }
+    // Brightness and blackout have already acted on the picture.
+    ui.set_opacity(app.get::<Canvas>().brightness.powi(2));
+    let painter = &mut ui.painter().clone();
+    let conditions = app.get::<Conditions>();
+    let mut layer_area =
+        layer::safe_area(screen, !conditions.is_phone()).intersect(conditions.safe_area(screen));
     let unit = screen.size().min_elem() / 100.0;
     let fills_screen = shown_view(app.world).is_some_and(|view| view.uses_columns);
     let mut area = if fills_screen {
@@ -49,9 +55,10 @@ fn show(ui: &mut Ui, screen: Rect, app: &AppState) {
     } else {
         screen.shrink2(MARGIN * unit)
     };
-    let title = title_line(app);
+    let title = layer::with_track(&app.settings().stage.title, app);
     if !title.trim().is_empty() {
         area.max.y = screen.bottom() - TITLE_BAND * unit;
+        layer_area.max.y = layer_area.bottom().min(area.bottom());
         paint_title(painter, screen.with_min_y(area.bottom()), &title, unit);
     }
     let weight = (screen.size().min_elem() / PLAIN_LINES_PT).max(1.0);
@@ -63,41 +70,12 @@ fn show(ui: &mut Ui, screen: Rect, app: &AppState) {
         weight,
         ..Placement::bare(area)
     });
-    let darkness = app.get::<Stage>().darkness;
-    if darkness > 0.0 {
-        // Blending is in linear light, where most of what the eye sees happens near black.
-        let cover = 1.0 - (1.0 - darkness).powf(2.2);
-        painter.rect_filled(
-            screen.expand(theme::GAP),
-            0.0,
-            Color32::from_black_alpha((255.0 * cover).round() as u8),
-        );
-    }
+    painter.multiply_opacity(1.0 - app.get::<Stage>().layer_faded);
+    layer::paint(painter, screen, layer_area, app);
     // With no keyboard, two quick taps leave; one stray touch does not.
     if ui.input(|input| input.pointer.button_double_clicked(PointerButton::Primary)) {
         app.send(StageAction::Leave);
     }
-}
-
-fn title_line(app: &AppState) -> String {
-    let settings = app.settings();
-    let track = app
-        .get::<EngineReport>()
-        .playback
-        .track
-        .as_ref()
-        .filter(|_| settings.source.kind == SourceKind::Music);
-    let title = track
-        .map(|track| title_of(&track.path, &track.tags))
-        .unwrap_or_default();
-    let artist = track
-        .and_then(|track| track.tags.artist.as_deref())
-        .unwrap_or_default();
-    settings
-        .stage
-        .title
-        .replace("{title}", &title)
-        .replace("{artist}", artist)
 }
 
 fn paint_title(painter: &Painter, band: Rect, title: &str, unit: f32) {
@@ -108,7 +86,7 @@ fn paint_title(painter: &Painter, band: Rect, title: &str, unit: f32) {
     let shade = RectShape::filled(
         words.expand2(PLATE_PADDING * unit),
         PLATE_RADIUS * unit,
-        theme::BACKGROUND.gamma_multiply(0.85),
+        Color32::BLACK.gamma_multiply(0.85),
     );
     painter.set(plate, shade.with_blur_width(PLATE_BLUR * unit));
 }

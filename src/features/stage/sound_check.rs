@@ -25,6 +25,7 @@ use crate::{
 };
 
 const CHANGE_EVERY_BEATS: [u32; 6] = [0, 8, 16, 32, 64, 128];
+const IN_SILENCE: [(&str, &str); 3] = [("aurora", "Aurora"), ("logo", "Logo"), ("", "No change")];
 const OPEN: ShellAction = ShellAction::Open(Sheet::SoundCheck);
 
 pub fn plugin(app: &mut App) {
@@ -105,11 +106,15 @@ fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
     }
     for sheets in [
         [Sheet::Gallery, Sheet::Scene],
-        [Sheet::Looks, Sheet::Control],
+        [Sheet::Layer, Sheet::Looks],
+        [Sheet::Control, Sheet::Lights],
     ] {
-        let sheets = sheets
-            .into_iter()
-            .filter(|&sheet| sheet != Sheet::Control || capabilities().has_midi);
+        let is_offered = |sheet: &Sheet| match sheet {
+            Sheet::Control => capabilities().has_midi,
+            Sheet::Lights => capabilities().has_udp,
+            _ => true,
+        };
+        let sheets = sheets.into_iter().filter(is_offered);
         if let Some(sheet) = form::buttons(ui, sheets.map(|sheet| (app.title_of(sheet), sheet))) {
             app.send(ShellAction::Open(sheet));
         }
@@ -134,6 +139,15 @@ fn picture_rows(ui: &mut Ui, stage: &mut StageSettings, app: &AppState) {
         &mut stage.change_every_beats,
         every,
     );
+    if stage.change_every_beats > 0 {
+        form::toggle(
+            ui,
+            "Calm in a breakdown, cut on the drop",
+            &mut stage.follows_song,
+        );
+    }
+    let in_silence = IN_SILENCE.map(|(id, label)| (id.to_owned(), label.to_owned()));
+    form::chips(ui, "In a silence", &mut stage.silence_picture, in_silence);
     form::slider(ui, "Glow", &mut stage.glow, 0.0..=1.0, 0.05, form::percent);
     form::text_field(
         ui,

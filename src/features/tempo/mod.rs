@@ -60,6 +60,7 @@ fn handle(
             .tap(time.elapsed_secs_f64())
             .map(|bpm| TempoCommand::Tap { bpm }),
         TempoAction::Correct(correction) => Some(correction),
+        TempoAction::Nudge(by_s) => return engine.send(Command::NudgeBeat(by_s)),
         TempoAction::MarkDownbeat => {
             engine.send(Command::MarkDownbeat);
             commands.act(MusicAction::MarkDownbeat);

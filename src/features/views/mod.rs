@@ -21,7 +21,6 @@ pub mod zoom;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
-use tonescope_dsp::Choice;
 
 use crate::{
     engine_link::{CurrentPlan, ReadingStyle, want_spectrum_pitch_and_beat},
@@ -86,17 +85,16 @@ fn handle(
     catalogue: Res<Catalogue>,
     mut commands: Commands,
 ) {
-    let options = &mut settings.view;
     let index = match action {
         PictureAction::ToggleFreeze => return showing.frozen ^= true,
-        PictureAction::NextPalette => return options.palette = options.palette.stepped(1),
+        PictureAction::NextPalette => return settings.choose_next_palette(),
         PictureAction::Show(index) => index,
         PictureAction::Step(steps) => {
-            catalogue.stepped(&options.name, steps, catalogue.views().count())
+            catalogue.stepped(&settings.view.name, steps, catalogue.views().count())
         }
     };
     if let Some(view) = catalogue.views().nth(index) {
-        options.name = view.id.into();
+        settings.view.name = view.id.into();
         showing.cut_to(view.id);
         commands.act(ShellAction::GoTo(Screen::Visualise));
     }

@@ -13,7 +13,7 @@ use crate::{
     },
     registry::{AppState, Binding, Register, Scope, Section, SheetStyle},
     renderer::{Catalogue, View},
-    widgets::form,
+    widgets::{form, palettes::palette_chips},
 };
 
 const BAND_PRESETS: [usize; 6] = [16, 32, 64, 75, 128, 256];
@@ -70,6 +70,7 @@ fn rows(ui: &mut Ui, app: &AppState, views: &[View]) {
             (view.options)(ui, settings, app);
         }
         if !of_bands.is_empty() {
+            palette_chips(ui, "Palette", settings);
             band_rows(ui, &mut settings.view);
         }
         if spectra.iter().any(|view| view.has_sides) {
@@ -87,7 +88,6 @@ fn rows(ui: &mut Ui, app: &AppState, views: &[View]) {
 }
 
 fn band_rows(ui: &mut Ui, options: &mut ViewSettings) {
-    form::choice(ui, "Palette", &mut options.palette);
     form::number_choice(
         ui,
         "Bands",

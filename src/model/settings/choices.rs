@@ -26,6 +26,8 @@ choices! {
         Ember = ("ember", "Ember"),
         Lagoon = ("lagoon", "Lagoon"),
         Ice = ("ice", "Ice"),
+        Cover = ("cover", "Cover"),
+        Own = ("own", "Own"),
     }
 }
 
@@ -123,6 +125,21 @@ choices! {
         Level = ("level", "Level"),
         Beat = ("beat", "Beat"),
         Bar = ("bar", "Bar"),
+    }
+}
+
+choices! {
+    /// Of a part of the layer. They are in reading order.
+    Place {
+        TopLeft = ("top-left", "Top left"),
+        Top = ("top", "Top"),
+        TopRight = ("top-right", "Top right"),
+        Left = ("left", "Left"),
+        Centre = ("centre", "Centre"),
+        Right = ("right", "Right"),
+        BottomLeft = ("bottom-left", "Bottom left"),
+        Bottom = ("bottom", "Bottom"),
+        BottomRight = ("bottom-right", "Bottom right"),
     }
 }
 

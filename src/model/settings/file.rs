@@ -18,6 +18,7 @@ use tonescope_runtime::{
 use super::{
     Settings,
     keys::{entries, from_table, to_table},
+    show_keys::is_show_key,
 };
 
 pub const FILE_NAME: &str = "settings.toml";
@@ -33,6 +34,8 @@ pub struct SettingsFile {
     baseline: Settings,
     /// Changes that have not been handed to the writer, and when the latest was made.
     unsaved: Option<(Settings, f64)>,
+    /// A show file is open, and changes to it must not land in the person's own show.
+    pub has_open_show: bool,
 }
 
 /// Cmd-Q on a Mac drops it with no `AppExit`, and with no further frame.
@@ -134,6 +137,7 @@ impl SettingsFile {
             writer,
             baseline: settings.clone(),
             unsaved: None,
+            has_open_show: false,
         }
     }
 
@@ -163,6 +167,7 @@ impl SettingsFile {
         let edits: Vec<Edit> = entries(&before)
             .chain(entries(&after))
             .filter(|&(section, key, _)| before[section].get(key) != after[section].get(key))
+            .filter(|&(section, key, _)| !(self.has_open_show && is_show_key(section, key)))
             .map(|(section, key, _)| Edit {
                 section: section.into(),
                 key: key.into(),

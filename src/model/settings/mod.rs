@@ -3,9 +3,11 @@
 mod choices;
 mod file;
 mod keys;
+mod looks;
 mod own_tunings;
 mod sections;
 mod show;
+mod show_keys;
 
 use std::path::PathBuf;
 
@@ -18,7 +20,8 @@ pub use file::import;
 pub use file::{EXIT_PATIENCE, FILE_NAME, SettingsFile, load};
 pub use keys::{differences, set, set_from_text};
 pub use sections::*;
-pub use show::{ControlSetting, Look};
+pub use show::{ControlSetting, Look, PICTURE_SIZES, TEXT_SIZES, palette_colours};
+pub use show_keys::{copy_show, from_show_table, show_table};
 pub use toml::Value;
 
 /// Where settings, track grids and scenes live.

@@ -18,7 +18,7 @@ use tonescope_dsp::{
     synth::{CLICK_BPM, MAX_CLICK_BEATS, MAX_SUBDIVISION},
     tempo::TempoRange,
 };
-use tonescope_engine::check_osc_address;
+use tonescope_engine::{LightOutput, check_osc_address};
 use tonescope_library::export::ExportFormat;
 
 use super::{
@@ -26,7 +26,7 @@ use super::{
         AverageSpan, Channels, ColourMap, HistorySpan, Lift, MainFace, Palette, Persistence,
         Repeating, ScopeMode, SideLayout, SmallFace, Smoothing, SongOrder, SourceKind,
     },
-    show::{ControlSetting, Look},
+    show::{ControlSetting, LayerSettings, Look, palette_colours},
 };
 use crate::model::tunings::own_notes;
 
@@ -35,6 +35,11 @@ pub const TOP_DBFS: RangeInclusive<f64> = -80.0..=0.0;
 pub const RANGE_DB: RangeInclusive<f64> = 20.0..=120.0;
 pub const TRIM_DB: RangeInclusive<f64> = -24.0..=24.0;
 pub const DELAY_MS: RangeInclusive<f64> = 0.0..=500.0;
+pub const REACTIVITY: RangeInclusive<f64> = 0.0..=2.0;
+pub const SPEED: RangeInclusive<f64> = 0.25..=4.0;
+pub const FADE_S: RangeInclusive<f64> = 0.0..=10.0;
+/// Of lights, and of OSC's further addresses. Each has a thread.
+pub const MAX_DESTINATIONS: usize = 16;
 pub const TARGET_LUFS: RangeInclusive<f64> = -36.0..=-5.0;
 pub const REFERENCE_DB: RangeInclusive<f64> = -120.0..=200.0;
 pub const FULL_SCALE_DB_SPL: RangeInclusive<f64> = 0.0..=180.0;
@@ -90,6 +95,10 @@ pub struct Settings {
     /// By a scene's id and a control's name, like `ink/stir`.
     pub controls: BTreeMap<String, ControlSetting>,
     pub looks: BTreeMap<String, Look>,
+    /// The person's own: a name, and colours as typed.
+    pub palettes: BTreeMap<String, String>,
+    pub layer: LayerSettings,
+    pub lights: LightSettings,
     pub osc: OscSettings,
     pub midi: MidiSettings,
     /// What each MIDI control moves: `"cc 1 74" = "brightness"`.
@@ -127,6 +136,8 @@ section!(ViewSettings {
     waveform: bool = true,
     note_axis: bool = false,
     palette: Palette = Palette::Spectrum,
+    /// Which one, where the palette is one of the person's own.
+    own_palette: String = String::new(),
     reduce_motion: bool = false,
     channels: Channels = Channels::Mixed,
     sides: SideLayout = SideLayout::Mirrored,
@@ -241,6 +252,22 @@ section!(StageSettings {
     set_list_bars: u32 = 0,
     /// Whether the operator's window opens when the stage has a monitor of its own.
     operator: bool = true,
+    /// A picture that is touched there is previewed, and does not go live at once.
+    cues_first: bool = false,
+    /// What silence fades to. Empty leaves the picture up.
+    silence_picture: String = "aurora".into(),
+    /// The automatic change is calm in a breakdown, and cuts on the drop.
+    follows_song: bool = true,
+    reactivity: f64 = 1.0,
+    speed: f64 = 1.0,
+    hue_degrees: f64 = 0.0,
+    fade_s: f64 = 0.6,
+});
+
+section!(LightSettings {
+    enabled: bool = false,
+    /// Each as for `--lights`.
+    outputs: Vec<String> = Vec::new(),
 });
 
 section!(MidiSettings {
@@ -256,6 +283,7 @@ section!(MidiSettings {
 section!(OscSettings {
     enabled: bool = false,
     address: String = "127.0.0.1:9000".into(),
+    more_addresses: Vec<String> = Vec::new(),
     listens: bool = false,
     /// A port alone is on loopback.
     listen_address: String = "9001".into(),
@@ -265,6 +293,8 @@ section!(WindowSettings {
     width: u32 = 1280,
     height: u32 = 720,
     text_percent: u32 = 100,
+    operator_width: u32 = 1240,
+    operator_height: u32 = 700,
 });
 
 fn within<T: PartialOrd + Display>(value: T, range: RangeInclusive<T>) -> Result<(), String> {
@@ -401,10 +431,31 @@ impl Settings {
             .values()
             .chain(in_looks)
             .try_for_each(ControlSetting::check)?;
-        check_osc_address(&self.osc.address)?;
+        within(self.stage.reactivity, REACTIVITY)?;
+        within(self.stage.speed, SPEED)?;
+        within(self.stage.hue_degrees, 0.0..=360.0)?;
+        within(self.stage.fade_s, FADE_S)?;
+        self.palettes
+            .values()
+            .try_for_each(|text| palette_colours(text).map(drop))?;
+        let layers = self.looks.values().flat_map(|look| &look.layer);
+        layers
+            .chain([&self.layer])
+            .try_for_each(LayerSettings::check)?;
+        if self.lights.outputs.len().max(self.osc.more_addresses.len()) > MAX_DESTINATIONS {
+            return Err(format!("the limit is {MAX_DESTINATIONS}"));
+        }
+        self.lights
+            .outputs
+            .iter()
+            .try_for_each(|url| parses::<LightOutput>(url))?;
+        let mut addresses = self.osc.more_addresses.iter().chain([&self.osc.address]);
+        addresses.try_for_each(|address| check_osc_address(address))?;
         tonescope_control::listen_address(&self.osc.listen_address)?;
         within(self.midi.clock_offset_ms, CLOCK_OFFSET_MS)?;
         within(self.window.text_percent, 100..=200)?;
+        within(self.window.operator_width, 1..=MAX_SIZE_PX[0])?;
+        within(self.window.operator_height, 1..=MAX_SIZE_PX[0])?;
         within(self.window.width, 1..=MAX_SIZE_PX[0])?;
         within(self.window.height, 1..=MAX_SIZE_PX[0])
     }

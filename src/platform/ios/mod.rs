@@ -129,6 +129,7 @@ impl Platform for Ios {
             SystemAction::Page(_) => {}
             SystemAction::PickReference
             | SystemAction::PickLogo
+            | SystemAction::PickShow
             | SystemAction::PickScale
             | SystemAction::PickScenes
             | SystemAction::PickMusic { folder: false } => picker::open(action, self.main_thread),

@@ -61,7 +61,7 @@ pub fn open(asked: SystemAction, main_thread: MainThreadMarker) {
     );
     picker.setAllowsMultipleSelection(!matches!(
         asked,
-        SystemAction::PickLogo | SystemAction::PickReference
+        SystemAction::PickLogo | SystemAction::PickReference | SystemAction::PickShow
     ));
     let delegate = PickerDelegate::alloc(main_thread).set_ivars(asked);
     // SAFETY: `init` is NSObject's.

@@ -12,7 +12,7 @@ use tonescope_runtime::{
     files::{self, OpenFile, Stamp},
     job::{self, Task},
     storage::{Storage, read_file},
-    text::read_text,
+    text::{read_text, to_text},
 };
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -28,6 +28,7 @@ use crate::model::{
     scales::{is_key_map, is_scala_file},
     scene_files::{self, is_shader, known_extension},
     settings,
+    show_file::{ShowFile, is_show_file},
 };
 
 const LOGO_FOLDER: &str = "logo";
@@ -51,6 +52,7 @@ pub enum Purpose {
     Scale,
     Reference,
     Settings,
+    Show,
 }
 
 impl Purpose {
@@ -63,6 +65,7 @@ impl Purpose {
     fn of_dropped(name: &Path, has_scene: bool) -> Self {
         match () {
             () if is_scala_file(name) => Self::Scale,
+            () if is_show_file(name) => Self::Show,
             () if is_shader(name) => Self::Scenes,
             () if has_scene && image::ImageFormat::from_path(name).is_ok() => Self::Scenes,
             () => Self::Music,
@@ -84,7 +87,7 @@ impl Purpose {
                 let mut paths = std::iter::once(name.clone()).chain(numbered);
                 paths.find(is_free).unwrap_or_default()
             }
-            Self::Dropped | Self::Scale | Self::Settings => name.clone(),
+            Self::Dropped | Self::Scale | Self::Settings | Self::Show => name.clone(),
         }
     }
 }
@@ -165,6 +168,15 @@ fn try_out(path: &Path, purpose: Purpose) -> Option<impl job::Job<Output = bool>
             read_text(path, scene_files::LIMIT_BYTES)
                 .is_ok_and(|text| tonescope_scenes::compile(&text, None).is_ok())
         }
+        Purpose::Show => ShowFile::read(path).is_ok_and(|show| {
+            let scenes = show
+                .files
+                .iter()
+                .filter(|(name, _)| known_extension(name.as_ref()).is_some());
+            let faults = scenes
+                .filter(|(_, bytes)| tonescope_scenes::compile(&to_text(bytes), None).is_err());
+            faults.count() == 0
+        }),
         _ => true,
     };
     Some(job::once(move || is_usable))
@@ -180,6 +192,7 @@ fn take_in(
         Purpose::Dropped | Purpose::Music => music.push(path.into()),
         Purpose::Scale => actions.push(TunerAction::LoadScale(path.into()).into()),
         Purpose::Reference => actions.push(CurveAction::LoadReference(path.into()).into()),
+        Purpose::Show => actions.push(StageAction::OpenShow(path.into()).into()),
         Purpose::Settings => {
             settings::import(&BrowserStorage, path)?;
             page::restart();

@@ -134,6 +134,7 @@ impl Platform for Web {
             SystemAction::PickMusic { .. } => Purpose::Music.pick(),
             SystemAction::PickReference => Purpose::Reference.pick(),
             SystemAction::PickLogo => Purpose::Logo.pick(),
+            SystemAction::PickShow => Purpose::Show.pick(),
             SystemAction::PickScale => Purpose::Scale.pick(),
             SystemAction::PickScenes => Purpose::Scenes.pick(),
             SystemAction::Page(PageAction::ImportSettings) => Purpose::Settings.pick(),

@@ -11,13 +11,11 @@ use tonescope_library::{
     lookup::{Store, TrackInfo},
 };
 
-use super::{
-    queue::{AppHost, Faults, Queue, counted},
-    saving::Saver,
-};
+use super::queue::{AppHost, Faults, Queue, counted};
 use crate::{
     features::player::library::resource::Library,
     model::{action::TracksAction, settings::Settings},
+    platform::Saver,
     platform::capabilities,
     registry::AppState,
     support::jobs,

@@ -5,14 +5,12 @@ mod menu;
 mod queue;
 pub mod report;
 mod report_table;
-pub mod saving;
 mod tagging;
 
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
 use export::Exporter;
 use report::LoudnessReport;
-use saving::Saver;
 use tagging::Tagger;
 use tonescope_library::lookup::Store;
 
@@ -23,20 +21,15 @@ use crate::{
         action::{Handle, ShellAction, TracksAction},
         settings::Settings,
     },
+    platform::Saver,
     registry::{Binding, Register, Scope, SheetStyle},
 };
 
 pub fn plugin(app: &mut App) {
-    let update = (
-        export::update,
-        tagging::update,
-        report::update,
-        saving::announce,
-    );
+    let update = (export::update, tagging::update, report::update);
     app.init_resource::<Exporter>()
         .init_resource::<Tagger>()
         .init_resource::<LoudnessReport>()
-        .init_resource::<Saver>()
         .add_systems(Advance, update.chain().in_set(Phase::Decide))
         .handle(handle)
         .add_sheet(Sheet::Tracks, SheetStyle::Plain, menu::rows)

@@ -20,10 +20,16 @@ use super::{
 use crate::{
     engine_link::{CurrentPlan, EngineReport},
     features::player::library::{resource::Library, song::Song},
-    model::{Notices, PIPED_NAME, PlayAlong, StorageWriter, settings::Settings},
+    model::{
+        Notices, PIPED_NAME, PlayAlong, StorageWriter,
+        settings::{Palette, Settings, SourceKind},
+    },
+    renderer::TrackCover,
 };
 
 const COVER_SIDE_PX: u32 = 192;
+/// For the stage.
+const LARGE_COVER_SIDE_PX: u32 = 640;
 const NOTICEABLE_CENTS: f32 = 5.0;
 
 #[derive(Resource, Default)]
@@ -49,6 +55,9 @@ pub struct PlayingTrack {
     stored: StoredEntries,
     analysed_range: Option<TempoRange>,
     cover_reading: Option<Task<Option<Cover>>>,
+    large_cover: Option<Arc<ColorImage>>,
+    large_cover_reading: Option<Task<Option<Cover>>>,
+    has_asked_for_large_cover: bool,
     analysis: Option<Task<Option<Analysis>>>,
 }
 
@@ -71,13 +80,19 @@ impl PlayingTrack {
             song,
             analysed_range: None,
             cover_reading: Some(cover::read_playing(&opened.path, COVER_SIDE_PX)),
+            large_cover: None,
+            large_cover_reading: None,
+            has_asked_for_large_cover: false,
             analysis: None,
         }
     }
 
     /// Whether its beats are still being read or worked out.
     pub fn is_analysing(&self) -> bool {
-        self.cover_reading.is_some() || self.analysis.is_some() || !self.stored.is_settled()
+        self.cover_reading.is_some()
+            || self.large_cover_reading.is_some()
+            || self.analysis.is_some()
+            || !self.stored.is_settled()
     }
 
     pub fn edit(&mut self, edit: TrackEdit, notices: &mut Notices) {
@@ -215,6 +230,33 @@ pub fn update(
         {
             library.learn(track.song.path.clone(), tempo_and_key);
         }
+    }
+}
+
+/// Gives the renderer the cover, which is read at full size only once the layer or the palette wants it.
+pub fn share_cover(
+    mut now_playing: ResMut<NowPlaying>,
+    mut shared: ResMut<TrackCover>,
+    settings: Res<Settings>,
+) {
+    let Some(track) = now_playing
+        .0
+        .as_mut()
+        .filter(|_| settings.source.kind == SourceKind::Music)
+    else {
+        return shared.set(None);
+    };
+    let is_wanted = settings.layer.cover || settings.view.palette == Palette::Cover;
+    if is_wanted && !std::mem::replace(&mut track.has_asked_for_large_cover, true) {
+        track.large_cover_reading =
+            Some(cover::read_playing(&track.song.path, LARGE_COVER_SIDE_PX));
+    }
+    if let Some(cover) = Task::take_from(&mut track.large_cover_reading).flatten() {
+        track.large_cover = Some(Arc::new(cover.into()));
+    }
+    // The last track's stays until this one's is known, so that the palette changes once.
+    if track.large_cover_reading.is_none() {
+        shared.set(track.large_cover.as_ref());
     }
 }
 

@@ -1,11 +1,11 @@
 //! Setting up MIDI and OSC.
 
-use bevy_egui::egui::{Id, Ui};
+use bevy_egui::egui::Ui;
 use tonescope_control::listen_address;
 use tonescope_engine::check_osc_address;
 use tonescope_runtime::HAS_THREADS;
 
-use super::controllers;
+use super::{addresses, controllers};
 use crate::{
     engine_link::EngineReport,
     features::stage::{midi::MidiLink, osc::OscIn},
@@ -111,21 +111,31 @@ pub fn osc_rows(ui: &mut Ui, app: &AppState) {
         let options = &mut settings.osc;
         form::toggle(ui, "Send OSC", &mut options.enabled);
         if options.enabled {
-            address_field(ui, "Address", "host:port", &mut options.address, check_osc_address);
+            addresses::field(ui, "Address", "host:port", &mut options.address, check_osc_address);
+            addresses::list(ui, ("Address", 2), "Another, if you want", &mut options.more_addresses, check_osc_address);
         }
         form::toggle(ui, "Take control by OSC", &mut options.listens);
         if options.listens {
             let check = |text: &str| listen_address(text).map(drop);
-            address_field(ui, "Port, or address and port", "9001", &mut options.listen_address, check);
+            addresses::field(ui, "Port, or address and port", "9001", &mut options.listen_address, check);
             form::note(ui, "A port alone takes control only from this device. With 0.0.0.0:9001, anyone on the network can.");
         }
     });
+    match &app.get::<OscIn>().last {
+        Some((text, None)) => form::note(ui, &format!("Last message: {text}. Done.")),
+        Some((text, Some(cause))) => form::warning(
+            ui,
+            &format!("Last message: {text}. Nothing happened: {cause}."),
+        ),
+        None if app.settings().osc.listens => form::note(ui, "No message has come yet."),
+        None => {}
+    }
     app.get::<OscIn>()
         .fault()
         .iter()
         .for_each(|fault| form::warning(ui, fault));
     let faults = &app.get::<EngineReport>().sink_faults;
-    for fault in faults {
+    for fault in faults.iter().filter(|fault| fault.name != "Lights") {
         form::warning(ui, &format!("{}: {}", fault.name, fault.cause));
     }
     if app.settings().osc.enabled && !faults.is_empty() && app.get::<Conditions>().is_phone() {
@@ -134,25 +144,4 @@ pub fn osc_rows(ui: &mut Ui, app: &AppState) {
             "An iPhone cannot broadcast: give one device's address. Also allow Local Network for Tonescope in Settings.",
         );
     }
-}
-
-/// The address takes effect when typing ends, so that a half-typed one is never used.
-fn address_field(
-    ui: &mut Ui,
-    title: &str,
-    hint: &str,
-    address: &mut String,
-    check: fn(&str) -> Result<(), String>,
-) {
-    let draft = Id::new(("OSC", title));
-    let mut typed = ui
-        .data(|data| data.get_temp(draft))
-        .unwrap_or_else(|| address.clone());
-    let typing = form::text_field(ui, title, &mut typed, hint).has_focus();
-    match check(typed.trim()) {
-        Ok(()) if typing => {}
-        Ok(()) => typed.trim().clone_into(address),
-        Err(advice) => form::warning(ui, &format!("Not an address: {advice}")),
-    }
-    ui.data_mut(|data| data.insert_temp(draft, typed));
 }

@@ -1,7 +1,8 @@
 //! What a hand stays near during a show: blackout, brightness, the next picture, and the beat.
 
 use bevy_egui::egui::{Ui, vec2};
-use tonescope_control::Cue;
+use tonescope_control::{Cue, TempoCue};
+use tonescope_dsp::Choice;
 
 use super::{cue_buttons, cue_slider};
 use crate::{
@@ -73,6 +74,17 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
             ("Tap", false, Cue::Tap),
             ("This is the one", false, Cue::Downbeat),
         ],
+        app,
+    );
+    let corrections = [
+        TempoCue::Halve,
+        TempoCue::Double,
+        TempoCue::Earlier,
+        TempoCue::Later,
+    ];
+    cue_buttons(
+        ui,
+        corrections.map(|correction| (correction.label(), false, Cue::Tempo(correction))),
         app,
     );
 }

@@ -1,12 +1,16 @@
-//! Saving looks, and putting them in the set list.
+//! Saving looks, putting them in the set list, and the show file.
 
 use bevy_egui::egui::{Id, Ui};
 use tonescope_control::Cue;
 
 use super::{cue_buttons, cue_from};
 use crate::{
-    features::stage::show::Stage,
-    model::{action::StageAction, settings::StageSettings},
+    features::stage::{cues::current_look, show::Stage},
+    model::{
+        action::{Action, StageAction, SystemAction},
+        settings::StageSettings,
+        show_file::OpenShow,
+    },
     registry::AppState,
     renderer::Catalogue,
     widgets::{controls::icon_button, form, icon, layout::cut_right, theme},
@@ -43,7 +47,7 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
     let mut name: String = ui.data(|data| data.get_temp(draft)).unwrap_or_default();
     form::text_field(
         ui,
-        "The picture, filter, palette and controls",
+        "Picture, palette, layer and controls",
         &mut name,
         "A name for this look",
     );
@@ -52,9 +56,6 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
     }
     ui.data_mut(|data| data.insert_temp(draft, name));
     app.edit_settings(|settings| {
-        if !settings.stage.set_list.is_empty() {
-            set_list_rows(ui, &mut settings.stage, app);
-        }
         if !settings.looks.is_empty() {
             form::heading(ui, "Looks");
         }
@@ -63,13 +64,50 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
                 (icon::LIST_PLUS, "Add to the set list:"),
                 (icon::TRASH, "Delete"),
             ];
-            match look_row(ui, name, *name == app.get::<Stage>().look, buttons, app) {
+            match look_row(
+                ui,
+                name,
+                Some(&**name) == current_look(app.world),
+                buttons,
+                app,
+            ) {
                 Some(0) => settings.stage.set_list.push(name.clone()),
                 Some(_) => app.send(StageAction::DeleteLook(name.clone())),
                 None => {}
             }
         }
+        // Under the looks, which then stay where they are as it grows.
+        if !settings.stage.set_list.is_empty() {
+            set_list_rows(ui, &mut settings.stage, app);
+        }
     });
+    show_file_rows(ui, app);
+}
+
+fn show_file_rows(ui: &mut Ui, app: &AppState) {
+    form::heading(ui, "Show file");
+    let open = app.get::<OpenShow>().get();
+    let buttons = [
+        ("Save", StageAction::SaveShow.into()),
+        ("Open", SystemAction::PickShow.into()),
+    ];
+    let close = open.map(|_| ("Close", StageAction::CloseShow.into()));
+    if let Some(action) = form::buttons::<Action>(ui, buttons.into_iter().chain(close)) {
+        app.send(action);
+    }
+    match open {
+        Some(show) => form::note(
+            ui,
+            &format!(
+                "{} is open. Save to keep your changes to it. Your own show comes back when you close it or quit.",
+                show.name
+            ),
+        ),
+        None => form::note(
+            ui,
+            "One file with the looks, set list, palettes, bindings, logo and your scenes.",
+        ),
+    }
 }
 
 fn set_list_rows(ui: &mut Ui, options: &mut StageSettings, app: &AppState) {
@@ -83,7 +121,8 @@ fn set_list_rows(ui: &mut Ui, options: &mut StageSettings, app: &AppState) {
         app,
     );
     for (place, name) in options.set_list.clone().iter().enumerate() {
-        let is_current = app.get::<Stage>().place_in_list == Some(place);
+        let is_current = app.get::<Stage>().place_in_list == Some(place)
+            && current_look(app.world) == Some(name);
         let buttons = [(icon::ARROW_UP, "Move up"), (icon::X, "Take out")];
         match look_row(ui, name, is_current, buttons, app) {
             Some(0) => options.set_list.swap(place, place.saturating_sub(1)),

@@ -1,11 +1,15 @@
 //! The controls of a show. They fill the operator's window, and sheets under the sound check.
 
+mod addresses;
 mod control;
 mod controllers;
 mod gallery;
+mod layer;
+mod lights;
 mod live;
 mod looks;
 mod operator;
+mod palettes;
 mod scene;
 
 use bevy::prelude::App;
@@ -34,7 +38,13 @@ pub fn plugin(app: &mut App) {
         preview(ui, app);
         scene::rows(ui, app);
     })
-    .add_sheet(Sheet::Looks, SheetStyle::Plain, |ui, app| {
+    .add_sheet(Sheet::Layer, SheetStyle::Typing, |ui, app| {
+        layer::preview(ui, app);
+        layer::rows(ui, app);
+    })
+    .add_sheet(Sheet::Lights, SheetStyle::Typing, lights::rows)
+    // It starts at the top, so that it does not move as its lists grow.
+    .add_sheet(Sheet::Looks, SheetStyle::Typing, |ui, app| {
         learning_note(ui, app);
         looks::rows(ui, app);
     })

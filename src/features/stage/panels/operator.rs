@@ -2,17 +2,17 @@
 
 use bevy_egui::egui::{Id, Rect, ScrollArea, Ui};
 
-use super::{control, gallery, learning_note, live, looks, scene};
+use super::{control, gallery, layer, learning_note, lights, live, looks, scene};
 use crate::{
     engine_link::{EngineReport, Spectrum},
-    features::stage::{midi::MidiLink, osc::OscIn, scenes::Scenes},
+    features::stage::{bindings::Bindings, midi::MidiLink, osc::OscIn, scenes::Scenes},
     model::{Notices, SourceFault, action::StageAction},
     registry::{AppState, Slot},
     renderer::Catalogue,
     widgets::{
         controls::pill,
         form,
-        layout::{columns, cut_bottom, cut_left, cut_right, cut_top, within},
+        layout::{cut_bottom, cut_left, cut_right, cut_top, within},
         paint, theme,
     },
 };
@@ -21,16 +21,27 @@ const LIVE_PT: f32 = 300.0;
 const DETAILS_PT: f32 = 360.0;
 /// In a narrower window the gallery is one of the pages.
 const THREE_COLUMNS_FROM_PT: f32 = 960.0;
+const FAULTS_PT: f32 = 88.0;
 const LEVEL_PT: f32 = 8.0;
 const CLIP_SHOWN_S: f32 = 3.0;
 
 type Rows = fn(&mut Ui, &AppState);
-const PAGES: [(&str, Rows); 4] = [
+const PAGES: [(&str, Rows); 5] = [
     ("Scene", scene::rows),
+    ("Layer", layer::rows),
     ("Looks", looks::rows),
-    ("Control", control::rows),
-    ("Gallery", gallery::rows),
+    ("Control", control_rows),
+    ("Gallery", |ui, app| {
+        gallery::cue_rows(ui, app);
+        gallery::rows(ui, app);
+    }),
 ];
+
+fn control_rows(ui: &mut Ui, app: &AppState) {
+    control::rows(ui, app);
+    form::heading(ui, "Lights");
+    lights::rows(ui, app);
+}
 
 fn scroll(ui: &mut Ui, area: Rect, name: &str, rows: impl FnOnce(&mut Ui)) {
     within(ui, area, name, |ui| {
@@ -52,12 +63,22 @@ pub fn show(ui: &mut Ui, window: Rect, app: &AppState) {
     if pill(ui, leave, "End the show", false).clicked() {
         app.send(StageAction::Leave);
     }
+    // What comes and goes takes its room from the bottom, so that no button moves.
+    let faults = faults(app);
+    if !faults.is_empty() || app.get::<Bindings>().learning.is_some() {
+        let height_pt = FAULTS_PT.min(left.height() / 3.0);
+        scroll(
+            ui,
+            cut_bottom(&mut left, height_pt, theme::GAP),
+            "faults",
+            |ui| {
+                learning_note(ui, app);
+                faults.iter().for_each(|fault| form::warning(ui, fault));
+            },
+        );
+    }
     scroll(ui, left, "live", |ui| {
-        learning_note(ui, app);
         live::rows(ui, app);
-        faults(app)
-            .iter()
-            .for_each(|fault| form::warning(ui, fault));
         input_rows(ui, app);
     });
     let details = if has_three {
@@ -66,7 +87,11 @@ pub fn show(ui: &mut Ui, window: Rect, app: &AppState) {
         area
     };
     if has_three {
-        let middle = card(ui, area);
+        let mut middle = card(ui, area);
+        middle.min.y = within(ui, middle, "cue", |ui| {
+            gallery::cue_rows(ui, app);
+            ui.min_rect().bottom()
+        });
         scroll(ui, middle, "gallery", |ui| gallery::rows(ui, app));
     }
     let details = card(ui, details);
@@ -80,20 +105,13 @@ pub fn show(ui: &mut Ui, window: Rect, app: &AppState) {
 
 fn pages(ui: &mut Ui, mut area: Rect, pages: &[(&str, Rows)], app: &AppState) {
     let id = Id::new("the operator's page");
-    let mut open = ui
+    let open = ui
         .data(|data| data.get_temp(id))
         .unwrap_or(0)
         .min(pages.len() - 1);
-    let tabs = columns(
-        cut_top(&mut area, theme::TARGET, theme::HALF_GAP),
-        pages.len(),
-        0.0,
-    );
-    for (place, tab) in tabs.enumerate() {
-        if pill(ui, tab, pages[place].0, place == open).clicked() {
-            open = place;
-        }
-    }
+    let names = Vec::from_iter(pages.iter().map(|(name, _)| *name));
+    let bar = cut_top(&mut area, theme::TARGET, theme::HALF_GAP);
+    let open = within(ui, bar, "pages", |ui| form::tabs(ui, &names, open));
     ui.data_mut(|data| data.insert_temp(id, open));
     let (name, rows) = pages[open];
     scroll(ui, area, name, |ui| rows(ui, app));

@@ -1,17 +1,14 @@
-//! The controls of the current scene and filter.
+//! The controls of the current scene and filter, and the master controls.
 
 use bevy_egui::egui::{Color32, Id, Rect, Ui, Vec2, vec2};
-use tonescope_control::Cue;
+use tonescope_control::{Cue, Master};
 use tonescope_dsp::Choice;
 use tonescope_scenes::{Control, Kind, colour_of};
 
-use super::{cue_buttons, cue_from, cue_slider};
+use super::{cue_buttons, cue_from, cue_slider, palettes};
 use crate::{
-    features::stage::cues::controls,
-    model::{
-        action::{StageAction, SystemAction},
-        settings::{Follow, Palette},
-    },
+    features::stage::{cues::controls, master},
+    model::{action::StageAction, settings::Follow},
     registry::AppState,
     renderer::{Canvas, Picture, control_key, control_shares},
     widgets::{controls::icon_button, form, icon, layout::within, theme},
@@ -31,38 +28,21 @@ pub fn rows(ui: &mut Ui, app: &AppState) {
     if headed.is_some() && form::buttons(ui, [("Reset these controls", ())]).is_some() {
         app.send(StageAction::ResetControls);
     }
-    form::heading(ui, "Every scene");
-    let mut palette = app.settings().view.palette;
-    form::choice::<Palette>(ui, "Palette", &mut palette);
-    if palette != app.settings().view.palette {
-        app.send(StageAction::Touch(Cue::Palette(palette.id().into())));
+    form::heading(ui, "Master");
+    let stage = &app.settings().stage;
+    for &which in Master::ALL {
+        let shown = master::in_words(which, stage);
+        let cue = |share| Cue::Master(which, share);
+        cue_slider(
+            ui,
+            which.label(),
+            master::share(which, stage),
+            &shown,
+            cue,
+            app,
+        );
     }
-    logo_rows(ui, app);
-}
-
-fn logo_rows(ui: &mut Ui, app: &AppState) {
-    let logo = &app.settings().stage.logo;
-    let name = std::path::Path::new(logo)
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
-    form::label(ui, "Logo");
-    form::note(
-        ui,
-        if logo.is_empty() {
-            "Scenes that show a picture have Tonescope's mark."
-        } else {
-            &name
-        },
-    );
-    let buttons = [("Choose a picture", true)]
-        .into_iter()
-        .chain((!logo.is_empty()).then_some(("Remove", false)));
-    match form::buttons(ui, buttons) {
-        Some(true) => app.send(SystemAction::PickLogo),
-        Some(false) => app.send(StageAction::UseLogo("".into())),
-        None => {}
-    }
+    palettes::rows(ui, app);
 }
 
 /// The control itself, with a button beside it that opens what it follows.

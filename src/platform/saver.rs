@@ -1,6 +1,6 @@
-//! Saves an export or a report under a name that no earlier one has.
+//! Saves an export, a report or a show under a name that no earlier one has.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use tonescope_runtime::{
@@ -8,11 +8,7 @@ use tonescope_runtime::{
     storage::Storage,
 };
 
-use crate::{
-    model::Notices,
-    platform::{exports_folder, saved_files_storage},
-    support::jobs,
-};
+use crate::{model::Notices, support::jobs};
 
 #[derive(Resource)]
 pub struct Saver {
@@ -20,18 +16,18 @@ pub struct Saver {
     pub folder: PathBuf,
     /// Each gives what to tell the person.
     saves: Vec<Task<Result<String, String>>>,
-}
-
-impl Default for Saver {
-    fn default() -> Self {
-        Self {
-            folder: exports_folder(),
-            saves: Vec::new(),
-        }
-    }
+    storage_in: fn(&Path) -> Box<dyn Storage>,
 }
 
 impl Saver {
+    pub(super) fn new(folder: PathBuf, storage_in: fn(&Path) -> Box<dyn Storage>) -> Self {
+        Self {
+            folder,
+            saves: Vec::new(),
+            storage_in,
+        }
+    }
+
     /// `contents` is given the file's name, less its extension.
     pub fn save(
         &mut self,
@@ -40,8 +36,9 @@ impl Saver {
         contents: impl FnOnce(&str) -> Vec<u8> + Send + 'static,
     ) {
         let folder = self.folder.clone();
+        let storage_in = self.storage_in;
         self.saves.push(jobs::spawn(job::once(move || {
-            let storage = saved_files_storage(&folder);
+            let storage = storage_in(&folder);
             let mut stems = (1..).map(|number| format!("{stem}-{number}"));
             let stem = stems
                 .find(|stem| storage.size_bytes(&format!("{stem}.{extension}")).is_err())
