@@ -96,6 +96,8 @@ export class Visit {
     this.site = site;
     this.context = context;
     this.page = context.pages()[0];
+    // Playwright starts to intercept pickers some time after its first listener, and would miss a quick one.
+    this.page.on("filechooser", () => {});
     context.on("console", (message) => (message.type() === "error" ? this.faults : this.log).push(message.text()));
     context.on("weberror", (error) => this.faults.push(String(error.error().stack)));
     context.on("request", (request) => {
