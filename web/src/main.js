@@ -84,6 +84,7 @@ function offerStart(query, warning) {
 }
 
 async function main() {
+  document.documentElement.classList.toggle("transparent", isOn(new URLSearchParams(location.search), "transparent"));
   watchForFailure();
   watchForInstallOffer();
   // Trying WebGL can take a second, so the page is painted first.
@@ -111,7 +112,8 @@ async function main() {
     if (!isSecureContext) post({ type: "news", text: INSECURE });
     else if (!resumed) post({ type: "news", text: "Touch or click for sound" });
     start(query);
-  } else if (resumed) {
+  } else if (resumed || (isSecureContext && isOn(new URLSearchParams(query), "listen"))) {
+    // A source in OBS has nobody to press a button.
     await useMicrophone(query);
   } else {
     offerStart(query);

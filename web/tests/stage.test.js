@@ -1,6 +1,7 @@
 // Views, scenes and the show.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { PHONE, until, visiting } from "./visit.js";
@@ -95,5 +96,27 @@ test(
     await until("the port", () => page.evaluate("Boolean(knobs.onmidimessage)"));
     await page.evaluate("knobs.onmidimessage({ data: new Uint8Array([0x90, 36, 127]), timeStamp: performance.now() })");
     await until("the scene", async () => (await visit.settings()).includes('picture = "tunnel"'));
+  }),
+);
+
+test(
+  "a source for OBS listens with no press, is transparent, and takes a dropped show",
+  visiting({ device: SMALL }, async (visit) => {
+    await visit.open("?listen&transparent&view=waveform&set=stage.silence_picture=");
+    // What lies under the source.
+    await visit.page.addStyleTag({ content: "body { background: #f00; }" });
+    assert.equal(
+      await visit.page.evaluate("getComputedStyle(document.documentElement).backgroundColor"),
+      "rgba(0, 0, 0, 0)",
+    );
+    await until("the page through the picture", async () => (await visit.colours()).red > 0.5);
+    await visit.page.addStyleTag({ content: "body { background: #000; }" });
+    await visit.drop({
+      "gig.tonescope": readFileSync(new URL("../../tests/data/show-1.tonescope", import.meta.url), "utf8"),
+    });
+    await visit.says("#notice", /Opened the show gig/);
+    await visit.press("n");
+    await until("the show's look", async () => (await visit.colours()).red > 0.9);
+    assert.doesNotMatch(await visit.settings(), /Club/);
   }),
 );
