@@ -23,7 +23,7 @@ fn scene(point: vec2f) -> vec3f {
     return select(colour, vec3f(0.0, 1.0, 0.0), any(exponents == vec3u(0x7f800000u)));
 }
 """
-MARK = bytes([7, 255, 14])
+MARK = bytes([0, 255, 0])
 MARK_TOLERANCE = 3
 BLANK_SCENE = "fn scene(point: vec2f) -> vec3f { return vec3f(0.5); }"
 NAN_SCENE = """fn scene(point: vec2f) -> vec3f {

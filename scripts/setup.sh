@@ -119,12 +119,12 @@ need_python_linters() {
     "$TOOLS/python/bin/pip" install -q 'ruff==0.14.*' 'mypy==1.18.*' >&2
 }
 
-# Other programs' readers of what `export` and `tag` write.
+# Other programs' readers of what `export` and `tag` write, and receivers for lights.
 need_python_peers() {
-    [ ! -x "$TOOLS/bin/python-with-peers" ] || return 0
-    echo "Installing mutagen and pyrekordbox into $TOOLS/peers" >&2
+    ! "$TOOLS/bin/python-with-peers" -c 'import mutagen, sacn, stupidArtnet' 2>/dev/null || return 0
+    echo "Installing mutagen, pyrekordbox, sacn and stupidartnet into $TOOLS/peers" >&2
     python3 -m venv "$TOOLS/peers"
-    "$TOOLS/peers/bin/pip" install -q 'mutagen==1.*' 'pyrekordbox>=0.4,<0.6' >&2
+    "$TOOLS/peers/bin/pip" install -q 'mutagen==1.*' 'pyrekordbox>=0.4,<0.6' 'sacn==1.*' 'stupidartnet==1.*' >&2
     mkdir -p "$TOOLS/bin"
     printf '#!/usr/bin/env bash\nexec %q "$@"\n' "$TOOLS/peers/bin/python" >"$TOOLS/bin/python-with-peers"
     chmod +x "$TOOLS/bin/python-with-peers"

@@ -79,8 +79,10 @@ fn the_operator_has_the_laptop_and_its_button_blacks_out_the_projector() {
                 false
             }
     });
-    rig.run("xdotool key b");
-    wait_for("a key in that window to end it", || shows([255, 0, 0]));
+    rig.run("xdotool key Escape sleep 0.5 key b");
+    wait_for("a key in that window to end it, and not the show", || {
+        shows([255, 0, 0])
+    });
     rig.run("xdotool key alt+F4");
     wait_for("the operator's window to close", || !has_operator());
     assert!(app.is_alive() && shows([255, 0, 0]));

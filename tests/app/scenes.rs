@@ -10,8 +10,6 @@ const RED: [u8; 3] = [255, 0, 0];
 const GREEN: [u8; 3] = [0, 255, 0];
 const BLUE: [u8; 3] = [0, 0, 255];
 const WHITE: [u8; 3] = [255; 3];
-/// Nothing is shown darker than this.
-const DARKEST: [u8; 3] = [7, 9, 14];
 
 /// The scene after a second of a tone at 4 kHz, beside a picture that is red above and blue below.
 fn draw(rig: &Rig, name: &str, text: &str, flags: &str) -> RgbImage {
@@ -35,7 +33,7 @@ fn assert_stripes(picture: &RgbImage, y: f32, expected: &[[u8; 3]]) {
         let found = picture
             .get_pixel(stripe * pitch + pitch / 2, (y * SIZE_PX as f32) as u32)
             .0;
-        let is_near = (0..3).all(|part| found[part].abs_diff(colour[part].max(DARKEST[part])) <= 3);
+        let is_near = (0..3).all(|part| found[part].abs_diff(colour[part]) <= 3);
         assert!(is_near, "stripe {stripe} is {found:?}, not {colour:?}");
     }
 }
@@ -273,4 +271,54 @@ fn a_trail_fades_by_less_than_a_half_float_s_step_in_each_frame() {
     let sum: f64 = picture.pixels().map(|pixel| f64::from(pixel[0])).sum();
     let lost = sum / 255.0 / f64::from(SIZE_PX * SIZE_PX);
     assert!((0.4..0.55).contains(&lost), "{lost}");
+}
+
+#[test]
+fn shadertoy_s_buffers_keep_floats_run_in_order_and_share_the_common_code() {
+    let text = "//@tab Image
+        //@channel 0 B
+        //@channel 3 Buffer A
+        void mainImage(out vec4 colour, vec2 pixel) {
+            vec4 counted = texelFetch(iChannel3, ivec2(pixel), 0);
+            bool is_fresh = distance(texture(iChannel0, pixel / iResolution.xy).x, counted.x) < 0.5;
+            colour = vec4(counted.x == float(iFrame + 1) * STEP, is_fresh, counted.w == -3.0 && iFrame > 9, 1.0);
+        }
+        //@tab Buffer B
+        //@channel 1 A repeat
+        void mainImage(out vec4 colour, vec2 pixel) { colour = texture(iChannel1, pixel / iChannelResolution[1].xy + 1.0); }
+        //@tab Buffer A
+        //@channel 0 A
+        void mainImage(out vec4 colour, vec2 pixel) {
+            colour = vec4(texelFetch(iChannel0, ivec2(pixel), 0).x + STEP, 0.0, 0.0, -3.0);
+        }
+        //@tab Common
+        #define STEP 2.0";
+    assert_stripes(&draw(&Rig::new(), "tabs.glsl", text, ""), 0.5, &[WHITE; 3]);
+}
+
+#[test]
+fn glsl_gets_the_beat_and_a_loop_that_never_ends_is_ended() {
+    let rig = Rig::new();
+    let isf = "/*{}*/ float KICK(float x) { return x; }
+        void main() {
+            float turns = 0.0;
+            while (TIME >= 0.0) turns += 1.0;
+            gl_FragColor = vec4(abs(BPM - 124.0) < 1.0, BEATSPERBAR == KICK(4.0), turns == 50000.0, 1.0);
+        }";
+    let wgsl = "fn scene(point: vec2f) -> vec3f {
+        var turns = 0.0;
+        loop { for (; sound.time >= 0.0;) { turns += 1.0; } }
+        return vec3f(f32(turns == 49999.0));
+    }";
+    for (name, text) in [("beat.fs", isf), ("loop.wgsl", wgsl)] {
+        std::fs::write(rig.path(name), text).unwrap();
+        rig.run(&format!(
+            "tonescope render --demo --stage --scene {name} --size 4x4 --at 6 -o out.png"
+        ));
+        assert_eq!(
+            picture(&rig.path("out.png")).get_pixel(2, 2).0,
+            WHITE,
+            "{name}"
+        );
+    }
 }
