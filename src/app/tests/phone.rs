@@ -126,14 +126,18 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
             launch.settings.osc.enabled = true;
             launch.settings.osc.address = desk.local_addr().unwrap().to_string();
         });
-        rig.harness.hover_at(rig.place("None").center());
-        rig.harness.event(egui::Event::MouseWheel {
-            unit: egui::MouseWheelUnit::Point,
-            delta: vec2(0.0, -5000.0),
-            phase: egui::TouchPhase::Move,
-            modifiers: egui::Modifiers::NONE,
-        });
-        rig.wait(30);
+        let in_sheet = rig.place("None").center();
+        let scroll_to_end = |rig: &mut Rig| {
+            rig.harness.hover_at(in_sheet);
+            rig.harness.event(egui::Event::MouseWheel {
+                unit: egui::MouseWheelUnit::Point,
+                delta: vec2(0.0, -5000.0),
+                phase: egui::TouchPhase::Move,
+                modifiers: egui::Modifiers::NONE,
+            });
+            rig.wait(30);
+        };
+        scroll_to_end(&mut rig);
         let resting = rig.place("host:port");
         rig.tap("host:port");
         rig.wait(30);
@@ -148,6 +152,9 @@ fn the_osc_field_stays_above_the_keyboard_until_return_is_pressed() {
         rig.wait(3);
         assert_eq!(rig.get::<Conditions>().keyboard_pt, 0.0);
         assert!(rig.place("host:port").bottom() > keyboard_top);
+        // Its focus has scrolled the field toward the middle of the sheet.
+        scroll_to_end(&mut rig);
+        assert_eq!(rig.place("host:port"), resting);
     }
 }
 
