@@ -74,10 +74,7 @@ pub fn apply(query: &str, launch: &mut Launch) {
 }
 
 fn choice<C: Choice>(id: &str) -> Result<C, String> {
-    let found = C::ALL.iter().find(|choice| choice.id() == id);
-    found
-        .copied()
-        .ok_or_else(|| format!("there is no \"{id}\""))
+    C::with_id(id).ok_or_else(|| format!("there is no \"{id}\""))
 }
 
 fn show(name: &str, launch: &mut Launch) -> Result<(), String> {

@@ -532,13 +532,7 @@ pub struct RenderArgs {
 }
 
 fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
-    let find = |id: String| {
-        C::ALL
-            .iter()
-            .copied()
-            .find(|value| value.id() == id)
-            .unwrap_or_default()
-    };
+    let find = |id: String| C::with_id(&id).unwrap_or_default();
     PossibleValuesParser::new(C::ALL.iter().map(|value| value.id())).map(find)
 }
 

@@ -6,6 +6,7 @@ use tonescope_dsp::{
     math::ease,
     readings::{Requests, hits::Hits, scaled_bands::ScaledBands, song_shape::SongShape},
 };
+use tonescope_engine::ShowState;
 
 use super::{canvas::MasterControls, envelopes::WRAP, material::SoundUniform};
 
@@ -20,7 +21,6 @@ const OWN_SPEED_WITHIN: f32 = 0.02;
 /// With no tempo, the surge goes at this many beats a second, and faster at each kick.
 const IDLE_RATE: f32 = 0.4;
 const KICK_RATE: f32 = 4.0;
-const SILENCE_DBFS: f32 = -62.0;
 const SILENCE_FALL_S: f32 = 0.4;
 
 /// What has to be measured for them.
@@ -60,7 +60,9 @@ impl MusicEnvelopes {
             self.shape = SongShape::default();
         }
         for hop in hops {
-            self.presence = self.presence.max(f32::from(hop.level_dbfs > SILENCE_DBFS));
+            self.presence = self
+                .presence
+                .max(f32::from(hop.level_dbfs > ShowState::SILENCE_DBFS));
             let hits = hop.readings.hits.unwrap_or_default();
             self.hits = Hits {
                 kick: self.hits.kick.max(hits.kick),

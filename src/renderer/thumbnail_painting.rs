@@ -1,8 +1,8 @@
 //! Paints a picture's thumbnail: a scene as it looks now, and a view as a still.
 
 use bevy_egui::egui::{
-    Color32, ColorImage, Context, Id, Pos2, Rect, StrokeKind, TextureHandle, TextureOptions, Ui,
-    Vec2, epaint::RectShape, pos2,
+    Color32, ColorImage, Context, Id, Rect, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2,
+    epaint::RectShape,
 };
 
 use image::imageops::{self, FilterType};
@@ -10,13 +10,12 @@ use image::imageops::{self, FilterType};
 use super::{Picture, Thumbnails, View};
 use crate::{
     registry::AppState,
-    widgets::{text::Text, theme},
+    widgets::{paint::WHOLE_TEXTURE, text::Text, theme},
 };
 
 const VIEW_ICON: Text = Text::icon(26.0).colour(theme::MUTED);
 /// As `scripts/view-thumbnails` draws them.
 const LARGEST_STILL_PX: Vec2 = Vec2::new(352.0, 198.0);
-const WHOLE_TEXTURE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
 
 pub fn paint_thumbnail(ui: &Ui, rect: Rect, picture: &Picture, app: &AppState) {
     let painter = ui.painter();

@@ -10,6 +10,7 @@ use super::{
     theme,
 };
 
+pub const WHOLE_TEXTURE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
 const METER_RANGE_DB: f32 = 60.0;
 const METER_HOT_DBFS: f32 = -3.0;
 const METER_RADIUS_PT: f32 = 3.0;

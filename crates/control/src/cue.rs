@@ -24,10 +24,6 @@ choices! {
     }
 }
 
-fn with_id<C: Choice>(id: &str) -> Option<C> {
-    C::ALL.iter().copied().find(|choice| choice.id() == id)
-}
-
 /// One request.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cue {
@@ -117,9 +113,9 @@ impl Cue {
             ("brightness", "") => first.map(Self::Brightness),
             ("layer", "") => Some(Self::Layer(switched)),
             ("go", "") => pressed(Self::Go),
-            (method, "") => match with_id(method) {
+            (method, "") => match Master::with_id(method) {
                 Some(master) => first.map(|share| Self::Master(master, share)),
-                None => pressed(Self::Tempo(with_id(method)?)),
+                None => pressed(Self::Tempo(TempoCue::with_id(method)?)),
             },
             ("cue", name) => pressed(Self::Preview(name.into())),
             ("view", name) => pressed(Self::View(name.into())),

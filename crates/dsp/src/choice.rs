@@ -11,6 +11,12 @@ pub trait Choice: Copy + PartialEq + 'static {
     /// The name in the interface.
     fn label(self) -> &'static str;
 
+    /// The value that has this [`id`](Self::id).
+    #[doc(hidden)]
+    fn with_id(id: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|value| value.id() == id)
+    }
+
     /// The value `steps` further on, wrapping at both ends.
     fn stepped(self, steps: isize) -> Self {
         let index = Self::ALL

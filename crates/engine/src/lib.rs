@@ -54,7 +54,7 @@ pub use engine::Engine;
 pub use engine_thread::EngineThread;
 pub use frame_queue::Subscription;
 #[doc(hidden)]
-pub use lights::{LightMode, LightOutput, lights_sink};
+pub use lights::{LightOutput, lights_sink};
 #[doc(hidden)]
 pub use midi_clock::beat_of;
 pub use opening::Opener;

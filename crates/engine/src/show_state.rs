@@ -28,6 +28,8 @@ pub struct ShowState {
 impl ShowState {
     /// How long a blackout takes to come and to go.
     pub const BLACKOUT_FADE_S: f32 = 0.4;
+    /// Under this, the stage, its scenes and the lights all take the sound to have stopped.
+    pub const SILENCE_DBFS: f32 = -62.0;
 }
 
 impl Default for ShowState {

@@ -17,7 +17,7 @@ use crate::{
     },
     registry::AppState,
     renderer::{Bitmap, Logo, TrackCover, own_mark},
-    widgets::text::Text,
+    widgets::{paint::WHOLE_TEXTURE, text::Text},
 };
 
 // These are shares of the screen's shorter side.
@@ -33,7 +33,6 @@ const SHADE_BLUR: f32 = 0.9;
 const SHADE: Color32 = Color32::from_black_alpha(190);
 /// A line that is too long shrinks to this share of its size before it is cut short.
 const LEAST_TEXT_SHARE: f32 = 0.6;
-const WHOLE_TEXTURE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
 enum Content {
     Picture { texture: TextureId, radius_pt: f32 },

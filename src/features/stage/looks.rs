@@ -1,5 +1,7 @@
 //! Saved looks and palettes, and the set list that runs through the looks.
 
+use std::collections::BTreeMap;
+
 use super::show::Stage;
 use crate::{
     model::settings::{Palette, Settings, palette_colours},
@@ -8,24 +10,26 @@ use crate::{
 
 const MAX_NAME_CHARS: usize = 60;
 
-fn tidied(typed: &str) -> String {
-    one_line(typed)
+/// What was typed, tidied. With nothing typed, `fallback` is numbered until it is not among `kept`.
+fn name_for<T>(typed: &str, fallback: &str, kept: &BTreeMap<String, T>) -> String {
+    let name: String = one_line(typed)
         .trim()
         .chars()
         .take(MAX_NAME_CHARS)
-        .collect()
+        .collect();
+    if !name.is_empty() {
+        return name;
+    }
+    let mut names = (1..).map(|number| format!("{fallback} {number}"));
+    names
+        .find(|name| !kept.contains_key(name))
+        .unwrap_or_default()
 }
 
 /// Keeps the picture with the filter, palette, layer and controls as they stand, and gives its name. A
-/// typed name replaces a look of that name; with none, `fallback` is numbered until it is new.
+/// typed name replaces a look of that name.
 pub fn save(settings: &mut Settings, picture: &str, typed: &str, fallback: &str) -> String {
-    let mut name = tidied(typed);
-    if name.is_empty() {
-        let mut names = (1..).map(|number| format!("{fallback} {number}"));
-        name = names
-            .find(|name| !settings.looks.contains_key(name))
-            .unwrap_or_default();
-    }
+    let name = name_for(typed, fallback, &settings.looks);
     let look = settings.look_of(picture);
     settings.looks.insert(name.clone(), look);
     name
@@ -77,13 +81,7 @@ pub fn save_palette(
     colours: &str,
 ) -> Result<(), String> {
     palette_colours(colours).map_err(|advice| format!("That is no palette: {advice}"))?;
-    let mut name = tidied(typed_name);
-    if name.is_empty() {
-        let mut names = (1..).map(|number| format!("Palette {number}"));
-        name = names
-            .find(|name| !settings.palettes.contains_key(name))
-            .unwrap_or_default();
-    }
+    let name = name_for(typed_name, "Palette", &settings.palettes);
     if settings
         .palette_called(&name)
         .is_some_and(|(palette, _)| palette != Palette::Own)

@@ -2,8 +2,7 @@
 
 use bevy::prelude::App;
 use bevy_egui::egui::{
-    Color32, Painter, PointerButton, Pos2, Rect, Sense, Shape, Ui, Vec2, epaint::RectShape, pos2,
-    vec2,
+    Color32, Painter, PointerButton, Rect, Sense, Shape, Ui, Vec2, epaint::RectShape, vec2,
 };
 
 use super::{layer, render_scale::ScaledPicture, show::Stage};
@@ -12,7 +11,7 @@ use crate::{
     platform::Conditions,
     registry::{AppState, Placement, Register, ScreenEntry},
     renderer::{Canvas, shown_view},
-    widgets::text::Text,
+    widgets::{paint::WHOLE_TEXTURE, text::Text},
 };
 
 // These are in hundredths of the screen's shorter side.
@@ -26,7 +25,6 @@ const PLATE_BLUR: f32 = 1.5;
 const TITLE_WIDTH_SHARE: f32 = 0.9;
 /// Lines grow with the screen once its shorter side passes this.
 const PLAIN_LINES_PT: f32 = 600.0;
-const WHOLE_TEXTURE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
 
 pub fn plugin(app: &mut App) {
     app.add_screen(ScreenEntry {

@@ -26,7 +26,6 @@ use crate::{
 const FIRST_PICTURE: &str = "aurora";
 /// It is for doors and changeovers, so silence never covers it.
 const LOGO_SCENE: &str = "logo";
-const SILENCE_DBFS: f32 = -62.0;
 const IDLE_AFTER_S: f32 = 4.0;
 const IDLE_FADE_S: f32 = 3.0;
 const FULL_GLOW: f32 = 2.5;
@@ -233,7 +232,7 @@ pub fn direct(
     if showing.frozen {
         return;
     }
-    let is_silent = spectrum.level_dbfs < SILENCE_DBFS;
+    let is_silent = spectrum.level_dbfs < ShowState::SILENCE_DBFS;
     stage.silent_s = if is_silent {
         stage.silent_s + time.delta_secs()
     } else {

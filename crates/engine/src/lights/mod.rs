@@ -8,7 +8,8 @@ mod pattern;
 use std::{io, time::Duration};
 
 use flash_limiter::FlashLimiter;
-pub use output::{LightMode, LightOutput};
+use output::LightMode;
+pub use output::LightOutput;
 use packets::Encoder;
 use pattern::Pattern;
 use tonescope_dsp::{Config, Frame, readings::Requests};

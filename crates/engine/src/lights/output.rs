@@ -36,7 +36,7 @@ impl Protocol {
 
 /// What the lights show.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum LightMode {
+pub(super) enum LightMode {
     /// From bass at the first pixel to treble at the last.
     Spectrum,
     /// A pulse on each beat.
@@ -48,8 +48,7 @@ pub enum LightMode {
 /// Where lights are, and what they show.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LightOutput {
-    /// What they show.
-    pub mode: LightMode,
+    pub(super) mode: LightMode,
     pub(super) protocol: Protocol,
     /// As `host:port`.
     pub(super) address: String,

@@ -4,11 +4,10 @@ use tonescope_dsp::{BeatState, Frame, math::ease};
 use tonescope_runtime::clock::Instant;
 
 use super::{GAMMA, output::LightMode};
-use crate::show_state::{Light, Show};
+use crate::show_state::{Light, Show, ShowState};
 
 /// A beat is foreseen only from a frame as fresh as this, so that a pause brings no last pulse.
 const FORESIGHT_S: f32 = 0.06;
-const SILENCE_DBFS: f32 = -62.0;
 /// The beat clock coasts through a silence, and pulses stop after this much of one.
 const SILENT_AFTER_S: f32 = 2.0;
 const SPECTRUM_FALL_S: f32 = 0.18;
@@ -62,7 +61,7 @@ impl Pattern {
         for frame in frames {
             self.beat = frame.beat;
             self.hop_s = frame.hop_s;
-            self.silent_s = if frame.level_dbfs < SILENCE_DBFS {
+            self.silent_s = if frame.level_dbfs < ShowState::SILENCE_DBFS {
                 self.silent_s + frame.hop_s
             } else {
                 0.0
