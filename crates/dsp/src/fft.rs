@@ -6,7 +6,10 @@ use multiversion::multiversion;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use crate::{math::dot, pyramid::Pyramid};
+use crate::{
+    math::{LANES, dot},
+    pyramid::Pyramid,
+};
 
 pub(crate) struct WindowedFft {
     level: usize,
@@ -19,6 +22,8 @@ pub(crate) struct WindowedFft {
     packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
     power: Vec<f32>,
+    /// The power of the bins from here up is left at zero.
+    wanted_bins: usize,
     /// Makes the bins around a full-scale sine add up to one.
     pub power_scale: f32,
     pub bin_hz: f32,
@@ -71,8 +76,16 @@ impl WindowedFft {
             packed: vec![Complex32::ZERO; size / 2],
             scratch: vec![Complex32::ZERO; half_plan.get_outofplace_scratch_len()],
             power: vec![0.0; size / 2 + 1],
+            wanted_bins: size / 2 + 1,
             half_plan,
         }
+    }
+
+    /// Saves working out the power of the bins above `top_hz`.
+    pub fn up_to(mut self, top_hz: f32) -> Self {
+        let bins = (top_hz / self.bin_hz) as usize + 1;
+        self.wanted_bins = (1 + bins.next_multiple_of(4 * LANES)).min(self.power.len());
+        self
     }
 
     pub fn bin_count(&self) -> usize {
@@ -92,7 +105,7 @@ impl WindowedFft {
             &self.cosines,
             &self.sines,
             self.power_scale,
-            &mut self.power,
+            &mut self.power[..self.wanted_bins],
         );
         &self.power
     }
@@ -211,7 +224,9 @@ fn unpack_power(
     power: &mut [f32],
 ) {
     power[0] = scale * (packed[0].re + packed[0].im).powi(2);
-    power[packed.len()] = scale * (packed[0].re - packed[0].im).powi(2);
+    if let Some(nyquist) = power.get_mut(packed.len()) {
+        *nyquist = scale * (packed[0].re - packed[0].im).powi(2);
+    }
     for (power, bin) in power[1..]
         .iter_mut()
         .zip(doubled_bins(packed, cosines, sines))

@@ -7,6 +7,8 @@ use crate::math::LANES;
 /// Non-zero taps on each side of the half-band filter's centre.
 const PAIRS: usize = 10;
 const TAPS: usize = 4 * PAIRS - 1;
+/// The side taps take this many more samples than the filter gives, in whole lanes.
+const SPARE: usize = (2 * PAIRS - 1).next_multiple_of(LANES);
 /// A decimated level is flat, with aliases 85 dB down, up to this share of its rate.
 const CLEAN_SHARE: f64 = 0.35;
 /// Longer than the longest analysis window.
@@ -26,15 +28,12 @@ struct Level {
 }
 
 impl Level {
-    /// Makes room for `count` samples and returns it.
-    fn grow(&mut self, count: usize) -> &mut [f32] {
+    /// Counts so many more samples, and makes sure that they fit.
+    fn make_room(&mut self, count: usize) {
         if self.samples.len() + count > self.samples.capacity() {
             self.samples.drain(..self.samples.len() - self.keep);
         }
-        let start = self.samples.len();
-        self.samples.resize(start + count, 0.0);
         self.received += count as u64;
-        &mut self.samples[start..]
     }
 }
 
@@ -43,7 +42,8 @@ pub(crate) struct Pyramid {
     rate_hz: f64,
     levels: Vec<Level>,
     taps: [f32; PAIRS],
-    odd_samples: Vec<f32>,
+    /// The samples that the side taps fall on.
+    sides: Vec<f32>,
 }
 
 impl Pyramid {
@@ -67,7 +67,7 @@ impl Pyramid {
             rate_hz,
             levels,
             taps: half_band_taps(),
-            odd_samples: vec![0.0; max_block + TAPS],
+            sides: vec![0.0; max_block + LANES + SPARE],
         }
     }
 
@@ -93,7 +93,8 @@ impl Pyramid {
     }
 
     pub fn push(&mut self, block: &[f32]) {
-        self.levels[0].grow(block.len()).copy_from_slice(block);
+        self.levels[0].make_room(block.len());
+        self.levels[0].samples.extend_from_slice(block);
         for index in 1..self.levels.len() {
             let (above, below) = self.levels.split_at_mut(index);
             let above = &above[index - 1];
@@ -102,9 +103,19 @@ impl Pyramid {
             if count == 0 {
                 return;
             }
+            below.make_room(count);
+            below.samples.resize(below.samples.len() + count, 0.0);
+            // Slow levels get only a few samples a hop. Whole lanes are quicker, so some are filtered again.
+            let count = count.next_multiple_of(LANES);
             let end = above.samples.len() - (above.received % 2) as usize;
-            let input = &above.samples[end - (2 * (count - 1) + TAPS)..end];
-            halve(input, &self.taps, &mut self.odd_samples, below.grow(count));
+            let input = &above.samples[end + 1 - 2 * (count + SPARE)..end];
+            let first = below.samples.len() - count;
+            halve(
+                input,
+                &self.taps,
+                &mut self.sides,
+                &mut below.samples[first..],
+            );
         }
     }
 
@@ -155,23 +166,25 @@ fn half_band_taps() -> [f32; PAIRS] {
     taps.map(|tap| (0.25 * tap / side_sum) as f32)
 }
 
+/// `output` is whole lanes, and `input` one sample short of twice as many as that and `SPARE`.
 #[multiversion(targets("x86_64+avx2"))]
 fn halve(input: &[f32], taps: &[f32; PAIRS], scratch: &mut [f32], output: &mut [f32]) {
     // The side taps all fall on every second sample: gathered, they make a dense filter.
-    let count = output.len();
-    let sides = &mut scratch[..count + 2 * PAIRS - 1];
-    let (pairs, last) = input.as_chunks::<2>();
-    for (side, pair) in sides.iter_mut().zip(pairs) {
-        *side = pair[0];
+    let every_second = |start: usize| -> [f32; LANES] {
+        let run: &[f32; 2 * LANES - 1] = input[start..].first_chunk().expect("whole lanes");
+        std::array::from_fn(|lane| run[2 * lane])
+    };
+    let sides = &mut scratch[..output.len() + SPARE];
+    for (index, lanes) in sides.as_chunks_mut().0.iter_mut().enumerate() {
+        *lanes = every_second(2 * LANES * index);
     }
-    sides[count + 2 * PAIRS - 2] = last[0];
-    for (out, pair) in output.iter_mut().zip(&pairs[PAIRS - 1..]) {
-        *out = 0.5 * pair[1];
-    }
-    // Slow levels get only a few samples a hop, so the last lanes are filtered too, and dropped.
-    let spans = scratch.windows(LANES + 2 * PAIRS - 1).step_by(LANES);
-    for (outputs, span) in output.chunks_mut(LANES).zip(spans) {
-        let mut sums = [0.0; LANES];
+    let unused = SPARE + 1 - 2 * PAIRS;
+    let spans = sides[unused..]
+        .windows(LANES + 2 * PAIRS - 1)
+        .step_by(LANES);
+    for (index, (outputs, span)) in output.as_chunks_mut().0.iter_mut().zip(spans).enumerate() {
+        let centres = every_second(2 * (LANES * index + unused + PAIRS) - 1);
+        let mut sums: [f32; LANES] = centres.map(|centre| 0.5 * centre);
         for (pair, tap) in taps.iter().enumerate() {
             let early = &span[pair..][..LANES];
             let late = &span[2 * PAIRS - 1 - pair..][..LANES];
@@ -179,13 +192,7 @@ fn halve(input: &[f32], taps: &[f32; PAIRS], scratch: &mut [f32], output: &mut [
                 sums[lane] += tap * (early[lane] + late[lane]);
             }
         }
-        match <&mut [f32; LANES]>::try_from(&mut *outputs) {
-            Ok(whole) => *whole = std::array::from_fn(|lane| whole[lane] + sums[lane]),
-            Err(_) => outputs
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(out, sum)| *out += sum),
-        }
+        *outputs = sums;
     }
 }
 

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use crate::{
     fft::WindowedFft,
     local_maxima::LocalMaxima,
-    math::{dot, fast_log2, parabola_peak},
+    math::{LANES, dot, fast_log2, parabola_peak},
     pyramid::Pyramid,
 };
 
@@ -28,6 +28,8 @@ const WINDOW_S: f64 = 0.34;
 const FLOOR_RATIO: f32 = 2.0;
 const FLOOR_REACH_HZ: f32 = 65.0;
 const SILENCE: f32 = 1e-8;
+/// Peaks are measured this many at a time.
+const BATCH: usize = 16;
 
 /// The weight of each pitch class from C, in the bass and in the range of chords.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +48,10 @@ impl Add for Chroma {
 }
 
 impl Chroma {
+    pub fn registers(&self) -> &[[f32; 12]; 2] {
+        &self.0
+    }
+
     /// 0 for the same harmony, and about 1 for an unrelated one.
     pub fn change_to(&self, other: &Self) -> f32 {
         // The roots keep one loud note from standing for the whole chord.
@@ -72,6 +78,64 @@ pub(crate) struct Peaks {
     pub chroma: Chroma,
 }
 
+impl Peaks {
+    fn add(&mut self, weight: f32, semitones: f32, tuning_semitones: f32) {
+        // Converting through 32 bits takes one instruction, and through 64 several.
+        let whole = |value: f32| value as u32 as usize;
+        let exact_step = semitones * STEPS as f32;
+        let step = whole(exact_step + 0.5) % FINE_CLASSES;
+        let register =
+            ((semitones - LOWEST_REGISTER) / REGISTER_SPAN).clamp(0.0, REGISTERS as f32 - 1.001);
+        let lower = whole(register);
+        let upper_weight = weight * (register - lower as f32);
+        self.fine[lower][step] += weight - upper_weight;
+        self.fine[lower + 1][step] += upper_weight;
+        // Shared between two steps, so that the tuning comes out finer than one.
+        let below = whole(exact_step);
+        let above_weight = weight * (exact_step - below as f32);
+        self.steps[below % STEPS] += weight - above_weight;
+        self.steps[(below + 1) % STEPS] += above_weight;
+        let class = whole(semitones - tuning_semitones + 0.5) % 12;
+        for (weights, range_hz) in self.chroma.0.iter_mut().zip([BASS_HZ, CHORDS_HZ]) {
+            if (semitones_of(range_hz.start)..semitones_of(range_hz.end)).contains(&semitones) {
+                weights[class] += weight;
+            }
+        }
+    }
+}
+
+/// Above C0.
+#[inline(always)]
+fn semitones_of(hz: f32) -> f32 {
+    12.0 * fast_log2(hz / C0_HZ)
+}
+
+/// The weights and the pitches of the peaks on up to a batch of bins.
+#[multiversion(targets("x86_64+avx2"))]
+fn measure(
+    amplitudes: &[f32],
+    floors: &[f32],
+    bins: &[usize],
+    bin_hz: f32,
+) -> ([f32; BATCH], [f32; BATCH]) {
+    let [mut places, mut under, mut before, mut at, mut after] = [[1.0; BATCH]; 5];
+    for (index, &bin) in bins.iter().enumerate().take(BATCH) {
+        places[index] = bin as u32 as f32;
+        under[index] = floors[bin];
+        before[index] = amplitudes[bin - 1];
+        at[index] = amplitudes[bin];
+        after[index] = amplitudes[bin + 1];
+    }
+    let [mut weights, mut semitones] = [[0.0; BATCH]; 2];
+    for index in 0..BATCH {
+        let log = |amplitudes: &[f32; BATCH]| fast_log2(amplitudes[index] + 1e-20);
+        let offset = parabola_peak(log(&before), log(&at), log(&after)).0;
+        weights[index] = at[index].sqrt() - under[index].sqrt();
+        semitones[index] = semitones_of((places[index] + offset) * bin_hz);
+    }
+    (weights, semitones)
+}
+
 pub(crate) struct ChromaAnalyser {
     fft: WindowedFft,
     amplitudes: Vec<f32>,
@@ -91,7 +155,7 @@ impl ChromaAnalyser {
     pub const DELAY_S: f64 = WINDOW_S / 2.0;
 
     pub fn new(pyramid: &Pyramid) -> Self {
-        let fft = WindowedFft::covering(pyramid, Self::TOP_HZ, WINDOW_S);
+        let fft = WindowedFft::covering(pyramid, Self::TOP_HZ, WINDOW_S).up_to(RANGE_HZ.end);
         let bins = ((RANGE_HZ.end / fft.bin_hz) as usize).min(fft.bin_count());
         let reach = (FLOOR_REACH_HZ / fft.bin_hz) as usize;
         let around = |bin: usize| (bin + reach + 1).min(bins) - bin.saturating_sub(reach);
@@ -122,28 +186,10 @@ impl ChromaAnalyser {
             steps: [0.0; STEPS],
             chroma: Chroma::default(),
         };
-        for &bin in peak_bins {
-            let weight = self.amplitudes[bin].sqrt() - self.floors[bin].sqrt();
-            let [before, at, after] =
-                [bin - 1, bin, bin + 1].map(|bin| fast_log2(self.amplitudes[bin] + 1e-20));
-            let hz = (bin as f32 + parabola_peak(before, at, after).0) * bin_hz;
-            let semitones = 12.0 * fast_log2(hz / C0_HZ);
-            let step = (semitones * STEPS as f32 + 0.5) as usize;
-            let register = ((semitones - LOWEST_REGISTER) / REGISTER_SPAN)
-                .clamp(0.0, REGISTERS as f32 - 1.001);
-            let lower = register as usize;
-            let upper_weight = weight * (register - lower as f32);
-            peaks.fine[lower][step % FINE_CLASSES] += weight - upper_weight;
-            peaks.fine[lower + 1][step % FINE_CLASSES] += upper_weight;
-            // Shared between two steps, so that the tuning comes out finer than one.
-            let exact_step = semitones * STEPS as f32;
-            let below = exact_step as usize;
-            let above_weight = weight * (exact_step - below as f32);
-            peaks.steps[below % STEPS] += weight - above_weight;
-            peaks.steps[(below + 1) % STEPS] += above_weight;
-            let class = (semitones - tuning_semitones + 0.5) as usize % 12;
-            for (weights, range_hz) in peaks.chroma.0.iter_mut().zip([BASS_HZ, CHORDS_HZ]) {
-                weights[class] += if range_hz.contains(&hz) { weight } else { 0.0 };
+        for bins in peak_bins.chunks(BATCH) {
+            let (weights, semitones) = measure(&self.amplitudes, &self.floors, bins, bin_hz);
+            for (&weight, semitones) in weights[..bins.len()].iter().zip(semitones) {
+                peaks.add(weight, semitones, tuning_semitones);
             }
         }
         let scale = 1.0 / (peaks.steps.iter().sum::<f32>() + 1e-20);
@@ -163,9 +209,14 @@ impl ChromaAnalyser {
         let mut total = 0.0;
         // Bins past either end add nothing, so that every bin's surroundings are two look-ups.
         let (sums, beyond) = self.sums[reach + 1..].split_at_mut(self.amplitudes.len());
-        for (sum, amplitude) in sums.iter_mut().zip(&self.amplitudes) {
-            total += amplitude;
-            *sum = total;
+        // In short runs, so that few additions have to wait for the one before.
+        for (sums, amplitudes) in sums.chunks_mut(LANES).zip(self.amplitudes.chunks(LANES)) {
+            let mut run = 0.0;
+            for (sum, amplitude) in sums.iter_mut().zip(amplitudes) {
+                run += amplitude;
+                *sum = total + run;
+            }
+            total += run;
         }
         beyond.fill(total);
         set_floors(&self.sums, &self.floor_scales, &mut self.floors);

@@ -143,13 +143,17 @@ impl Framer {
 
     /// Twelve classes, the first of which is centred on the step `first`.
     fn folded(&self, fine: &[f32; FINE_CLASSES], first: i32) -> [f32; 12] {
-        let at = |step: i32| fine[step.rem_euclid(FINE_CLASSES as i32) as usize];
+        // With a class from the other end on each side, so that no step has to wrap around.
+        let mut padded = [0.0; FINE_CLASSES + 2 * STEPS];
+        padded[..STEPS].copy_from_slice(&fine[FINE_CLASSES - STEPS..]);
+        padded[STEPS..][..FINE_CLASSES].copy_from_slice(fine);
+        padded[STEPS + FINE_CLASSES..].copy_from_slice(&fine[..STEPS]);
         from_fn(|class| {
-            let centre = first + (STEPS * class) as i32;
-            let sides = (1..)
-                .zip(&self.nearness[1..])
-                .map(|(steps, share)| share * (at(centre - steps) + at(centre + steps)));
-            (at(centre) + sides.sum::<f32>()) / WINDOWS_A_FRAME as f32
+            let centre = (STEPS * (class + 1)).wrapping_add_signed(first as isize);
+            let sides = (1..STEPS / 2).map(|steps| {
+                self.nearness[steps] * (padded[centre - steps] + padded[centre + steps])
+            });
+            (padded[centre] + sides.sum::<f32>()) / WINDOWS_A_FRAME as f32
         })
     }
 }
