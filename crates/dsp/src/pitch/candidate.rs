@@ -10,12 +10,12 @@ pub(super) const TOP_HARMONIC: f32 = 15.5;
 /// Noise alone makes peaks this high.
 const CHANCE_CLEARANCE_DB: f32 = 9.0;
 /// The partials of a note under this lie so close that they raise the noise floor, by up to that much.
-const CROWDED_HZ: f32 = 75.0;
+const CROWDED_HZ: f32 = 100.0;
 const CROWDED_FLOOR_DB: f32 = 3.0;
 
 /// By this pitch a note is left with one partial that counts, which then does so this many times.
 const ONE_PARTIAL_HZ: f32 = 3000.0;
-const LONE_PARTIAL_WEIGHT: f32 = 2.5;
+const LONE_PARTIAL_WEIGHT: f32 = 3.5;
 const LONE_SHARE: f32 = 0.7;
 
 #[derive(Clone, Copy, Debug)]

@@ -41,14 +41,14 @@ struct HarmonicSeries {
 }
 
 impl HarmonicSeries {
-    fn learn(&mut self, amplitude: f32, hop_s: f32) {
-        self.evidence += (1.0 - self.evidence) * ease(hop_s, LEARN_S);
+    fn learn(&mut self, amplitude: f32, step_s: f32) {
+        self.evidence += (1.0 - self.evidence) * ease(step_s, LEARN_S);
         self.amplitude = amplitude;
     }
 
-    fn fade(&mut self, peaks: &[Peak], hop_s: f32) {
+    fn fade(&mut self, peaks: &[Peak], step_s: f32) {
         if within(peaks, self.hz, HIDING_HZ).is_none() {
-            self.evidence *= 1.0 - ease(hop_s, FORGET_S);
+            self.evidence *= 1.0 - ease(step_s, FORGET_S);
         }
     }
 
@@ -66,23 +66,23 @@ struct Ripple {
 }
 
 impl Ripple {
-    fn follow(&mut self, peaks: &[Peak], listened_s: f32, hop_s: f32) {
+    fn follow(&mut self, peaks: &[Peak], listened_s: f32, step_s: f32) {
         let is_filling = listened_s < FILLING_S;
         let tolerance = RIPPLE_TOLERANCE * if is_filling { 3.0 } else { 1.0 };
-        if listened_s < FILLING_S + 2.0 * hop_s {
+        if listened_s < FILLING_S + 2.0 * step_s {
             self.series.evidence = 0.0;
         }
         let Some(amplitude) = self.strength(peaks, tolerance) else {
             self.kept_s = 0.0;
-            return self.series.fade(peaks, hop_s);
+            return self.series.fade(peaks, step_s);
         };
         let change = (amplitude / self.kept_amplitude).max(self.kept_amplitude / amplitude);
         if change > RIPPLE_CHANGE || is_filling {
             self.kept_amplitude = amplitude;
             self.kept_s = 0.0;
         }
-        self.kept_s += hop_s;
-        if self.kept_s > RIPPLE_STEADY_S.min(listened_s - FILLING_S - hop_s) {
+        self.kept_s += step_s;
+        if self.kept_s > RIPPLE_STEADY_S.min(listened_s - FILLING_S - step_s) {
             self.series.evidence = 1.0;
             self.series.amplitude = amplitude;
         } else if amplitude < self.series.amplitude / RIPPLE_CHANGE {
@@ -116,11 +116,10 @@ pub(super) struct HumDetector {
     mains: [HarmonicSeries; 2],
     ripples: [Ripple; 2],
     listened_s: f32,
-    hop_s: f32,
 }
 
 impl HumDetector {
-    pub fn new(hop_s: f32) -> Self {
+    pub fn new() -> Self {
         let series = |hz| HarmonicSeries {
             hz,
             ..HarmonicSeries::default()
@@ -132,24 +131,23 @@ impl HumDetector {
                 ..Ripple::default()
             }),
             listened_s: 0.0,
-            hop_s,
         }
     }
 
     /// Learns from `peaks`, then removes those that hum accounts for.
-    pub fn strip(&mut self, peaks: &mut Vec<Peak>) {
+    pub fn strip(&mut self, peaks: &mut Vec<Peak>, step_s: f32) {
         // A device can give silence before its first sound.
         if !peaks.is_empty() || self.listened_s > 0.0 {
-            self.listened_s += self.hop_s;
+            self.listened_s += step_s;
         }
         for mains in &mut self.mains {
             match within(peaks, mains.hz, TOLERANCE * mains.hz) {
-                Some(line) => mains.learn(line.amplitude, self.hop_s),
-                None => mains.fade(peaks, self.hop_s),
+                Some(line) => mains.learn(line.amplitude, step_s),
+                None => mains.fade(peaks, step_s),
             }
         }
         for ripple in &mut self.ripples {
-            ripple.follow(peaks, self.listened_s, self.hop_s);
+            ripple.follow(peaks, self.listened_s, step_s);
         }
         let highest_hz = self.heard().map(|series| series.hz).reduce(f32::max);
         if let Some(end_hz) = highest_hz.map(|hz| hz * (LINES + 1) as f32) {

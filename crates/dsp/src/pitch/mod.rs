@@ -8,6 +8,7 @@ mod double_stop;
 mod hum;
 mod inharmonicity;
 mod low_pitch;
+mod note_search;
 mod note_segmenter;
 mod note_tracker;
 mod partial_selector;

@@ -103,6 +103,11 @@ impl NoteTracker {
         self.held.map(|held| held.hz)
     }
 
+    /// Whether another pitch is making its case.
+    pub fn has_rival(&self) -> bool {
+        self.rival.is_some()
+    }
+
     /// `winner` is this hop's best note if it passed the gate for new notes; `incumbent` is the
     /// held note if it can still be heard, and `incumbent_standing` its score over the winner's.
     pub fn decide(

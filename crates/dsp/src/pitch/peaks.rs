@@ -22,7 +22,7 @@ const ALIAS_SHARE: f32 = 0.02;
 pub(super) const LONE_PARTIAL_HZ: f32 = 1800.0;
 /// A note above this has all of its partials in the top tier.
 pub(super) const TREBLE_NOTE_HZ: f32 = 1000.0;
-const UNDER_TREBLE_SHARE: f32 = 0.08;
+const UNDER_TREBLE_SHARE: f32 = 0.03;
 const TREBLE_SAMPLES: usize = 256;
 pub(super) const MAX_PEAKS: usize = 96;
 /// Peaks are measured this many at a time.
@@ -56,7 +56,6 @@ struct ResolutionBand {
 pub(super) struct PeakFinder {
     tiers: Vec<ResolutionBand>,
     tops: LocalMaxima,
-    floor_ease: f32,
     pub peaks: Vec<Peak>,
     /// The power of everything in the tuner's range, noise included.
     pub total_power: f32,
@@ -65,11 +64,13 @@ pub(super) struct PeakFinder {
 }
 
 impl PeakFinder {
-    pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
+    pub fn new(pyramid: &Pyramid) -> Self {
         let mut from_hz = LOWEST_HZ;
         let tiers = TIERS.iter().map(|&(to_hz, window_s)| {
             let fft = WindowedFft::covering(pyramid, f64::from(to_hz.min(TOP_LEVEL_HZ)), window_s);
             let bins = ((to_hz / fft.bin_hz) as usize + FLOOR_REACH + 4).min(fft.bin_count());
+            let top_hz = bins as f32 * fft.bin_hz;
+            let fft = fft.up_to(top_hz);
             ResolutionBand {
                 range_hz: std::mem::replace(&mut from_hz, to_hz)..to_hz,
                 // A Hann window is 1.5 bins wide to noise, and wider in zero-padded bins.
@@ -85,15 +86,15 @@ impl PeakFinder {
         Self {
             tops: LocalMaxima::new(most_bins.unwrap_or(0)),
             tiers,
-            floor_ease: ease(hop_s as f32, FLOOR_TIME_S),
             peaks: Vec::with_capacity(MAX_PEAKS),
             total_power: 0.0,
             top_power: 0.0,
         }
     }
 
-    /// Refills `peaks`, lowest first.
-    pub fn find(&mut self, pyramid: &Pyramid) {
+    /// Refills `peaks`, lowest first, `step_s` after the last time.
+    pub fn find(&mut self, pyramid: &Pyramid, step_s: f32) {
+        let floor_ease = ease(step_s, FLOOR_TIME_S);
         self.peaks.clear();
         self.total_power = 0.0;
         for tier in &mut self.tiers {
@@ -114,7 +115,7 @@ impl PeakFinder {
                 &mut tier.log_power,
                 &mut tier.valleys,
                 &mut tier.log_floor,
-                self.floor_ease,
+                floor_ease,
             );
             let tops = self.tops.find(&tier.log_power, bins, |bins| {
                 let floors = tier.log_floor[bins].iter();

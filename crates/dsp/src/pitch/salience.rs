@@ -27,7 +27,7 @@ const MEMORY_S: f32 = 0.04;
 /// Partials 52 dB under the loudest have no vote.
 const FAINT_ROOT: f32 = 0.05;
 /// Votes fade above here, where partials are many and far from harmonic.
-const TREBLE_HZ: f32 = 2000.0;
+const TREBLE_HZ: f32 = 4000.0;
 /// A peak's vote grows over this range of height above the noise.
 const SURE_CLEARANCE_DB: (f32, f32) = (5.0, 18.0);
 
@@ -45,7 +45,6 @@ pub(super) struct Salience {
     scores: Vec<f32>,
     steps: usize,
     tops: LocalMaxima,
-    keep: f32,
 }
 
 #[inline(always)]
@@ -54,7 +53,7 @@ fn step_of(hz: f32) -> f32 {
 }
 
 impl Salience {
-    pub fn new(hop_s: f32) -> Self {
+    pub fn new() -> Self {
         let length = ((4.0 * TOP_HARMONIC).log2() * STEPS_PER_OCTAVE) as usize;
         let tooth = |harmonic: f32| match harmonic as u32 {
             0 => 0.0,
@@ -78,15 +77,15 @@ impl Salience {
             scores: vec![0.0; steps.next_multiple_of(BLOCK)],
             steps,
             tops: LocalMaxima::new(steps),
-            keep: 1.0 - ease(hop_s, MEMORY_S),
         }
     }
 
-    /// Adds this hop's votes to the fading earlier ones.
-    pub fn vote(&mut self, peaks: &PeakColumns) {
+    /// Adds the votes of these peaks to the earlier ones, which fade for `step_s`.
+    pub fn vote(&mut self, peaks: &PeakColumns, step_s: f32) {
+        let share = ease(step_s, MEMORY_S);
         let mut votes = [Vote::default(); MAX_PEAKS];
-        let count = cast_votes(peaks, &mut votes);
-        fade(&mut self.scores, self.keep);
+        let count = cast_votes(peaks, share, &mut votes);
+        fade(&mut self.scores, 1.0 - share);
         add_votes(&votes[..count], &self.kernel, &mut self.scores);
     }
 
@@ -125,7 +124,7 @@ impl Salience {
 
 /// Lists the partials that have a vote, lowest first, and gives their number.
 #[multiversion(targets("x86_64+avx2"))]
-fn cast_votes(peaks: &PeakColumns, votes: &mut [Vote; MAX_PEAKS]) -> usize {
+fn cast_votes(peaks: &PeakColumns, share: f32, votes: &mut [Vote; MAX_PEAKS]) -> usize {
     let count = peaks.count.min(MAX_PEAKS);
     let loudest_root = highest(&peaks.amplitudes).sqrt();
     let mut weights = [0.0; MAX_PEAKS];
@@ -136,7 +135,7 @@ fn cast_votes(peaks: &PeakColumns, votes: &mut [Vote; MAX_PEAKS]) -> usize {
         let loudness = peaks.amplitudes[index].sqrt() - FAINT_ROOT * loudest_root;
         let (unsure_db, sure_db) = SURE_CLEARANCE_DB;
         let certainty = smoothstep(unsure_db, sure_db, peaks.clearances_db[index]);
-        weights[index] = loudness * certainty / (1.0 + hz / TREBLE_HZ).sqrt();
+        weights[index] = share * loudness * certainty / (1.0 + hz / TREBLE_HZ).sqrt();
         first_steps[index] = fast_round(step_of(hz / TOP_HARMONIC));
     }
     let mut cast = 0;

@@ -2,16 +2,13 @@
 
 use super::{
     PARTIALS,
-    candidate::{Candidate, examine},
+    candidate::Candidate,
     double_stop::is_double_stop,
-    hum::HumDetector,
     low_pitch::LowPitchAutocorrelator,
+    note_search::{Contenders, GATE_SHARE, NoteSearch},
     note_tracker::{NoteDecision, NoteTracker},
     partial_selector::{FrequencyEstimate, PartialSelector},
-    peak_columns::PeakColumns,
-    peaks::{PeakFinder, TREBLE_NOTE_HZ},
     phase::PhaseTracker,
-    salience::Salience,
     smoother::PitchSmoother,
 };
 use crate::{
@@ -20,19 +17,10 @@ use crate::{
     pyramid::Pyramid,
 };
 
+/// A reading that changes by more than this from hop to hop is on the move.
+const MOVING_CENTS: f64 = 4.0;
 /// A bare deep tone gives way to any note above this, as rumble should.
 const ABOVE_LOW_PITCH_HZ: f32 = 35.0;
-/// What a new note must reach, and the less that keeps a held one. All are relative to the noise.
-const GATE_CLARITY_DB: f32 = 18.0;
-const GATE_SHARE: f32 = 0.3;
-const HOLD_EVIDENCE_DB: f32 = 6.0;
-const HOLD_SHARE: f32 = 0.15;
-const HOLD_STANDING: f32 = 0.2;
-/// A treble note dies fast, but stays clear of the talk under it, so it is kept on much less.
-const TREBLE_HOLD_SHARE: f32 = 0.04;
-const TREBLE_HOLD_STANDING: f32 = 0.03;
-/// A candidate's salience is weighted by this power of its share of the sound.
-const SHARE_EXPONENT: f32 = 0.4;
 /// A tuning with more notes is a keyboard or a harp.
 const MOST_STRINGS: usize = 12;
 /// Outlasts the noise of a change of bow, and the release of the note.
@@ -73,15 +61,17 @@ pub struct PitchReading {
 
 pub(crate) struct PitchEstimator {
     hop_s: f64,
+    /// The shortest window is four hops long, so while nothing changes, every second search is left out.
+    skips_search: bool,
+    hops_since_search: u8,
+    contenders: Contenders,
     targets: Targets,
     /// Empty for a keyboard, on which any note may be meant.
     strings_hz: Vec<f32>,
     /// How long ago two strings were last heard together.
     since_double_stop_s: f64,
-    finder: PeakFinder,
+    notes: NoteSearch,
     low_pitch: LowPitchAutocorrelator,
-    hum: HumDetector,
-    salience: Salience,
     note_tracker: NoteTracker,
     phase: PhaseTracker,
     smoother: PitchSmoother,
@@ -95,13 +85,14 @@ impl PitchEstimator {
     pub fn new(pyramid: &Pyramid, hop_s: f64) -> Self {
         Self {
             hop_s,
+            skips_search: false,
+            hops_since_search: 0,
+            contenders: Contenders::default(),
             targets: Targets::default(),
             strings_hz: Vec::new(),
             since_double_stop_s: DOUBLE_STOP_HOLD_S,
-            finder: PeakFinder::new(pyramid, hop_s),
+            notes: NoteSearch::new(pyramid),
             low_pitch: LowPitchAutocorrelator::new(pyramid),
-            hum: HumDetector::new(hop_s as f32),
-            salience: Salience::new(hop_s as f32),
             note_tracker: NoteTracker::new(hop_s as f32),
             phase: PhaseTracker::default(),
             smoother: PitchSmoother::default(),
@@ -127,6 +118,7 @@ impl PitchEstimator {
     }
 
     pub fn analyse(&mut self, pyramid: &Pyramid) -> Option<PitchReading> {
+        let before = self.reading;
         self.reading = match self.find_note(pyramid) {
             NoteDecision::Silent => None,
             NoteDecision::Waiting => {
@@ -148,65 +140,46 @@ impl PitchEstimator {
                 Some(self.report(hz, note))
             }
         };
+        self.skips_search = self.hops_since_search == 0 && self.is_settled(before);
         let reading = self
             .reading
             .filter(|reading| RANGE_HZ.contains(&reading.hz))?;
         self.since_double_stop_s += self.hop_s;
-        if is_double_stop(reading.hz as f32, &self.strings_hz, &self.finder.peaks) {
+        if is_double_stop(
+            reading.hz as f32,
+            &self.strings_hz,
+            &self.notes.finder.peaks,
+        ) {
             self.since_double_stop_s = 0.0;
         }
         (self.since_double_stop_s >= DOUBLE_STOP_HOLD_S).then_some(reading)
     }
 
+    /// Whether no note is starting, and none has moved since the reading `before`.
+    fn is_settled(&self, before: Option<PitchReading>) -> bool {
+        let has_moved = self.reading.is_some_and(|now| {
+            before.is_none_or(|before| cents_between(now.hz, before.hz).abs() > MOVING_CENTS)
+        });
+        !has_moved && !self.note_tracker.has_rival()
+    }
+
     fn find_note(&mut self, pyramid: &Pyramid) -> NoteDecision {
-        self.finder.find(pyramid);
-        self.hum.strip(&mut self.finder.peaks);
-        let peaks = &PeakColumns::of(&self.finder.peaks);
-        let total_power = self.finder.total_power;
-        self.salience.vote(peaks);
-        let favourites = self.salience.favourites();
-        let judged = |hz: f32| {
-            examine(hz, peaks, self.finder.rival_power(hz)).map(|note| {
-                (
-                    note,
-                    self.salience.score_near(hz) * note.share.powf(SHARE_EXPONENT),
-                )
-            })
-        };
-        let best = favourites
-            .filter_map(judged)
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        // The many peaks of a knock outvote one high partial, without making a note.
-        let is_clear = |(note, _): &(Candidate, f32)| {
-            note.clarity_db() > GATE_CLARITY_DB && note.share > GATE_SHARE
-        };
-        let lone = || judged(self.finder.loudest_high_peak()?.hz).filter(is_clear);
-        let best = best.filter(is_clear).or_else(lone).or(best);
-        let held = self.note_tracker.held_hz().and_then(judged);
-        let standing = held.zip(best).map_or(0.0, |(held, best)| held.1 / best.1);
-        let incumbent = held.map(|held| held.0).filter(|held| {
-            let (least_share, least_standing) = match held.hz > TREBLE_NOTE_HZ {
-                true => (TREBLE_HOLD_SHARE, TREBLE_HOLD_STANDING),
-                false => (HOLD_SHARE, HOLD_STANDING),
-            };
-            held.evidence_db > HOLD_EVIDENCE_DB
-                && held.share > least_share
-                && standing > least_standing
-        });
-        let best = best.map(|best| best.0);
-        // A rival to a faint held note only has to be about as clear as that note.
-        let needed = incumbent
-            .map_or(f32::INFINITY, |held| 0.9 * held.clarity_db())
-            .min(GATE_CLARITY_DB);
-        let winner = best.filter(|best| {
-            !self.hum.forbids(best.hz)
-                && best.clarity_db() > needed
-                && (incumbent.is_some() || best.share > GATE_SHARE)
-        });
+        self.hops_since_search += 1;
+        if !self.skips_search {
+            let step_s = f32::from(std::mem::take(&mut self.hops_since_search)) * self.hop_s as f32;
+            self.contenders = self
+                .notes
+                .search(pyramid, self.note_tracker.held_hz(), step_s);
+        }
+        let Contenders {
+            winner,
+            incumbent,
+            standing,
+        } = self.contenders;
         let is_higher =
             |note: Option<Candidate>| note.is_some_and(|note| note.hz > ABOVE_LOW_PITCH_HZ);
         if let Some(low_pitch) = self.low_pitch.listen(pyramid)
-            && low_pitch.candidate.power > GATE_SHARE * total_power
+            && low_pitch.candidate.power > GATE_SHARE * self.notes.finder.total_power
             && (low_pitch.is_rich || !(is_higher(winner) || is_higher(incumbent)))
         {
             // The peaks would name one of its harmonics.
@@ -256,8 +229,8 @@ impl PitchEstimator {
         let leakage = (LEAKAGE * self.strongest_amplitude()).powi(2) + 1e-20;
         std::array::from_fn(|index| {
             let hz = self.oscillator_hz as f32 * (index + 1) as f32;
-            self.finder.noise_density(hz) * width_hz
-                + self.hum.amplitude_near(hz, width_hz).powi(2)
+            self.notes.finder.noise_density(hz) * width_hz
+                + self.notes.hum.amplitude_near(hz, width_hz).powi(2)
                 + leakage
         })
     }
