@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(fastmath=True, nogil=True)(function))
+    return cast(Function, numba.njit(fastmath=True, nogil=True, error_model="numpy")(function))
 
 
 def pick(rng: Random, items: Sequence[Item]) -> Item:
@@ -36,4 +36,5 @@ def wander(rng: Random, count: int, knots: int) -> Array:
 
 def normalised(sound: Array) -> Array:
     """At unit power, unless it is silent."""
-    return np.asarray(sound / (np.sqrt(np.mean(np.square(sound))) + 1e-9), np.float32)
+    sound = np.asarray(sound, np.float32)
+    return np.asarray(sound / np.float32(np.sqrt(sound @ sound / len(sound)) + 1e-9))

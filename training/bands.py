@@ -50,6 +50,8 @@ def band_powers(sound: Array) -> Array:
 
 
 def stored(sound: Array) -> Array:
+    if not sound.any():
+        return np.zeros((len(sound) // HOP, BANDS), np.uint8)
     levels = 220 + 20 * np.log10(band_powers(sound) + 1e-20)
     return np.asarray(np.clip(np.round(levels), 0, 255), np.uint8)
 

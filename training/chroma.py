@@ -1,4 +1,6 @@
-"""What the key network hears. `crates/dsp/src/key/chroma.rs` does the same."""
+"""Which pitch classes sound: what the key network hears, and the beat network too.
+
+`crates/dsp/src/key/chroma.rs` does the same."""
 
 import numpy as np
 import scipy.fft
@@ -8,6 +10,7 @@ from bands import RATE_HZ
 
 WINDOW = round(0.34 * RATE_HZ)
 HOP = RATE_HZ // 10
+HOP_S = HOP / RATE_HZ
 FFT_SIZE = 8192
 BIN_HZ = RATE_HZ / FFT_SIZE
 LOWEST_BIN = int(40 / BIN_HZ)
@@ -21,14 +24,16 @@ REGISTERS = 4
 # In semitones above C0: the middle of the lowest register, and the way to the next.
 LOWEST_REGISTER = 26.0
 REGISTER_SPAN = 18.0
+# The beat network hears the bass and the chords.
+RANGES_HZ = ((50.0, 220.0), (200.0, 1600.0))
 WINDOWS_A_FRAME = 4
 _HANN = (np.sin(np.pi * (np.arange(WINDOW) + 0.5) / WINDOW) ** 2).astype(np.float32)
 
 
 @compiled
 def peak_histograms(amplitudes: Array) -> Array:
-    """By window, register and step. Each window's weights add up to one."""
-    histograms = np.zeros((len(amplitudes), REGISTERS, 12 * STEPS), np.float32)
+    """By window, row and step. The rows are the registers, and then the ranges."""
+    histograms = np.zeros((len(amplitudes), REGISTERS + len(RANGES_HZ), 12 * STEPS), np.float32)
     for window in range(len(amplitudes)):
         row = amplitudes[window]
         sums = np.concatenate((np.zeros(1), np.cumsum(row.astype(np.float64))))
@@ -43,13 +48,17 @@ def peak_histograms(amplitudes: Array) -> Array:
             before = np.log(row[peak - 1] + 1e-20)
             after = np.log(row[peak + 1] + 1e-20)
             offset = 0.5 * (before - after) / (before - 2 * np.log(row[peak]) + after - 1e-12)
-            semitones = 12 * np.log2((peak + offset) * BIN_HZ / C0_HZ)
+            hz = (peak + offset) * BIN_HZ
+            semitones = 12 * np.log2(hz / C0_HZ)
             register = min(max((semitones - LOWEST_REGISTER) / REGISTER_SPAN, 0), REGISTERS - 1.001)
             step = int(semitones * STEPS + 0.5) % (12 * STEPS)
             weight = np.sqrt(row[peak]) - np.sqrt(floor)
             histograms[window, int(register), step] += weight * (1 - register % 1)
             histograms[window, int(register) + 1, step] += weight * (register % 1)
-        histograms[window] /= histograms[window].sum() + 1e-20
+            step_below = int(semitones * STEPS) % (12 * STEPS)
+            for index, (low_hz, high_hz) in enumerate(RANGES_HZ):
+                if low_hz <= hz < high_hz:
+                    histograms[window, REGISTERS + index, step_below] += weight
     return histograms
 
 
@@ -64,14 +73,38 @@ def folded(fine: Array, tuning_steps: int) -> Array:
     return np.concatenate(parts, axis=-2)
 
 
-def frames(sound: Array) -> Array:
-    """By frame, row and pitch class, at the sound's own tuning."""
+def histograms_of(sound: Array) -> Array:
+    if not sound.any():
+        return peak_histograms(np.zeros((len(sound) // HOP, BINS), np.float32))
     padded = np.concatenate([np.zeros(WINDOW - HOP, np.float32), sound.astype(np.float32)])
     windows = np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[::HOP]
-    fine = peak_histograms(np.abs(scipy.fft.rfft(windows * _HANN, FFT_SIZE)[:, :BINS]))
+    return peak_histograms(np.abs(scipy.fft.rfft(windows * _HANN, FFT_SIZE)[:, :BINS]))
+
+
+def tuning_steps(histograms: Array) -> float:
+    turns = np.exp(2j * np.pi * np.arange(12 * STEPS) / STEPS)
+    total = histograms[..., :REGISTERS, :].reshape(-1, 12 * STEPS).sum(axis=0)
+    return float(np.angle(total @ turns) / (2 * np.pi) * STEPS)
+
+
+def ranges_at(histograms: Array, tuning_steps: int) -> Array:
+    """The pitch classes of the bass and of the chords."""
+    centred = np.roll(histograms[..., REGISTERS:, :], STEPS // 2 - tuning_steps, axis=-1)
+    return np.asarray(centred.reshape(*centred.shape[:-1], 12, STEPS).sum(axis=-1))
+
+
+def bass_and_chords(stems: list[Array]) -> Array:
+    """By stem, window, range and pitch class, at the tuning of them all."""
+    histograms = np.stack([histograms_of(stem) for stem in stems])
+    return ranges_at(histograms, round(tuning_steps(histograms)))
+
+
+def frames(sound: Array) -> Array:
+    """For the key: by frame, row and pitch class, at the sound's own tuning."""
+    fine = histograms_of(sound)[:, :REGISTERS]
+    fine /= fine.sum(axis=(1, 2), keepdims=True) + np.float32(1e-20)
     fine = fine[: len(fine) // WINDOWS_A_FRAME * WINDOWS_A_FRAME]
     fine = fine.reshape(-1, WINDOWS_A_FRAME, REGISTERS, 12 * STEPS).mean(axis=1)
-    turns = np.exp(2j * np.pi * np.arange(12 * STEPS) / STEPS)
-    tuning_steps = np.angle(np.sum(fine @ turns)) / (2 * np.pi) * STEPS
     # The app keeps sums for every second step.
-    return folded(fine, int(np.clip(2 * round(tuning_steps / 2), -4, 4))).astype(np.float16)
+    nearest = int(np.clip(2 * round(tuning_steps(fine) / 2), -4, 4))
+    return folded(fine, nearest).astype(np.float16)

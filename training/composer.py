@@ -1,6 +1,7 @@
 """Writes a song in one of the genres, or a drummer's practice beat."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ import score as drum
 from arrays import Random, chance, pick
 from bands import CLIP_S
 from genres import GENRES, Genre
-from harmony import Harmony, melody, random_harmony, within_octave
+from harmony import Harmony, random_harmony, within_octave
+from melody import free_line, tune
 from score import Note, Part, Role, Score
 
 
@@ -144,31 +146,66 @@ def pad(rng: Random, score: Score, harmony: Harmony) -> Part:
     return Part(Role.CHORDS, pick(rng, genres.PADS), notes)
 
 
+def melody(rng: Random, score: Score, harmony: Harmony, triplets: bool) -> list[Note]:
+    bars = bars_needed(score)
+    quick = score.swing_beats < 1 or (score.swing == 0.5 and score.bpm < rng.uniform(70, 135))
+    step_beats = 1 / 3 if triplets else 0.25 if quick else 0.5
+    is_classical = score.rubato >= 0.7
+    if chance(rng, 0.12 if is_classical else 0.45):
+        return free_line(rng, harmony, bars * score.beats_per_bar, step_beats)
+    lean = 0.0 if is_classical else pick(rng, (0.0, 0.3, 0.6))
+    return tune(rng, harmony, bars, score.beats_per_bar, step_beats, lean)
+
+
 def add_tunes(
     rng: Random, score: Score, harmony: Harmony, leads: tuple[int, ...], triplets: bool
 ) -> None:
-    beats = bars_needed(score) * score.beats_per_bar
-    quick = score.swing_beats < 1 or (score.swing == 0.5 and score.bpm < rng.uniform(70, 135))
-    step_beats = 1 / 3 if triplets else 0.25 if quick else 0.5
     if chance(rng, 0.6):
-        score.parts.append(
-            Part(Role.LEAD, pick(rng, leads), melody(rng, harmony, beats, step_beats))
-        )
-    score.parts.append(Part(Role.VOICE, 0, melody(rng, harmony, beats, step_beats)))
+        score.parts.append(Part(Role.LEAD, pick(rng, leads), melody(rng, score, harmony, triplets)))
+    score.parts.append(Part(Role.VOICE, 0, melody(rng, score, harmony, triplets)))
+
+
+def counterpoint(rng: Random, score: Score, genre: Genre, harmony: Harmony) -> list[Part]:
+    """Independent lines, which an orchestra doubles."""
+    parts = []
+    for octave in (12, 0, -12)[: int(rng.integers(1, 4))]:
+        notes = melody(rng, score, harmony, triplets=False)
+        for shift in (octave, octave - 12)[: pick(rng, (1, 1, 2))]:
+            doubled = [replace(note, pitch=note.pitch + shift) for note in notes]
+            parts.append(Part(Role.LEAD, pick(rng, genre.programs), doubled))
+    return parts
+
+
+def add_sections(rng: Random, score: Score) -> None:
+    """Players come in, drop out and change their dynamics at bar lines."""
+    section_beats = score.beats_per_bar * pick(rng, (1, 2, 2, 4, 4, 8))
+    spread = pick(rng, (0.0, 0.05, 0.25 if score.rubato >= 0.7 else 0.1))
+    count = bars_needed(score) + 2
+    levels = np.exp(rng.normal(0, spread, count))
+    kept = int(rng.integers(len(score.parts)))
+    for index, part in enumerate(score.parts):
+        may_rest = index != kept and part.role is not Role.DRUMS and chance(rng, 0.35)
+        plays = rng.random(count) > 0.4 * may_rest
+        sections = [int((note.start + 0.1) // section_beats) % count for note in part.notes]
+        part.notes = [
+            replace(note, velocity=note.velocity * levels[section])
+            for note, section in zip(part.notes, sections, strict=True)
+            if plays[section]
+        ]
 
 
 def as_solo(rng: Random, score: Score, genre: Genre) -> list[Part]:
     """One player has the bass, one figure and the tune, and may hold the notes as a pedal does."""
     program = pick(rng, genre.programs)
-    bass_part, figure, *_, tune = score.parts
+    bass_part, figure, *_, top = score.parts
     ring_beats = pick(rng, (0.0, 0.0, 1.0, 2.0))
     for note in bass_part.notes + figure.notes:
         to_bar_line = score.beats_per_bar - note.start % score.beats_per_bar
         note.length = max(note.length, min(ring_beats, to_bar_line))
         note.velocity *= 0.8
     if chance(rng, 0.75):
-        tune.role = Role.LEAD
-    return [Part(part.role, program, part.notes) for part in (bass_part, figure, tune)]
+        top.role = Role.LEAD
+    return [Part(part.role, program, part.notes) for part in (bass_part, figure, top)]
 
 
 def song(rng: Random) -> Score:
@@ -186,13 +223,20 @@ def song(rng: Random) -> Score:
     if genre.kicks:
         score.parts.append(drums(rng, score, genre))
     score.parts.append(bass(rng, score, genre, harmony))
-    score.parts += [chords(rng, score, genre, harmony) for _ in range(pick(rng, (1, 2, 2, 3)))]
+    figures = pick(rng, (0, 1, 1) if genre.has_counterpoint else (1, 2, 2, 3))
+    score.parts += [chords(rng, score, genre, harmony) for _ in range(figures)]
+    if genre.has_counterpoint:
+        score.parts += counterpoint(rng, score, genre, harmony)
     if chance(rng, 0.35):
         score.parts.append(pad(rng, score, harmony))
     triplets = len(genre.basses[0]) == 3 * score.beats_per_bar
     add_tunes(rng, score, harmony, genres.LEADS if genre.kicks else genre.programs, triplets)
     if genre.is_solo:
         score.parts = as_solo(rng, score, genre)
+    elif genre.rubato >= 0.7 and chance(rng, 0.8):
+        # Few such pieces are sung.
+        score.parts.pop()
+    add_sections(rng, score)
     return score
 
 

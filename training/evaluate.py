@@ -61,6 +61,8 @@ def scores(program: str, folder: Path, clip: dict[str, Any]) -> dict[str, float]
     found = {"has tempo": float(summary["bpm"] != ""), "has key": float(summary["key"] != "")}
     if clip["key"]:
         found["key"] = key_score(summary["key"], *clip["key"])
+    if "beats_s" not in clip:
+        return {"key": found["key"]}
     if not clip["beats_s"]:
         return found | {"live beats heard": float(len(live) > 0)}
     for kind, beats in (("live", live), ("file", rows(program, "grid", path))):

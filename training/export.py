@@ -13,7 +13,10 @@ import chroma
 import key_network
 import network
 from arrays import Array
-from bands import RATE_HZ, band_powers, features
+from bands import RATE_HZ, band_powers
+from batches import heard_of
+from layers import Layer
+from mixing import Mix
 from outputs import PLACE
 
 MODEL = Path(__file__).parents[1] / "crates/dsp/src/tempo/model"
@@ -26,7 +29,8 @@ def probe() -> Array:
     """Plucks of a buzzing tone over hiss. The test in `network.rs` makes the same sound."""
     index = np.arange(PROBE_S * RATE_HZ)
     hiss = (index * index * 7919 % 65_521) / 65_521 - 0.5
-    buzz = (index % 109) / 109 - 0.5
+    period = np.array([115, 82, 73])[index // 22_000 % 3]
+    buzz = (index % period) / period - 0.5
     return np.asarray((0.5 * buzz + 0.3 * hiss) * np.exp(-(index % 11_000) / 2000) + 0.01 * hiss)
 
 
@@ -52,15 +56,25 @@ def write_key_network(weights: network.Weights) -> None:
     write_floats([logits], KEY_MODEL / "probe-answers.bin")
 
 
+def quantised(layer: Layer) -> tuple[bytes, Layer]:
+    """As `StoredLayer` in `layers.rs` reads it, and the weights that this leaves."""
+    scales = np.abs(layer["matrix"]).max(axis=0) / np.float32(127)
+    steps = np.round(layer["matrix"] / scales).astype(np.int8)
+    floats = np.concatenate([layer["bias"], scales]).astype("<f4")
+    return floats.tobytes() + steps.tobytes(), layer | {"matrix": steps * scales}
+
+
 def write_beat_network(weights: network.Weights) -> None:
     # The tempo output only helps the training.
     for name in ("live", "file"):
         weights[name] = {part: rows[..., : PLACE.stop] for part, rows in weights[name].items()}
-    parts = [weights[name][part] for name in network.LAYERS for part in ("bias", "matrix")]
-    write_floats(parts, MODEL / "weights.bin")
-    heard = features(band_powers(probe())[1::2])
-    live, file, _ = network.run(weights, heard[:, None], network.fresh_states(1))
-    answers = np.concatenate([live, file], axis=-1)[::ANSWER_EVERY_FRAMES]
+    stored = {name: quantised(weights[name]) for name in network.LAYERS}
+    (MODEL / "weights.bin").write_bytes(b"".join(data for data, _ in stored.values()))
+    chromas = chroma.ranges_at(chroma.histograms_of(probe()), 0)
+    heard = heard_of(Mix(band_powers(probe())[1::2], chromas))
+    rounded = {name: layer for name, (_, layer) in stored.items()}
+    run = network.Run(rounded, heard[:, None], network.State.fresh(1))
+    answers = np.concatenate([run.live, run.file], axis=-1)[::ANSWER_EVERY_FRAMES]
     write_floats([answers], MODEL / "probe-answers.bin")
 
 

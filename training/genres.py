@@ -56,6 +56,7 @@ class Genre:
     # For music with no drums.
     bass_programs: tuple[int, ...] = (0, 0, 42, 43, 45, 48, 70)
     is_solo: bool = False
+    has_counterpoint: bool = False
 
 
 GENRES = {
@@ -284,6 +285,36 @@ GENRES = {
         machine=0.0,
         rubato=0.7,
         harmony="classical",
+    ),
+    "orchestra": Genre(
+        share=8,
+        bpm=(58, 112, 175),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=(EIGHTHS, EIGHTHS, FOUR, HALVES, "9...5...8...5.3.", "9.5.6.6.8.5.7.7."),
+        chords=(EIGHTHS, SIXTEENTHS, FOUR, HALVES, WHOLE, "..9.9.9...9.9.9."),
+        programs=(6, 40, 40, 41, 44, 48, 48, 48, 48, 49, 56, 60, 68, 71, 73),
+        machine=0.0,
+        rubato=0.7,
+        harmony="classical",
+        bass_programs=(42, 42, 43, 45, 48, 48, 70),
+        has_counterpoint=True,
+    ),
+    "orchestra in three": Genre(
+        share=3,
+        bpm=(58, 120, 190),
+        kicks=(),
+        snares=(),
+        cymbals=(),
+        basses=("9...........", "9...6...7...", "9.9.9.9.9.9."),
+        chords=("9.9.9.9.9.9.", "9...9...9...", "9..........."),
+        programs=ORCHESTRA,
+        machine=0.0,
+        rubato=0.7,
+        beats_per_bar=3,
+        harmony="classical",
+        has_counterpoint=True,
     ),
     "minuet": Genre(
         share=3,

@@ -1,11 +1,8 @@
-"""Chord progressions as songs have them, and melodies over them."""
+"""Chord progressions as songs have them."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from arrays import Random, chance, pick
-from score import Note
 
 Scale = tuple[int, ...]
 
@@ -155,34 +152,3 @@ def random_harmony(rng: Random, beats_per_bar: int, style: str = "") -> Harmony:
 
 def within_octave(pitch: int, lowest: int) -> int:
     return lowest + (pitch - lowest) % 12
-
-
-def melody(rng: Random, harmony: Harmony, beats: int, step_beats: float) -> list[Note]:
-    """Phrases with rests between them, some on the beat and some leaning ahead of it."""
-    notes = []
-    lowest = int(rng.integers(4, 7)) * 12 - 3 * int(rng.integers(3))
-    lowest -= lowest % 12
-    syncopation = rng.uniform(0, 0.6)
-    lengths = pick(rng, ((1, 1, 1, 1, 2), (1, 1, 2, 2, 3, 4), (1, 2, 2, 4, 4, 6), (1, 1, 1, 3)))
-    step = int(rng.integers(7))
-    beat = step_beats * int(rng.integers(6))
-    while beat < beats:
-        phrase_end = beat + rng.uniform(2, 12)
-        while beat < phrase_end:
-            length = step_beats * pick(rng, lengths)
-            late = (beat + length) % (2 * step_beats) > 1e-6
-            if length > step_beats and late and not chance(rng, syncopation):
-                length += step_beats
-            step = int(np.clip(step + pick(rng, (-3, -2, -1, -1, 0, 1, 1, 2, 3)), -2, 9))
-            if beat % 1 == 0 and (step - harmony.degree(beat)) % 7 not in (0, 2, 4):
-                step -= 1
-            held = length * rng.uniform(0.7, 1.0)
-            if beat + length >= phrase_end and chance(rng, 0.5):
-                # A phrase tends to come to rest on the tonic, or on its fifth.
-                step = min((0, 4, 7), key=lambda rest: abs(rest - step) + (rest == 4))
-            pitch = harmony.pitch(step, beat, harmony.melody_scale)
-            notes.append(Note(beat, held, lowest + pitch, rng.uniform(70, 115)))
-            beat += length
-        notes[-1].length += pick(rng, (0, 0.5, 1))
-        beat = np.ceil(beat) + pick(rng, (1, 1.5, 2, 2.5, 3.5, 4))
-    return notes

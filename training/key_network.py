@@ -7,14 +7,14 @@ import numpy as np
 
 from arrays import Array, Random
 from chroma import REGISTERS
-from network import Weights, dense
+from network import Weights
 
 # A frame's notes in each register, what lies between them, and the same of the frames before it.
 ROWS = REGISTERS + 2
 # The share of the earlier frames' mean that each frame keeps, which makes it about 2 s long.
 EARLIER_KEEP = 0.8
-CHORDS = 24
-HIDDEN = 24
+CHORDS = 32
+HIDDEN = 48
 # Major, minor, and no key.
 ANSWERS = 3
 KEYS = 24
@@ -60,6 +60,7 @@ def logits(weights: Weights, heard: Array, counted: Array) -> Array:
     """For the major and minor key on each tonic, and then for no key. `counted` weighs the frames."""
     chords = jax.nn.relu(circular(weights["chords"], heard))
     mean = jnp.einsum("cf,cfpo->cop", counted / counted.sum(axis=1, keepdims=True), chords)
-    answers = dense(weights["answers"], jax.nn.relu(circular(weights["hidden"], mean)))
+    hidden = jax.nn.relu(circular(weights["hidden"], mean))
+    answers = hidden @ weights["answers"]["matrix"] + weights["answers"]["bias"]
     keys = answers[..., :2].reshape(-1, KEYS)
     return jnp.concatenate([keys, answers[..., 2].mean(axis=1, keepdims=True)], axis=1)

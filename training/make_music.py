@@ -2,15 +2,17 @@
 
 import sys
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
 
+import beatnet
 import chroma
 import clips
 import composer
+import midi_songs
 import noises
 import recordings
 import rooms
@@ -18,16 +20,19 @@ import soundfonts
 import styles
 import synths
 from arrays import Array, Random, chance, log_uniform, normalised, pick
-from bands import CLIP_S, CLIP_SAMPLES, stored
-from clips import Clip, KeyClip, Recording
+from bands import CLIP_S, CLIP_SAMPLES
+from clips import Clip, KeyClip, Passage, Recording, stems_of
 from genres import HEAVY_GUITARS
 from performance import Performance, doodle, perform
-from score import Note, Part, Role
+from score import Note, Part, Role, Score
 
-BATCHES = 84
+BATCHES = 120
 SONGS_A_BATCH = 36
-AMBIENCE_BATCHES = 8
+AMBIENCE_BATCHES = 12
 AMBIENCES_A_BATCH = 36
+PASSAGE_SAMPLES = 3 * CLIP_SAMPLES
+MOST_PASSAGES = 5
+ROOMS_A_PASSAGE = 2
 BAND = (Role.BASS, Role.CHORDS, Role.LEAD)
 
 
@@ -37,19 +42,27 @@ class Song:
     # Drums, band and voice, each at unit power or silent.
     stems: list[Array]
 
-    def mix(self, rng: Random) -> Array:
-        gains = 10 ** (rng.normal((-3, 0, -2), (4, 1, 4)) / 20)
-        gains[2] *= chance(rng, 0.7)
-        return normalised(np.asarray(gains, np.float32) @ np.stack(self.stems))
+
+def balance(rng: Random) -> Array:
+    """The gains of the three stems in a mix."""
+    gains = 10 ** (rng.normal((-3, 0, -2), (4, 1, 4)) / 20)
+    gains[2] *= chance(rng, 0.7)
+    return np.asarray(gains, np.float32)
 
 
-def random_performance(rng: Random) -> Performance:
+def mixed(gains: Array, stems: list[Array]) -> Array:
+    return normalised(gains @ np.stack(stems))
+
+
+def random_performance(rng: Random, written: list[Score]) -> Performance:
     kind = rng.random()
-    if kind < 0.04:
+    if kind < 0.03:
         return doodle(rng)
-    if kind < 0.11:
+    if kind < 0.08:
         return perform(rng, composer.practice_beat(rng))
-    arranged = styles.arrangement(rng) if kind < 0.45 else None
+    if kind < 0.22:
+        return perform(rng, midi_songs.excerpt(rng, pick(rng, written)))
+    arranged = styles.arrangement(rng) if kind < 0.5 else None
     return perform(rng, arranged or composer.song(rng))
 
 
@@ -78,8 +91,8 @@ def produced(
     return Song(performance, [synths.with_reverb(rng, *sound) for sound in sounds])
 
 
-def songs(rng: Random, batch: int, speech: Array) -> list[Song]:
-    performances = [random_performance(rng) for _ in range(SONGS_A_BATCH)]
+def songs(rng: Random, batch: int, speech: Array, written: list[Score]) -> list[Song]:
+    performances = [random_performance(rng, written) for _ in range(SONGS_A_BATCH)]
     drum_parts = [parts_for(performance, Role.DRUMS) for performance in performances]
     band_parts = [parts_for(performance, *BAND) for performance in performances]
     recorded = SONGS_A_BATCH // 3
@@ -92,10 +105,9 @@ def songs(rng: Random, batch: int, speech: Array) -> list[Song]:
     ]
 
 
-def clip_of(rng: Random, stems: list[Array], beats_s: Array, beats_per_bar: int = 0) -> Clip:
-    response = rooms.impulse_response(rng)
-    in_room = np.stack([stored(rooms.reverberated(stem, response)) for stem in stems])
-    return Clip(np.stack([stored(stem) for stem in stems]), [in_room], beats_s, beats_per_bar)
+def in_room(rng: Random, stems: list[Array]) -> list[Array]:
+    response = rooms.response_by_phone(rng)
+    return [rooms.reverberated(stem, response) for stem in stems]
 
 
 def key_clips(
@@ -114,11 +126,18 @@ def make_batch(folder: Path, seed: int, batch: int) -> None:
     talk = rooms.babble(rng, speech)
     made = []
     keyed = []
-    for song in songs(rng, batch, speech):
+    for song in songs(rng, batch, speech, midi_songs.songs(folder, held_out=False)):
         played = song.performance
-        made.append(clip_of(rng, song.stems, played.beats_s, played.beats_per_bar))
+        if not (song.stems[0].any() or song.stems[1].any()):
+            continue
+        distant = in_room(rng, song.stems)
+        made.append(
+            Clip(stems_of(song.stems), [stems_of(distant)], played.beats_s, played.beats_per_bar)
+        )
         if played.key and song.stems[1].any():
-            keyed += key_clips(rng, song.mix(rng), played.key, talk)
+            by_phone = rooms.with_talk(rng, mixed(balance(rng), distant), talk)
+            for sound in (mixed(balance(rng), song.stems), by_phone):
+                keyed.append(KeyClip(chroma.frames(sound), played.key))
         if song.stems[0].any() and chance(rng, 0.15):
             keyed += key_clips(rng, song.stems[0], None, talk)
     clips.save(keyed, path.with_suffix(".keys"))
@@ -151,12 +170,36 @@ def make_ambiences(folder: Path, seed: int, batch: int) -> None:
     keyless = held_notes(rng, AMBIENCES_A_BATCH // 2)
     for _ in range(AMBIENCES_A_BATCH):
         stems = [synths.with_reverb(rng, sound, 1.0) for sound in noises.ambience(rng, speech)]
-        made.append(clip_of(rng, stems, np.zeros(0)))
+        made.append(Clip(stems_of(stems), [stems_of(in_room(rng, stems))], np.zeros(0)))
         keyless.append(pick(rng, stems) + 0.3 * rng.random() * pick(rng, stems))
     keyed = [clip for sound in keyless for clip in key_clips(rng, normalised(sound), None, talk)]
     clips.save(keyed, path.with_suffix(".keys"))
-    clips.save([stored(rooms.babble(rng, speech)) for _ in range(6)], path.with_suffix(".babble"))
+    babble = [stems_of([rooms.babble(rng, speech)]) for _ in range(6)]
+    clips.save(babble, path.with_suffix(".babble"))
     clips.save(made, path)
+
+
+def passage_sounds(track: Path) -> list[Array]:
+    """Its first minutes. A last one that is mostly there starts early."""
+    sound = recordings.decoded(str(track), "-t", str(MOST_PASSAGES * 3 * CLIP_S))
+    last = len(sound) - PASSAGE_SAMPLES
+    starts = range(0, len(sound) - PASSAGE_SAMPLES // 2 if last >= 0 else 0, PASSAGE_SAMPLES)
+    return [normalised(sound[min(start, last) :][:PASSAGE_SAMPLES]) for start in starts]
+
+
+def passage_of(folder: Path, sound: Array, distant: list[Array], by_phone: list[Array]) -> Passage:
+    return Passage(
+        stems_of([sound]),
+        [stems_of([each]) for each in distant],
+        beatnet.activations(folder, sound),
+        [chroma.frames(each) for each in (sound, *by_phone)],
+    )
+
+
+@cache
+def talks(folder: Path, seed: int) -> list[Array]:
+    rng = np.random.default_rng(seed)
+    return [rooms.babble(rng, recordings.speech(folder)) for _ in range(12)]
 
 
 def make_recording(folder: Path, seed: int, numbered: tuple[int, Path]) -> None:
@@ -165,17 +208,20 @@ def make_recording(folder: Path, seed: int, numbered: tuple[int, Path]) -> None:
     if path.exists():
         return
     rng = np.random.default_rng([seed, BATCHES + AMBIENCE_BATCHES + number])
-    sound = normalised(recordings.decoded(str(track)))
-    talk = rooms.babble(rng, recordings.speech(folder))
-    in_rooms = [stored(rooms.reverberated(sound, rooms.impulse_response(rng))) for _ in range(3)]
-    key_frames = [clip.frames for clip in key_clips(rng, sound, None, talk)]
-    clips.save([Recording(stored(sound), in_rooms, key_frames)], path)
+    passages = []
+    for sound in passage_sounds(track):
+        distant = [in_room(rng, [sound])[0] for _ in range(ROOMS_A_PASSAGE)]
+        by_phone = [rooms.with_talk(rng, each, pick(rng, talks(folder, seed))) for each in distant]
+        passages.append(passage_of(folder, sound, distant, by_phone))
+    clips.save([Recording(passages)], path)
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
     seed = int(sys.argv[2])
+    # Once, for all the workers.
     recordings.speech(folder)
+    midi_songs.songs(folder, held_out=False)
     with Pool() as pool:
         tracks = enumerate(recordings.tracks(folder, held_out=False))
         pool.map(partial(make_recording, folder, seed), tracks, chunksize=1)

@@ -13,21 +13,22 @@ import numpy as np
 import scipy.io.wavfile
 
 import make_music
+import midi_songs
 import noises
 import recordings
 import rooms
 import tuner_notes
 from arrays import Array, Random, chance, normalised, pick
-from bands import CLIP_S, CLIP_SAMPLES, FRAME_S, RATE_HZ, stored
+from bands import CLIP_S, CLIP_SAMPLES, RATE_HZ
 from clips import Recording
-from labelling import labelled_parts
+from key_labelling import sure_keys
+from labelling import labelled_clips
 
 # No training run's generator starts from this.
 SEED = (0, 0, 1)
-BATCHES = 6
+BATCHES = 8
 BEATLESS_CLIPS = 40
 DRUMS_ALONE_SHARE = 0.2
-CLIPS_A_RECORDING = 6
 NOTE_CLIPS_A_FONT = 6
 
 
@@ -55,6 +56,24 @@ class TestSet:
             label = {"group": group, "pitch": note.pitch, "onset_s": note.onset_s}
             self.labels.append({"file": self.write(note.sound)} | label)
 
+    def add_recording(self, folder: Path, track: Path) -> None:
+        """A clip of each minute whose beats the teachers agree on, and of each whose key they do."""
+        weights, key_weights = (
+            pickle.loads((folder / f"{name}.pickle").read_bytes())
+            for name in ("weights", "key-weights")
+        )
+        sounds = make_music.passage_sounds(track)
+        passages = [make_music.passage_of(folder, sound, [], []) for sound in sounds]
+        keys = sure_keys(key_weights, Recording(passages))
+        for sound, parts, key in zip(sounds, labelled_clips(weights, passages), keys, strict=True):
+            start_s = pick(self.rng, list(parts) or [CLIP_S])
+            excerpt = sound[round(start_s * RATE_HZ) :][:CLIP_SAMPLES]
+            if clip := parts.get(start_s):
+                bars = (clip.beats_per_bar, clip.first_downbeat)
+                self.add("recorded", excerpt, clip.beats_s, bars, key)
+            elif key:
+                self.labels.append({"file": self.write(excerpt), "group": "recorded", "key": key})
+
     def add(
         self, group: str, sound: Array, beats_s: Array, bars: tuple[int, int], key: Any
     ) -> None:
@@ -73,27 +92,22 @@ def main() -> None:
     tests = TestSet(folder, rng)
     tests.add_notes()
     for batch in range(BATCHES):
-        for song in make_music.songs(rng, batch, tests.speech):
+        for song in make_music.songs(rng, batch, tests.speech, midi_songs.songs(folder, True)):
             played = song.performance
-            if len(played.beats_s) and played.key and song.stems[1].any():
+            if len(played.beats_s) and song.stems[1].any():
                 group = "band" if song.stems[0].any() else "drumless"
+                sound = make_music.mixed(make_music.balance(rng), song.stems)
+                bars = (played.beats_per_bar, 0)
                 tests.add(
-                    group, song.mix(rng), played.beats_s, (played.beats_per_bar, 0), played.key
+                    group if played.key else "written", sound, played.beats_s, bars, played.key
                 )
                 if group == "band" and chance(rng, DRUMS_ALONE_SHARE):
                     tests.add("drums", song.stems[0], played.beats_s, (0, 0), None)
     for _ in range(BEATLESS_CLIPS):
         sound = pick(rng, noises.ambience(rng, tests.speech))
         tests.add("beatless", sound, np.zeros(0), (0, 0), None)
-    weights = pickle.loads((folder / "weights.pickle").read_bytes())
     for track in recordings.tracks(folder, held_out=True):
-        sound = normalised(recordings.decoded(str(track)))
-        parts = list(labelled_parts(weights, Recording(stored(sound), [], [])).items())
-        for first_frame, clip in parts[:: len(parts) // CLIPS_A_RECORDING + 1]:
-            excerpt = sound[round(first_frame * FRAME_S * RATE_HZ) :][:CLIP_SAMPLES]
-            tests.add(
-                "recorded", excerpt, clip.beats_s, (clip.beats_per_bar, clip.first_downbeat), None
-            )
+        tests.add_recording(folder, track)
     (tests.folder / "labels.json").write_text(json.dumps(tests.labels))
 
 

@@ -1,19 +1,38 @@
-"""The network. Its live part is causal; for files, one more layer runs backwards over that."""
+"""The beat network. Its live part is causal; for files, one more layer runs backwards over that.
 
-import jax
-import jax.numpy as jnp
+`crates/dsp/src/tempo/model/network.rs` runs the same.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
 import numpy as np
 
 from arrays import Array, Random
-from bands import FEATURES
+from bands import BANDS, FEATURES
+from harmonic_change import HARMONIC_FEATURES
+from layers import (
+    KERNEL_BANDS,
+    KERNEL_FRAMES,
+    POOL,
+    Convolution,
+    Gru,
+    Layer,
+    dense,
+    dense_gradient,
+    slopes_before,
+)
 from outputs import BEAT, OUTPUTS
 
-FRONT = 48
-STATE = 64
-HINDSIGHT = 48
+KERNELS = 8
+HEARD = FEATURES + HARMONIC_FEATURES
+FRONT = 96
+STATE = 96
+HINDSIGHT = 64
 # Inputs and outputs of each layer, in the order in which the weights file holds them.
 LAYERS = {
-    "front": (FEATURES, FRONT),
+    "convolution": (KERNEL_FRAMES * KERNEL_BANDS, KERNELS),
+    "front": (HEARD + KERNELS * BANDS // POOL, FRONT),
     "first_input": (FRONT, 3 * STATE),
     "first_state": (STATE, 3 * STATE),
     "second_input": (STATE, 3 * STATE),
@@ -24,8 +43,7 @@ LAYERS = {
     "file": (STATE + HINDSIGHT, OUTPUTS),
 }
 
-Layer = dict[str, Array]
-Weights = dict[str, Layer]
+Weights: TypeAlias = dict[str, Layer]
 
 
 def random_weights(rng: Random) -> Weights:
@@ -45,77 +63,77 @@ def random_weights(rng: Random) -> Weights:
     return weights
 
 
-def dense(layer: Layer, inputs: Array) -> Array:
-    rows = inputs.reshape(-1, inputs.shape[-1]) @ layer["matrix"] + layer["bias"]
-    return rows.reshape(*inputs.shape[:-1], -1)
+@dataclass
+class State:
+    """What is carried from one run to the next. The last two axes are by stream and by unit."""
+
+    levels: Array
+    first: Array
+    second: Array
+
+    @staticmethod
+    def fresh(streams: int) -> "State":
+        units = np.zeros((streams, STATE), np.float32)
+        return State(np.zeros((KERNEL_FRAMES - 1, streams, BANDS), np.float32), units, units)
+
+    def kept(self, shares: Array) -> "State":
+        """Streams whose share is zero start afresh."""
+        column = shares.reshape(-1, 1)
+        return State(self.levels * column, self.first * column, self.second * column)
 
 
-def gates(driven: Array, fed_back: Array) -> tuple[Array, Array, Array]:
-    size = driven.shape[-1] // 3
-    reset = 0.5 + 0.5 * jnp.tanh(0.5 * (driven[..., :size] + fed_back[..., :size]))
-    keep = 0.5 + 0.5 * jnp.tanh(
-        0.5 * (driven[..., size : 2 * size] + fed_back[..., size : 2 * size])
-    )
-    return reset, keep, jnp.tanh(driven[..., 2 * size :] + reset * fed_back[..., 2 * size :])
+class Run:
+    """The network on some frames, whose number is a multiple of `BLOCK_FRAMES` if it is to learn."""
 
+    def __init__(self, weights: Weights, heard: Array, state: State) -> None:
+        def gru(name: str, inputs: Array, start: Array) -> Gru:
+            return Gru(weights[f"{name}_input"], weights[f"{name}_state"], inputs, start)
 
-def gru_forward(
-    layer: Layer, driven: Array, state: Array
-) -> tuple[Array, tuple[Layer, Array, Array]]:
-    def step(state: Array, driven: Array) -> tuple[Array, Array]:
-        _, keep, fresh = gates(driven, dense(layer, state))
-        state = fresh + keep * (state - fresh)
-        return state, state
+        self.weights = weights
+        levels = np.concatenate([state.levels, heard[..., :BANDS]])
+        self.convolution = Convolution(weights["convolution"], levels)
+        self.inputs = np.concatenate([heard, self.convolution.maps], axis=-1)
+        self.front = dense(weights["front"], self.inputs)
+        np.maximum(self.front, 0, out=self.front)
+        self.first = gru("first", self.front, state.first)
+        self.second = gru("second", self.first.states, state.second)
+        self.causal = self.first.states + self.second.states
+        self.hindsight = gru(
+            "hindsight",
+            np.concatenate([self.causal[::-1], self.front[::-1]], axis=-1),
+            np.zeros((heard.shape[1], HINDSIGHT), np.float32),
+        )
+        self.both = np.concatenate([self.causal, self.hindsight.states[::-1]], axis=-1)
+        self.live = dense(weights["live"], self.causal)
+        self.file = dense(weights["file"], self.both)
+        self.state = State(
+            levels[1 - KERNEL_FRAMES :], self.first.states[-1], self.second.states[-1]
+        )
 
-    states = jax.lax.scan(step, state, driven)[1]
-    return states, (layer, driven, jnp.concatenate([state[None], states[:-1]]))
+    def gradients(self, live_slopes: Array, file_slopes: Array) -> Weights:
+        """Backpropagation, from the slopes of the loss against the two outputs."""
+        found = {
+            "live": dense_gradient(self.causal, live_slopes),
+            "file": dense_gradient(self.both, file_slopes),
+        }
 
+        def through(name: str, gru: Gru, slopes: Array) -> Array:
+            earlier, found[f"{name}_input"], found[f"{name}_state"] = gru.backward(slopes)
+            return earlier
 
-def gru_backward(saved: tuple[Layer, Array, Array], slopes: Array) -> tuple[Layer, Array, Array]:
-    """By hand, so that all but one product is taken outside the loop over frames."""
-    layer, driven, before = saved
-    fed_back = dense(layer, before)
-    reset, keep, fresh = gates(driven, fed_back)
-    to_fresh = (1 - keep) * (1 - fresh**2)
-    to_reset = to_fresh * fed_back[..., -before.shape[-1] :] * reset * (1 - reset)
-    to_keep = (before - fresh) * keep * (1 - keep)
-    to_fed_back = jnp.stack([to_reset, to_keep, to_fresh * reset], axis=-2)
-    transposed = layer["matrix"].T
-
-    def step(later: Array, frame: tuple[Array, Array, Array]) -> tuple[Array, Array]:
-        slope = later + frame[0]
-        return slope * frame[1] + (slope[:, None] * frame[2]).reshape(
-            len(slope), -1
-        ) @ transposed, slope
-
-    first, totals = jax.lax.scan(
-        step, jnp.zeros_like(before[0]), (slopes, keep, to_fed_back), reverse=True
-    )
-    fed_slopes = (totals[..., None, :] * to_fed_back).reshape(-1, driven.shape[-1])
-    matrix = before.reshape(-1, before.shape[-1]).T @ fed_slopes
-    driven_slopes = jnp.concatenate(
-        [totals * to_reset, totals * to_keep, totals * to_fresh], axis=-1
-    )
-    return {"matrix": matrix, "bias": fed_slopes.sum(axis=0)}, driven_slopes, first
-
-
-gru = jax.custom_vjp(lambda layer, driven, state: gru_forward(layer, driven, state)[0])
-gru.defvjp(gru_forward, gru_backward)
-
-
-def run(weights: Weights, features: Array, states: Array) -> tuple[Array, Array, Array]:
-    """The live and the file outputs, by frame and stream, and the states to carry on from."""
-    front = jax.nn.elu(dense(weights["front"], features))
-    first = gru(weights["first_state"], dense(weights["first_input"], front), states[0])
-    second = gru(weights["second_state"], dense(weights["second_input"], first), states[1])
-    heard = first + second
-    driven = dense(weights["hindsight_input"], jnp.concatenate([heard, front], axis=-1))
-    hindsight = gru(
-        weights["hindsight_state"], driven[::-1], jnp.zeros((features.shape[1], HINDSIGHT))
-    )[::-1]
-    file = dense(weights["file"], jnp.concatenate([heard, hindsight], axis=-1))
-    return dense(weights["live"], heard), file, jnp.stack([first[-1], second[-1]])
-
-
-def fresh_states(streams: int) -> Array:
-    return np.zeros((2, streams, STATE), np.float32)
+        to_file = self.weights["file"]["matrix"]
+        hindsight = slopes_before(to_file[STATE:], file_slopes[::-1])
+        hindsight_inputs = through("hindsight", self.hindsight, hindsight)[::-1]
+        causal = slopes_before(
+            np.hstack([self.weights["live"]["matrix"], to_file[:STATE]]),
+            np.concatenate([live_slopes, file_slopes], axis=-1),
+        )
+        causal += hindsight_inputs[..., :STATE]
+        causal += through("second", self.second, causal)
+        front = through("first", self.first, causal)
+        front += hindsight_inputs[..., STATE:]
+        front *= self.front > 0
+        found["front"] = dense_gradient(self.inputs, front)
+        maps = slopes_before(self.weights["front"]["matrix"][HEARD:], front)
+        found["convolution"] = self.convolution.gradient(maps)
+        return found

@@ -5,13 +5,15 @@ import pyroomacoustics
 import scipy.signal
 
 import noises
-from arrays import Array, Random, chance, log_uniform, normalised
+from arrays import Array, Random, chance, log_uniform, normalised, pick
 from bands import CLIP_SAMPLES, RATE_HZ
 from synths import noise_between
 
 # The late reverberation dies away at its own pace between each two of these.
 BAND_EDGES_HZ = (20, 250, 700, 2000, 5000, 11_900)
 EARLY_ORDER = 4
+# Against the music, once both have lost their bass.
+TALK_DB = (-22.0, -7.0)
 
 
 def early_reflections(rng: Random, size_m: Array, absorption: float) -> tuple[Array, float]:
@@ -63,18 +65,35 @@ def reverberated(sound: Array, response: Array) -> Array:
     return normalised(scipy.signal.oaconvolve(normalised(sound), response)[: len(sound)])
 
 
+def without_bass(rng: Random, sound: Array) -> Array:
+    """As a small microphone hears it."""
+    order = pick(rng, (2, 4, 4))
+    high_pass = scipy.signal.butter(
+        order, log_uniform(rng, 80, 220), "hp", fs=RATE_HZ, output="sos"
+    )
+    return normalised(scipy.signal.sosfilt(high_pass, sound))
+
+
+def response_by_phone(rng: Random) -> Array:
+    """A room's impulse response, mostly through a small microphone."""
+    response = impulse_response(rng)
+    return without_bass(rng, response) if chance(rng, 0.85) else response
+
+
 def babble(rng: Random, speech: Array) -> Array:
     """People talking, with now and then the clatter of their cups."""
     voices = sum(normalised(noises.crowd(rng, speech)) for _ in range(int(rng.integers(1, 3))))
     clatter = normalised(noises.crackle(rng)) * log_uniform(rng, 0.02, 0.5)
-    return reverberated(np.asarray(voices + clatter), impulse_response(rng))
+    return reverberated(np.asarray(voices + clatter), response_by_phone(rng))
+
+
+def with_talk(rng: Random, sound: Array, talk: Array) -> Array:
+    """Both are at unit power. Now and then the phone's limiter acts."""
+    background = np.resize(np.roll(talk, int(rng.integers(CLIP_SAMPLES))), len(sound))
+    heard = normalised(sound + background * 10 ** (rng.uniform(*TALK_DB) / 20))
+    return normalised(np.tanh(heard / 2.5)) if chance(rng, 0.25) else heard
 
 
 def heard_by_phone(rng: Random, sound: Array, talk: Array) -> Array:
-    """`sound` from across a room in which there is `talk`, through a small microphone."""
-    background = np.resize(np.roll(talk, int(rng.integers(CLIP_SAMPLES))), len(sound))
-    heard = reverberated(sound, impulse_response(rng))
-    heard += background * 10 ** (rng.uniform(-24, -9) / 20)
-    high_pass = scipy.signal.butter(4, log_uniform(rng, 80, 220), "hp", fs=RATE_HZ, output="sos")
-    heard = normalised(scipy.signal.sosfilt(high_pass, heard))
-    return normalised(np.tanh(heard / 2.5)) if chance(rng, 0.25) else heard
+    """`sound` from across a room in which there is `talk`."""
+    return with_talk(rng, reverberated(sound, response_by_phone(rng)), talk)

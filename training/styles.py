@@ -13,7 +13,8 @@ import genres
 from arrays import Random, chance, pick
 from composer import add_tunes, bars_needed
 from harmony import random_harmony
-from score import Note, Part, Role, Score
+from midi_songs import parts_of
+from score import Role, Score
 
 LIBRARY = Path("/usr/share/mma/lib")
 FOLDERS = ("stdlib", "casio", "zoom", "yamaha", "kara")
@@ -59,33 +60,6 @@ def all_styles() -> list[Style]:
     return styles
 
 
-def parts_of(path: Path) -> list[Part]:
-    midi = mido.MidiFile(path)
-    parts: dict[int, Part] = {}
-    for track in midi.tracks:
-        ticks = 0
-        sounding: dict[int, Note] = {}
-        for message in track:
-            ticks += message.time
-            beat = ticks / midi.ticks_per_beat
-            if message.type not in ("program_change", "note_on", "note_off"):
-                continue
-            part = parts.setdefault(message.channel, Part(Role.CHORDS, 0, []))
-            if message.type == "program_change":
-                part.program = message.program
-            elif message.type == "note_on" and message.velocity:
-                sounding[message.note] = Note(beat, 0.2, message.note, message.velocity)
-                part.notes.append(sounding[message.note])
-            elif note := sounding.pop(message.note, None):
-                note.length = beat - note.start
-    for channel, part in parts.items():
-        if channel == 9:
-            part.role = Role.DRUMS
-        elif 32 <= part.program < 40:
-            part.role = Role.BASS
-    return [part for part in parts.values() if part.notes]
-
-
 def arrangement(rng: Random) -> Score | None:
     """None for the few grooves that `mma` refuses, or that are silent."""
     style = pick(rng, all_styles())
@@ -112,7 +86,7 @@ def arrangement(rng: Random) -> Score | None:
         source.write_text("\n".join(lines) + "\n")
         if subprocess.run(["mma", source], capture_output=True, check=False).returncode:
             return None
-        score.parts = parts_of(source.with_suffix(".mid"))
+        score.parts = parts_of(mido.MidiFile(source.with_suffix(".mid")))
     if not score.parts:
         return None
     if style.name.startswith("zoom"):

@@ -163,4 +163,4 @@ def with_reverb(rng: Random, sound: Array, wettest: float) -> Array:
     echoes[0] = 1
     if chance(rng, 0.1):
         echoes[int(rng.uniform(0.08, 0.17) * RATE_HZ)] += rng.uniform(0.1, 0.4)
-    return normalised(scipy.signal.oaconvolve(normalised(sound), echoes)[: len(sound)])
+    return normalised(scipy.signal.oaconvolve(normalised(sound), np.float32(echoes))[: len(sound)])

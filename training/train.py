@@ -2,107 +2,105 @@
 
 import pickle
 import sys
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-import optax
 
 import clips
 import network
-from arrays import Array
-from batches import Batch, Library, batches
+from arrays import Array, Random
+from batches import Library, batches
 from labelling import labelled_clips
+from losses import losses_and_slopes
 from network import Weights
-from outputs import BEAT, PHASE, PLACE, PRESENCE, TEMPO
+from optimiser import Optimiser
 
-STEPS = 11_000
+STEPS = 28_000
+WARM_UP_STEPS = 100
 # The recorded music is labelled afresh after each of these steps.
-LABELLING_STEPS = (2000, 5000, 8000)
+LABELLING_STEPS = (3000, 8000, 15_000)
+REPORT_EVERY_STEPS = 500
 CORES = 2
 STREAMS_A_CORE = 16
-LEARNING_RATE = 0.006
-WEIGHT_DECAY = 0.1
+LEARNING_RATE = 0.004
 # The weights that are kept are the mean of about this many steps.
-AVERAGED_STEPS = 200
-# What counts in the loss: beat, presence, phase, place in the bar, and tempo.
-LOSS_WEIGHTS = np.array([4.0, 0.5, 1.0, 0.5, 0.3], np.float32)
-FILE_WEIGHT = 0.5
+AVERAGED_STEPS = 300
+FILE_WEIGHT = 0.7
 
 
-def losses(outputs: Array, wanted: Batch) -> Array:
-    """Classes whose wanted shares are all zero are unknown, and cost nothing."""
-    each = [
-        optax.sigmoid_binary_cross_entropy(outputs[..., BEAT], wanted["beat"]),
-        optax.sigmoid_binary_cross_entropy(outputs[..., PRESENCE], wanted["presence"]),
-        optax.softmax_cross_entropy(outputs[..., PHASE], wanted["phase"]),
-        optax.softmax_cross_entropy(outputs[..., PLACE], wanted["place"]),
-        optax.softmax_cross_entropy(outputs[..., TEMPO], wanted["tempo"]),
-    ]
-    return jnp.stack([loss.mean() for loss in each])
+class Worker:
+    """One core's streams of music."""
+
+    def __init__(self, rng: Random, library: Library) -> None:
+        self.batches = batches(rng, library, STREAMS_A_CORE)
+        self.state = network.State.fresh(STREAMS_A_CORE)
+        self.losses: list[tuple[Array, Array]] = []
+
+    def gradients(self, weights: Weights) -> Weights:
+        batch = next(self.batches)
+        run = network.Run(weights, batch.heard, self.state.kept(batch.carried))
+        self.state = run.state
+        live, live_slopes = losses_and_slopes(run.live, batch.wanted, 1)
+        file, file_slopes = losses_and_slopes(run.file, batch.wanted, FILE_WEIGHT)
+        self.losses.append((live, file))
+        return run.gradients(live_slopes, file_slopes)
 
 
-def total_loss(weights: Weights, states: Array, batch: Batch) -> tuple[Array, tuple[Array, Array]]:
-    live, file, states = network.run(
-        weights, batch["features"], states * batch["carried"][..., None]
-    )
-    parts = jnp.stack([losses(live, batch), losses(file, batch)])
-    return (parts[0] + FILE_WEIGHT * parts[1]) @ LOSS_WEIGHTS, (states, parts)
+def learning_rate(step: int) -> float:
+    return LEARNING_RATE * min(step / WARM_UP_STEPS, 1.01 - step / STEPS)
 
 
-def stepper(optimiser: Any) -> Callable[..., Any]:
-    def step(learnt: tuple[Weights, Weights, Any, Array], batch: Batch) -> tuple[Any, Array]:
-        weights, averaged, momentum, states = learnt
-        slopes, (states, parts) = jax.grad(total_loss, has_aux=True)(weights, states, batch)
-        changes, momentum = optimiser.update(jax.lax.pmean(slopes, "core"), momentum, weights)
-        weights = optax.apply_updates(weights, changes)
-        averaged = optax.incremental_update(weights, averaged, 1 / AVERAGED_STEPS)
-        return (weights, averaged, momentum, states), parts
+class Trainer:
+    def __init__(self, rng: Random, library: Library) -> None:
+        self.optimiser = Optimiser(network.random_weights(rng))
+        self.averaged: Weights = pickle.loads(pickle.dumps(self.optimiser.weights))
+        self.workers = [Worker(each, library) for each in rng.spawn(CORES)]
+        self.pool = ThreadPoolExecutor(CORES)
 
-    return jax.pmap(step, "core")  # type: ignore[no-any-return]
+    def step(self, rate: float) -> None:
+        weights = self.optimiser.weights
+        found = list(self.pool.map(lambda worker: worker.gradients(weights), self.workers))
+        sums = {
+            name: {part: np.sum([each[name][part] for each in found], axis=0) for part in layer}
+            for name, layer in weights.items()
+        }
+        # A rare huge gradient would fill the momentum for many steps.
+        size = sum(float(np.vdot(layer["matrix"], layer["matrix"])) for layer in sums.values())
+        clipping = min(CORES / size**0.5, 1.0)
+
+        def change(name: str) -> None:
+            clipped = {part: clipping * gradient for part, gradient in sums[name].items()}
+            self.optimiser.step(name, clipped, rate)
+            for part, mean in self.averaged[name].items():
+                mean += (weights[name][part] - mean) / AVERAGED_STEPS
+
+        list(self.pool.map(change, weights))
+
+    def report(self, step: int) -> None:
+        recent = [loss for worker in self.workers for loss in worker.losses[-REPORT_EVERY_STEPS:]]
+        live, file = np.mean(recent, axis=0).round(3)
+        print(f"step {step} of {STEPS}: live {live}, file {file}", flush=True)
 
 
 def main() -> None:
-    jax.config.update("jax_num_cpu_devices", CORES)
+    # The workers take turns at the Python between their compiled loops.
+    sys.setswitchinterval(2e-4)
     folder = Path(sys.argv[1])
-    rng = np.random.default_rng(int(sys.argv[2]))
     made = folder / f"made-{sys.argv[2]}"
     library = Library(clips.load(made, "*.clips"), clips.load(made, "*.babble"))
-    tracks = clips.load(made, "*.recording")
-    weights = network.random_weights(rng)
-    rate = optax.warmup_cosine_decay_schedule(0.0, LEARNING_RATE, 50, STEPS, LEARNING_RATE / 30)
-    optimiser = optax.chain(
-        optax.clip_by_global_norm(1.0),
-        optax.contrib.muon(rate, weight_decay=WEIGHT_DECAY, consistent_rms=0.2),
-    )
-    start = (weights, weights, optimiser.init(weights), network.fresh_states(STREAMS_A_CORE))
-    learnt = jax.tree.map(lambda array: np.stack([array] * CORES), start)
-    step = stepper(optimiser)
-    sources = [batches(each, library, STREAMS_A_CORE) for each in rng.spawn(CORES)]
-    recent = []
-    for count in range(1, STEPS + 1):
-        parts = [next(source) for source in sources]
-        batch = {name: np.stack([part[name] for part in parts]) for name in parts[0]}
-        # The next batch is mixed while this one is learnt, but no further ahead.
-        jax.block_until_ready(learnt)
-        learnt, loss = step(learnt, batch)
-        recent.append(loss)
-        if count % 100 == 0:
-            live, file = np.mean(recent, axis=(0, 1)).round(3)
-            print(f"step {count} of {STEPS}: live {live}, file {file}", flush=True)
-            recent = []
-            weights = jax.tree.map(lambda array: np.asarray(array)[0], learnt[1])
-            (folder / "weights.pickle").write_bytes(pickle.dumps(weights))
-        if count in LABELLING_STEPS:
-            library.recorded = labelled_clips(weights, tracks)
+    passages = [each for track in clips.load(made, "*.recording") for each in track.passages]
+    trainer = Trainer(np.random.default_rng(int(sys.argv[2])), library)
+    for step in range(1, STEPS + 1):
+        trainer.step(learning_rate(step))
+        if step % REPORT_EVERY_STEPS == 0:
+            trainer.report(step)
+            (folder / "weights.pickle").write_bytes(pickle.dumps(trainer.averaged))
+        if step in LABELLING_STEPS:
+            labelled = labelled_clips(trainer.averaged, passages)
+            library.recorded = [clip for each in labelled for clip in each.values()]
             with_bars = sum(clip.beats_per_bar > 0 for clip in library.recorded)
-            print(
-                f"labelled {len(library.recorded)} recorded clips, {with_bars} with bars",
-                flush=True,
-            )
+            print(f"labelled {len(library.recorded)} recorded clips, {with_bars} with bars")
 
 
 if __name__ == "__main__":

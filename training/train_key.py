@@ -9,19 +9,19 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-import scipy.special
 
 import clips
 import key_network
 from arrays import Array, Random
 from chroma import REGISTERS
 from clips import KeyClip, Recording
+from key_labelling import key_shares
 from key_network import KEYS
 from network import Weights
 
-STEPS = 8000
+STEPS = 14_000
 # The recorded music is labelled afresh after each of these steps.
-LABELLING_STEPS = (1500, 3000, 5000)
+LABELLING_STEPS = (1500, 4000, 8000)
 CLIPS_A_STEP = 96
 RECORDED_SHARE = 0.25
 # Beyond those among the made clips. Drums ring at pitches too, and take many examples to tell from harmony.
@@ -31,8 +31,6 @@ WEIGHT_DECAY = 0.1
 CLIP_FRAMES = 50
 SHORTEST_FRAMES = 14
 MOST_BURIED = 0.85
-# A track's key is taken for that of its clips if this share of them agree on it.
-AGREEMENT = 0.6
 # Some of each label goes to the keys that share most of its notes.
 SMOOTHING = 0.06
 
@@ -72,7 +70,7 @@ def varied(rng: Random, frames: Array) -> Array:
     )
     frames += 0.7 * stray * rng.standard_exponential(frames.shape, np.float32)
     # A mix favours some notes, as its instruments and its room do.
-    frames *= np.exp(0.15 * rng.standard_normal((count, 1, *frames.shape[2:]), np.float32))
+    frames *= np.exp(0.22 * rng.standard_normal((count, 1, *frames.shape[2:]), np.float32))
     return np.asarray(frames / (frames.sum(axis=(2, 3), keepdims=True) + 1e-9))
 
 
@@ -107,43 +105,15 @@ def batch(
     return heard, counted.astype(np.float32), wanted
 
 
-answer = jax.jit(key_network.logits)
-
-
-def probabilities(weights: Weights, frames: Array) -> Array:
-    """A clip at a time, so that the network is compiled once."""
-    heard = key_network.inputs(frames.astype(np.float32))
-    counted = np.ones((1, CLIP_FRAMES), np.float32)
-    return np.asarray(
-        scipy.special.softmax([answer(weights, clip[None], counted)[0] for clip in heard], axis=1)
-    )
-
-
-def in_clips(frames: Array) -> Array:
-    return frames[: len(frames) // CLIP_FRAMES * CLIP_FRAMES].reshape(
-        -1, CLIP_FRAMES, *frames.shape[1:]
-    )
-
-
-def track_key(weights: Weights, frames: Array) -> tuple[int, float] | None:
-    """None unless its clips agree. The whole then gets right what a few clips got wrong."""
-    if len(frames) < 3 * CLIP_FRAMES:
-        return None
-    keys = probabilities(weights, in_clips(frames))[:, :KEYS]
-    best = int(np.argmax(keys.sum(axis=0)))
-    return (
-        (best // 2, float(best % 2)) if np.mean(keys.argmax(axis=1) == best) >= AGREEMENT else None
-    )
-
-
-def labelled(weights: Weights, tracks: list[Recording]) -> list[KeyClip]:
-    keyed = []
+def labelled(weights: Weights, tracks: list[Recording]) -> Examples:
+    frames, wanted = [], []
     for track in tracks:
-        if key := track_key(weights, track.chroma_frames[0]):
-            keyed += [
-                KeyClip(clip, key) for frames in track.chroma_frames for clip in in_clips(frames)
-            ]
-    return keyed
+        for passage, shares in zip(track.passages, key_shares(weights, track), strict=True):
+            for heard in passage.chroma_frames if shares is not None else []:
+                starts = range(0, len(heard) - CLIP_FRAMES + 1, CLIP_FRAMES // 2)
+                frames += [heard[start : start + CLIP_FRAMES] for start in starts]
+                wanted += [np.append(shares, 0)] * len(starts)
+    return np.stack(frames), np.asarray(wanted, np.float32)
 
 
 def main() -> None:
@@ -180,8 +150,8 @@ def main() -> None:
         if count % 500 == 0:
             print(f"step {count} of {STEPS}: {np.mean(recent[-500:]):.3f}", flush=True)
         if count in LABELLING_STEPS:
-            recorded = examples(labelled(weights, tracks))
-            print(f"labelled {len(recorded[0]) // 2} recorded clips", flush=True)
+            recorded = labelled(weights, tracks)
+            print(f"labelled {len(recorded[0])} recorded clips", flush=True)
     (folder / "key-weights.pickle").write_bytes(pickle.dumps(jax.tree.map(np.asarray, weights)))
 
 

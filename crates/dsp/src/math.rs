@@ -195,6 +195,12 @@ pub(crate) fn fast_round(value: f32) -> f32 {
     value + ROUNDER - ROUNDER
 }
 
+/// The nearest 16-bit number, likewise.
+#[inline(always)]
+pub(crate) fn nearest_i16(value: f32) -> i16 {
+    (lower(higher(value, -32_767.0), 32_767.0) + ROUNDER).to_bits() as i16
+}
+
 /// The value at a fractional index, or 0 outside the slice.
 #[inline]
 pub fn sample_at(values: &[f32], position: f32) -> f32 {

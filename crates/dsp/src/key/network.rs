@@ -8,8 +8,8 @@ use crate::math::add_rows;
 
 /// A frame's notes in each register, what lies between the notes, and the notes of the frames before.
 pub const ROWS: usize = REGISTERS + 2;
-pub const CHORDS: usize = 24;
-const HIDDEN: usize = 24;
+pub const CHORDS: usize = 32;
+const HIDDEN: usize = 48;
 /// Major, minor, and no key.
 const ANSWERS: usize = 3;
 const INPUT_GAIN: f32 = 4.0;

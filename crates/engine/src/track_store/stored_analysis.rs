@@ -9,7 +9,7 @@ use tonescope_dsp::{
 use crate::TrackAnalysis;
 
 /// Raise it when a change gives other results, so that stored ones are worked out again.
-pub const ANALYSIS_VERSION: u32 = 2;
+pub const ANALYSIS_VERSION: u32 = 3;
 
 /// The result of reading a track to its end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -14,9 +14,8 @@ use crate::{
 const NEXT: [usize; BAR_STATES] = [1, 2, 3, 0, 5, 6, 4];
 /// The network's places change this much of a beat early, so that a beat is well inside its own.
 pub const PLACE_LEAD_BEATS: f64 = 0.1;
-/// The network remembers its own count, so what it says of each beat is little news, and less still
-/// in a file, where it has heard the beats after it too.
-const LIVE_NETWORK_WEIGHT: f32 = 0.5;
+/// In a file the network has heard the beats after each one too, so what it says of each is little news.
+const LIVE_NETWORK_WEIGHT: f32 = 1.0;
 const FILE_NETWORK_WEIGHT: f32 = 0.25;
 const LEAST_CHANCE: f32 = 0.02;
 const HARMONY_WEIGHT: f32 = 7.0;

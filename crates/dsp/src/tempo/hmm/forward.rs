@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::{
-    observation::{LogLikelihoods, ObservationModel, PERIODS, period_frames},
+    observation::{ObservationModel, PERIODS, StateVotes, period_frames},
     state_space::{BEAT_HMM, BeatHmm, STATES, best_state, shift, states},
 };
 use crate::{
@@ -11,8 +11,8 @@ use crate::{
     tempo::model::activations::Activations,
 };
 
-/// The probability in each frame that another song starts.
-const LEAK: f32 = 1e-6;
+/// The probability from one vote to the next that another song starts.
+const LEAK: f32 = 3e-6;
 /// Two tempo-phase pairs are the same within this share of their period, and this much of a beat.
 const NEAR_PERIOD: f64 = 0.1;
 const NEAR_BEATS: f64 = 0.17;
@@ -28,8 +28,8 @@ pub struct TempoPhase {
 pub struct ForwardFilter {
     hmm: &'static BeatHmm,
     observations: ObservationModel,
+    /// In proportion.
     probabilities: Box<[f32; STATES]>,
-    total: f32,
 }
 
 impl ForwardFilter {
@@ -38,13 +38,15 @@ impl ForwardFilter {
             hmm: &BEAT_HMM,
             observations: ObservationModel::new(),
             probabilities: Box::new([1.0; STATES]),
-            total: STATES as f32,
         }
     }
 
     pub fn push(&mut self, activations: &Activations) {
         let likelihoods = self.observations.next(activations);
-        self.total = advance(self.hmm, &likelihoods, &mut self.probabilities, self.total);
+        advance(self.hmm, likelihoods.beat, &mut self.probabilities);
+        if let Some(votes) = &likelihoods.votes {
+            weigh(self.hmm, votes, &mut self.probabilities);
+        }
     }
 
     pub fn likeliest(&self) -> TempoPhase {
@@ -77,18 +79,18 @@ impl ForwardFilter {
                     .sum::<f32>();
             }
         }
-        sum / self.total
+        sum / total(&self.probabilities)
     }
 }
 
-/// Moves `probabilities`, which add up to `total`, on by a frame. Gives their new total.
 #[multiversion(targets("x86_64+avx2"))]
-fn advance(
-    hmm: &BeatHmm,
-    likelihoods: &LogLikelihoods,
-    probabilities: &mut [f32; STATES],
-    total: f32,
-) -> f32 {
+fn total(probabilities: &[f32; STATES]) -> f32 {
+    sum_pairs(probabilities, probabilities, |probability, _| probability)
+}
+
+/// Moves `probabilities` on by a frame.
+#[multiversion(targets("x86_64+avx2"))]
+fn advance(hmm: &BeatHmm, beat_log_likelihood: f32, probabilities: &mut [f32; STATES]) {
     let ending = shift(probabilities);
     let mut starting = [0.0; PERIODS];
     for (transitions, ended) in hmm.transitions.iter().zip(ending) {
@@ -96,23 +98,30 @@ fn advance(
             *sum += ended * change;
         }
     }
-    let beat_factor = fast_exp(likelihoods.beat);
+    let beat_factor = fast_exp(beat_log_likelihood);
+    for (period, started) in starting.into_iter().enumerate() {
+        probabilities[states(period).start] = started * beat_factor;
+    }
+}
+
+/// Brings their total back to about one, too.
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh(hmm: &BeatHmm, votes: &StateVotes, probabilities: &mut [f32; STATES]) {
     // As long as a byte can count, so that looking a slot up needs no check.
     let mut slot_factors = [0.0; 256];
-    for (factor, log) in slot_factors.iter_mut().zip(likelihoods.slots) {
+    for (factor, log) in slot_factors.iter_mut().zip(votes.slots) {
         *factor = fast_exp(log);
     }
-    let mut period_factors = likelihoods.periods;
+    let scale = total(probabilities).recip();
+    let mut period_factors = votes.periods;
     for factor in &mut period_factors {
-        *factor = fast_exp(*factor) / total;
+        *factor = fast_exp(*factor) * scale;
     }
     for (period, factor) in period_factors.into_iter().enumerate() {
         let probabilities = &mut probabilities[states(period)];
-        probabilities[0] = starting[period] * beat_factor;
         for (probability, &slot) in probabilities.iter_mut().zip(&hmm.slots[states(period)]) {
             *probability =
                 *probability * factor * slot_factors[usize::from(slot)] + LEAK / STATES as f32;
         }
     }
-    sum_pairs(probabilities, probabilities, |probability, _| probability)
 }

@@ -11,11 +11,12 @@ const SLOTS_A_PHASE: usize = 4;
 const BREAK_EVEN: f32 = 0.1;
 /// No frame rules a beat out.
 const LEAST_CHANCE: f32 = 0.01;
-/// The network says much the same of its phase in every frame, so each counts for little.
-const PHASE_WEIGHT: f32 = 0.1;
-const REPEAT_WEIGHT: f32 = 0.3;
+/// The network says much the same of its phase from frame to frame, so only one in so many is asked.
+const VOTE_EVERY_FRAMES: usize = 3;
+const PHASE_WEIGHT: f32 = 0.3;
+const REPEAT_WEIGHT: f32 = 0.9;
 /// Repetition changes slowly, so each period's is renewed only this often.
-const RENEW_EVERY_FRAMES: usize = 14;
+const RENEW_EVERY_FRAMES: usize = 7 * VOTE_EVERY_FRAMES;
 
 /// The periods run from 214 BPM down to 55.
 pub const fn period_frames(period: usize) -> usize {
@@ -24,10 +25,15 @@ pub const fn period_frames(period: usize) -> usize {
 
 /// Logs of likelihoods, which add up.
 pub struct LogLikelihoods {
-    pub slots: [f32; SLOTS],
-    pub periods: [f32; PERIODS],
+    pub votes: Option<StateVotes>,
     /// For a beat on this very frame.
     pub beat: f32,
+}
+
+/// A state's vote is that of its slot plus that of its period.
+pub struct StateVotes {
+    pub slots: [f32; SLOTS],
+    pub periods: [f32; PERIODS],
 }
 
 pub struct ObservationModel {
@@ -52,6 +58,14 @@ impl ObservationModel {
         for period in (self.frames..PERIODS).step_by(RENEW_EVERY_FRAMES) {
             self.repetitions[period] = self.autocorrelation.strength(period_frames(period) as f32);
         }
+        let votes_now = self.frames.is_multiple_of(VOTE_EVERY_FRAMES);
+        LogLikelihoods {
+            votes: votes_now.then(|| self.votes(activations)),
+            beat: activations.presence * ((activations.beat + LEAST_CHANCE) / BREAK_EVEN).ln(),
+        }
+    }
+
+    fn votes(&self, activations: &Activations) -> StateVotes {
         let presence = activations.presence;
         let phases = activations.phase.get();
         let mut slots = [0.0; SLOTS];
@@ -61,12 +75,11 @@ impl ObservationModel {
                 *slot = presence * PHASE_WEIGHT * (phases[phase] + slope * step as f32);
             }
         }
-        LogLikelihoods {
+        StateVotes {
             slots,
             periods: self
                 .repetitions
                 .map(|strength| presence * REPEAT_WEIGHT * strength),
-            beat: presence * ((activations.beat + LEAST_CHANCE) / BREAK_EVEN).ln(),
         }
     }
 }

@@ -19,8 +19,8 @@ const FEWEST_BEATS: usize = 4;
 /// Where two stretches meet, each one's tempo is the mean of up to this many beats.
 const EDGE_BEATS: usize = 12;
 const SAME_TEMPO_OCTAVES: f64 = 0.04;
-/// What each frame in an excluded period costs.
-const EXCLUDED_NATS: f32 = 1.0;
+/// What each vote takes from an excluded period.
+const EXCLUDED_NATS: f32 = 3.0;
 
 /// A period, and those near it, that a path is to avoid for a while.
 pub struct ExcludedPeriod {
@@ -35,8 +35,10 @@ pub fn viterbi(activations: &[Activations], excluded: &[ExcludedPeriod]) -> Vec<
     let extend = |(frame, activations): (usize, &Activations)| {
         let mut likelihoods = observations.next(activations);
         let next = excluded.get(excluded.partition_point(|past| past.frames.end <= frame));
-        if let Some(excluded) = next.filter(|next| next.frames.contains(&frame)) {
-            for (period, log) in likelihoods.periods.iter_mut().enumerate() {
+        if let Some(excluded) = next.filter(|next| next.frames.contains(&frame))
+            && let Some(votes) = &mut likelihoods.votes
+        {
+            for (period, log) in votes.periods.iter_mut().enumerate() {
                 if (period_frames(period) as f64 / excluded.period)
                     .log2()
                     .abs()
@@ -91,16 +93,20 @@ fn extend_paths(
             best[later] = score.max(best[later]);
         }
     }
-    // Scores stay near zero, where floats are fine-grained, however long the track.
-    let top = best[index_of_max(&best)];
-    // As long as a byte can count, so that looking a slot up needs no check.
-    let mut slot_votes = [0.0; 256];
-    slot_votes[..SLOTS].copy_from_slice(&likelihoods.slots);
-    for (period, vote) in likelihoods.periods.into_iter().enumerate() {
-        let scores = &mut scores[states(period)];
-        scores[0] = best[period] + likelihoods.beat;
-        for (score, &slot) in scores.iter_mut().zip(&hmm.slots[states(period)]) {
-            *score += slot_votes[usize::from(slot)] + (vote - top);
+    for (period, score) in best.into_iter().enumerate() {
+        scores[states(period).start] = score + likelihoods.beat;
+    }
+    if let Some(votes) = &likelihoods.votes {
+        // Scores stay near zero, where floats are fine-grained, however long the track.
+        let top = ending[likeliest];
+        // As long as a byte can count, so that looking a slot up needs no check.
+        let mut slot_votes = [0.0; 256];
+        slot_votes[..SLOTS].copy_from_slice(&votes.slots);
+        for (period, vote) in votes.periods.into_iter().enumerate() {
+            let scores = &mut scores[states(period)];
+            for (score, &slot) in scores.iter_mut().zip(&hmm.slots[states(period)]) {
+                *score += slot_votes[usize::from(slot)] + (vote - top);
+            }
         }
     }
     origins.map(|origin| origin as u8)

@@ -15,11 +15,11 @@ use crate::{
 };
 
 /// A beat is looked for this share of a period either side of where it is expected.
-const REACH_BEATS: f64 = 0.15;
+const REACH_BEATS: f64 = 0.22;
 /// A new follower is fitted to this much of the past.
 const FITTED_FRAMES: f64 = 175.0;
 /// Fainter peaks are no sign that a beat has started, or that it goes on.
-const STARTING_STRENGTH: f64 = 0.15;
+const STARTING_STRENGTH: f64 = 0.1;
 const SUPPORTING_STRENGTH: f64 = 0.15;
 /// A tempo at the edge of the range gets its octave during these beats, once it is no longer rough.
 /// Before and after, it keeps the one it has unless it is outside by this share.

@@ -17,6 +17,7 @@ use crate::{
             activations::{Activations, DELAY_S},
             features::transform,
             frontend::{BeatFrontend, HOPS_A_FRAME},
+            network::Network,
         },
     },
 };
@@ -35,7 +36,7 @@ const STARTING_PRESENCE: f32 = 0.85;
 const MOVING_PRESENCE: f32 = 0.6;
 const TRUSTED_PRESENCE: f32 = 0.3;
 /// Noise repeats itself less than this.
-const STARTING_REPETITION: f32 = 0.12;
+const STARTING_REPETITION: f32 = 0.06;
 /// A beat that has less than this probability gives way to one that is likelier than not.
 const LOST_CHANCE: f32 = 0.1;
 /// Another octave must be heard for as long as the shown one was, or for this long.
@@ -67,6 +68,7 @@ pub(crate) struct LiveTracker {
     range: TempoRange,
     fft: WindowedFft,
     frontend: BeatFrontend,
+    network: Network,
     forward: ForwardFilter,
     past: Vec<Activations>,
     presence: f32,
@@ -89,6 +91,7 @@ impl LiveTracker {
             hops: 0,
             range: TempoRange::default(),
             frontend: BeatFrontend::new(&fft, hop_s),
+            network: Network::new(),
             fft,
             forward: ForwardFilter::new(),
             past: Vec::with_capacity(2 * PAST_FRAMES),
@@ -148,6 +151,9 @@ impl LiveTracker {
     /// Takes one hop, with the chroma that ended on it, if any did.
     pub fn analyse(&mut self, pyramid: &Pyramid, chroma: Option<Chroma>, time_s: f64) -> BeatState {
         self.hops += 1;
+        if let Some(chroma) = &chroma {
+            self.frontend.push_chroma(chroma);
+        }
         if self.hops.is_multiple_of(HOPS_A_FRAME) {
             self.push(pyramid);
         }
@@ -184,8 +190,10 @@ impl LiveTracker {
     }
 
     fn push(&mut self, pyramid: &Pyramid) {
-        let heard = self.frontend.push(self.fft.power(pyramid));
-        let [(_, activations)] = self.frontend.infer(&[heard]);
+        let frame = self.frontend.push(self.fft.power(pyramid));
+        let [hidden_state] = self.network.run([&frame.heard]);
+        let activations =
+            Activations::new(&self.network.live_answer(&hidden_state), frame.measured);
         self.presence +=
             (activations.presence - self.presence) * ease(self.frame_s as f32, PRESENCE_S);
         self.forward.push(&activations);

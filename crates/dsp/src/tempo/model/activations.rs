@@ -1,12 +1,11 @@
 //! The network's activations for one frame. `training/outputs.py` has the same layout.
 
-use super::layers::sigmoid;
 use crate::math::fast_exp;
 
 /// The answers are about this long ago, so that the network has heard a hit before it judges it.
 /// It is taught 50 ms from the start of a note, and a note takes a moment to speak. This is calibrated on
 /// sharp hits, and has to be again for new weights: the test of MIDI clock holds it to a millisecond.
-pub const DELAY_S: f64 = 0.0485;
+pub const DELAY_S: f64 = 0.0474;
 pub const PHASES: usize = 12;
 /// The four beats of a bar in four, then the three of a bar in three.
 pub const BAR_STATES: usize = 7;
@@ -65,6 +64,10 @@ pub enum SignalGate {
     /// Between two hits.
     Gap,
     Break,
+}
+
+fn sigmoid(logit: f32) -> f32 {
+    1.0 / (1.0 + fast_exp(-logit))
 }
 
 impl Activations {

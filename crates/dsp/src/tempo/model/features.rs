@@ -15,7 +15,7 @@ use crate::{
 pub const TOP_HZ: f64 = 7700.0;
 const WINDOW_S: f64 = 1024.0 / 24_000.0;
 pub const FEATURES: usize = 2 * BANDS;
-const BANDS: usize = 64;
+pub const BANDS: usize = 64;
 const MEAN: [f32; BANDS] = [1.0 / BANDS as f32; BANDS];
 /// Frames come about this often at any sample rate.
 const FRAME_S: f32 = 0.02;
@@ -40,7 +40,7 @@ fn centre_hz(band: i32) -> f32 {
 
 /// The FFT whose power the features, and the finer onsets, are made from.
 pub fn transform(pyramid: &Pyramid) -> WindowedFft {
-    WindowedFft::covering(pyramid, TOP_HZ, WINDOW_S)
+    WindowedFft::covering(pyramid, TOP_HZ, WINDOW_S).up_to(centre_hz(BANDS as i32))
 }
 
 pub struct BandFeatures {

@@ -1,12 +1,13 @@
-//! The beat tracker's front end: band features, the recurrent network's activations, and a silence gate.
+//! The beat tracker's front end: the network's input, and a silence gate.
 
 use super::{
-    activations::{Activations, LevelFeatures, SignalGate},
+    activations::{LevelFeatures, SignalGate},
     click_detector::ClickDetector,
-    features::{BandFeatures, FEATURES},
-    network::{HiddenState, Network},
+    features::BandFeatures,
+    harmonic_change::HarmonicChange,
+    network::{HEARD, joined},
 };
-use crate::{fft::WindowedFft, math::ease};
+use crate::{fft::WindowedFft, key::Chroma, math::ease};
 
 /// The network takes every second hop.
 pub const HOPS_A_FRAME: u64 = 2;
@@ -26,14 +27,14 @@ const HIT_RATIO: f32 = 3.0;
 /// A frame that the network has yet to process.
 #[derive(Clone, Copy)]
 pub struct FeatureFrame {
-    features: [f32; FEATURES],
-    measured: LevelFeatures,
+    pub heard: [f32; HEARD],
+    pub measured: LevelFeatures,
 }
 
 pub struct BeatFrontend {
     frame_s: f64,
     features: BandFeatures,
-    pub network: Network,
+    harmony: HarmonicChange,
     click_detector: ClickDetector,
     song_level: f32,
     faint_s: f64,
@@ -45,7 +46,7 @@ impl BeatFrontend {
         Self {
             frame_s: HOPS_A_FRAME as f64 * hop_s,
             features: BandFeatures::new(fft),
-            network: Network::new(),
+            harmony: HarmonicChange::default(),
             click_detector: ClickDetector::default(),
             song_level: 0.0,
             faint_s: 0.0,
@@ -53,8 +54,13 @@ impl BeatFrontend {
         }
     }
 
+    /// Before the frame that ends with it.
+    pub fn push_chroma(&mut self, chroma: &Chroma) {
+        self.harmony.push(chroma);
+    }
+
     pub fn push(&mut self, power: &[f32]) -> FeatureFrame {
-        let features = self.features.next(power);
+        let heard = joined(&self.features.next(power), self.harmony.features());
         self.follow_level();
         let gate = match self.quiet_s {
             ..ECHO_S => SignalGate::Sound,
@@ -68,22 +74,7 @@ impl BeatFrontend {
                 .click_detector
                 .push(self.features.level, gate == SignalGate::Sound),
         };
-        FeatureFrame { features, measured }
-    }
-
-    /// Every frame that was heard has to come here, in order.
-    pub fn infer<const FRAMES: usize>(
-        &mut self,
-        frames: &[FeatureFrame; FRAMES],
-    ) -> [(HiddenState, Activations); FRAMES] {
-        let answers = self.network.run(&frames.map(|heard| heard.features));
-        std::array::from_fn(|frame| {
-            let (hidden_state, outputs) = &answers[frame];
-            (
-                *hidden_state,
-                Activations::new(outputs, frames[frame].measured),
-            )
-        })
+        FeatureFrame { heard, measured }
     }
 
     fn follow_level(&mut self) {

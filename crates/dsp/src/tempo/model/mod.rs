@@ -2,7 +2,10 @@
 
 pub mod activations;
 mod click_detector;
+mod convolution;
+mod dot_products;
 pub mod features;
 pub mod frontend;
+mod harmonic_change;
 mod layers;
 pub mod network;

@@ -5,53 +5,58 @@ use std::{array::from_fn, sync::LazyLock};
 
 use super::{
     activations::{OUTPUTS, Outputs},
+    convolution::{Convolution, MAPS, RecentLevels},
     features::FEATURES,
-    layers::{Dense, Gru, elu},
+    harmonic_change::HARMONIC_FEATURES,
+    layers::{Dense, Gru, in_fixed_point},
 };
 
-const FRONT: usize = 48;
-const STATE: usize = 64;
-const HINDSIGHT: usize = 48;
+/// The band features, then the harmonic ones.
+pub const HEARD: usize = FEATURES + HARMONIC_FEATURES;
+const FRONT: usize = 96;
+const STATE: usize = 96;
+const HINDSIGHT: usize = 64;
 /// Recorded sound goes through the layers this many frames at a time, which is quicker and gives the same.
 pub const BATCH_FRAMES: usize = 10;
 
-/// Little-endian floats, in the order of the fields of [`Weights`].
+/// A layer for each field of [`Weights`], and two for a GRU, in that order.
 const STORED: &[u8] = include_bytes!("weights.bin");
 static WEIGHTS: LazyLock<Weights> = LazyLock::new(Weights::read);
 
 struct Weights {
-    front: Dense,
-    first: Gru<{ 3 * STATE }>,
-    second: Gru<{ 3 * STATE }>,
-    live: Dense,
-    hindsight: Gru<{ 3 * HINDSIGHT }>,
-    file: Dense,
+    convolution: Convolution,
+    front: Dense<{ HEARD + MAPS }, FRONT>,
+    first: Gru<FRONT, STATE, { 3 * STATE }>,
+    second: Gru<STATE, STATE, { 3 * STATE }>,
+    live: Dense<STATE, OUTPUTS>,
+    hindsight: Gru<{ STATE + FRONT }, HINDSIGHT, { 3 * HINDSIGHT }>,
+    file: Dense<{ STATE + HINDSIGHT }, OUTPUTS>,
 }
 
 impl Weights {
     fn read() -> Self {
-        let words = STORED.as_chunks().0.iter();
-        let stored = &mut words.map(|&bytes| f32::from_le_bytes(bytes));
+        let stored = &mut &*STORED;
         Self {
-            front: Dense::read(stored, FEATURES, FRONT),
-            first: Gru::read(stored, FRONT),
-            second: Gru::read(stored, STATE),
-            live: Dense::read(stored, STATE, OUTPUTS),
-            hindsight: Gru::read(stored, STATE + FRONT),
-            file: Dense::read(stored, STATE + HINDSIGHT, OUTPUTS),
+            convolution: Convolution::read(stored),
+            front: Dense::read(stored),
+            first: Gru::read(stored),
+            second: Gru::read(stored),
+            live: Dense::read(stored),
+            hindsight: Gru::read(stored),
+            file: Dense::read(stored),
         }
     }
 }
 
-/// What the causal layers made of one frame.
+/// What the causal layers made of one frame: the sum of the GRUs' states, then the front layer's outputs.
 #[derive(Clone, Copy)]
-pub struct HiddenState {
-    state: [f32; STATE],
-    front: [f32; FRONT],
-}
+pub struct HiddenState([i16; STATE + FRONT]);
 
-fn joined<const LENGTH: usize>(first: &[f32], second: &[f32]) -> [f32; LENGTH] {
-    let mut both = [0.0; LENGTH];
+pub fn joined<Value: Copy + Default, const LENGTH: usize>(
+    first: &[Value],
+    second: &[Value],
+) -> [Value; LENGTH] {
+    let mut both = [Value::default(); LENGTH];
     both[..first.len()].copy_from_slice(first);
     both[first.len()..].copy_from_slice(second);
     both
@@ -59,6 +64,7 @@ fn joined<const LENGTH: usize>(first: &[f32], second: &[f32]) -> [f32; LENGTH] {
 
 pub struct Network {
     weights: &'static Weights,
+    levels: RecentLevels,
     first: [f32; STATE],
     second: [f32; STATE],
 }
@@ -67,32 +73,40 @@ impl Network {
     pub fn new() -> Self {
         Self {
             weights: &WEIGHTS,
+            levels: RecentLevels::new(),
             first: [0.0; STATE],
             second: [0.0; STATE],
         }
     }
 
-    /// Each frame's hidden state, and the answer from what had been heard by then.
+    /// Each frame's hidden state, from what had been heard by then.
     pub fn run<const FRAMES: usize>(
         &mut self,
-        features: &[[f32; FEATURES]; FRAMES],
-    ) -> [(HiddenState, Outputs); FRAMES] {
-        let mut fronts: [[f32; FRONT]; FRAMES] = self.weights.front.apply(features);
-        elu(fronts.as_flattened_mut());
-        let firsts = self.weights.first.run(&fronts, &mut self.first);
-        let mut states = self.weights.second.run(&firsts, &mut self.second);
-        let sums = states.as_flattened_mut();
-        for (sum, first) in sums.iter_mut().zip(firsts.as_flattened()) {
-            *sum += first;
+        frames: [&[f32; HEARD]; FRAMES],
+    ) -> [HiddenState; FRAMES] {
+        let inputs = frames.map(|heard| {
+            self.levels.push(heard.first_chunk().expect("the levels"));
+            let maps = self.weights.convolution.maps(&self.levels);
+            joined(&in_fixed_point(heard), &in_fixed_point(&maps))
+        });
+        let fronts = self.weights.front.of(&inputs);
+        let fronts = from_fn(|frame| in_fixed_point(&fronts[frame]).map(|value| value.max(0)));
+        let firsts: [_; FRAMES] = self.weights.first.run(&fronts, &mut self.first);
+        let mut sums = self.weights.second.run(&firsts, &mut self.second);
+        for (sum, &first) in sums
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(firsts.as_flattened())
+        {
+            *sum = sum.saturating_add(first);
         }
-        let answers = self.weights.live.apply(&states);
-        from_fn(|frame| {
-            let hidden_state = HiddenState {
-                state: states[frame],
-                front: fronts[frame],
-            };
-            (hidden_state, answers[frame])
-        })
+        from_fn(|frame| HiddenState(joined(&sums[frame], &fronts[frame])))
+    }
+
+    /// The answer that knows nothing of what came next.
+    pub fn live_answer(&self, hidden_state: &HiddenState) -> Outputs {
+        let state = hidden_state.0.first_chunk().expect("the state");
+        self.weights.live.of(std::array::from_ref(state))[0]
     }
 
     /// The answers that also know what came next, from the last frame back to the first.
@@ -101,13 +115,12 @@ impl Network {
         let mut answers = Vec::with_capacity(hidden_states.len());
         for batch in hidden_states.rchunks(BATCH_FRAMES) {
             // The last batch may be short, and is filled up with its earliest frame.
-            let back = |frames: usize| &batch[batch.len().saturating_sub(frames + 1)];
-            let inputs: [[f32; STATE + FRONT]; BATCH_FRAMES] =
-                from_fn(|frames| joined(&back(frames).state, &back(frames).front));
+            let inputs: [_; BATCH_FRAMES] =
+                from_fn(|back| batch[batch.len().saturating_sub(back + 1)].0);
             let states = self.weights.hindsight.run(&inputs, &mut state);
-            let both: [[f32; STATE + HINDSIGHT]; BATCH_FRAMES] =
-                from_fn(|frames| joined(&back(frames).state, &states[frames]));
-            answers.extend_from_slice(&self.weights.file.apply(&both)[..batch.len()]);
+            let both: [_; BATCH_FRAMES] =
+                from_fn(|back| joined(&inputs[back][..STATE], &states[back]));
+            answers.extend_from_slice(&self.weights.file.of(&both)[..batch.len()]);
         }
         answers
     }
@@ -116,15 +129,16 @@ impl Network {
 #[cfg(test)]
 mod tests {
     use super::{
-        super::features::{BandFeatures, transform},
+        super::{features::transform, frontend::BeatFrontend},
         *,
     };
-    use crate::pyramid::Pyramid;
+    use crate::{key::ChromaAnalyser, pyramid::Pyramid};
 
     /// The same sound as in `training/export.py`.
     fn probe(index: u64) -> f32 {
         let hiss = (index * index * 7919 % 65_521) as f64 / 65_521.0 - 0.5;
-        let buzz = (index % 109) as f64 / 109.0 - 0.5;
+        let period = [115, 82, 73][(index / 22_000 % 3) as usize];
+        let buzz = (index % period) as f64 / period as f64 - 0.5;
         let fade = (-((index % 11_000) as f64) / 2000.0).exp();
         ((0.5 * buzz + 0.3 * hiss) * fade + 0.01 * hiss) as f32
     }
@@ -134,18 +148,22 @@ mod tests {
         let samples: Vec<f32> = (0..4 * 24_000).map(probe).collect();
         let mut pyramid = Pyramid::new(24_000, 7700.0, 480);
         let mut fft = transform(&pyramid);
-        let mut features = BandFeatures::new(&fft);
+        let mut analyser = ChromaAnalyser::new(&pyramid);
+        let mut frontend = BeatFrontend::new(&fft, 0.01);
         let mut network = Network::new();
-        let push = |frame: &[f32]| {
+        let push = |(number, frame): (usize, &[f32])| {
             pyramid.push(frame);
-            network.run(&[features.next(fft.power(&pyramid))])[0]
+            if number % 5 == 0 {
+                frontend.push_chroma(&analyser.peaks(&pyramid, 0.0).chroma);
+            }
+            network.run([&frontend.push(fft.power(&pyramid)).heard])[0]
         };
-        let (hidden_states, live): (Vec<_>, Vec<_>) = samples.chunks(480).map(push).unzip();
+        let hidden_states: Vec<_> = (1..).zip(samples.chunks(480)).map(push).collect();
         let mut file = network.run_backward(&hidden_states);
         file.reverse();
         let answers: Vec<f32> = (0..hidden_states.len())
             .step_by(10)
-            .flat_map(|frame| [live[frame], file[frame]])
+            .flat_map(|frame| [network.live_answer(&hidden_states[frame]), file[frame]])
             .flatten()
             .collect();
         let trained = include_bytes!("probe-answers.bin").as_chunks().0;
@@ -153,7 +171,7 @@ mod tests {
         for (index, (answer, &bytes)) in answers.iter().zip(trained).enumerate() {
             let wanted = f32::from_le_bytes(bytes);
             assert!(
-                (answer - wanted).abs() < 0.01,
+                (answer - wanted).abs() < 0.05,
                 "{index}: {answer} for {wanted}"
             );
         }
@@ -164,8 +182,9 @@ mod tests {
         let mut noise = crate::signals::Noise::new(1);
         let frames: [_; BATCH_FRAMES] = from_fn(|_| from_fn(|_| noise.sample()));
         let mut network = Network::new();
-        let alone = frames.map(|frame| network.run(&[frame])[0].1);
-        assert_eq!(Network::new().run(&frames).map(|(_, answer)| answer), alone);
+        let alone = frames.map(|frame| network.run([&frame])[0].0);
+        let together = Network::new().run(frames.each_ref());
+        assert_eq!(together.map(|hidden_state| hidden_state.0), alone);
     }
 
     #[test]
@@ -174,7 +193,7 @@ mod tests {
         let mut network = Network::new();
         for size in [0.0, 1.0, 1e3, 1e30, 1e-30] {
             for _ in 0..500 {
-                network.run(&[from_fn(|_| size * noise.sample())]);
+                network.run([&from_fn(|_| size * noise.sample())]);
                 let mut units = network.first.iter().chain(&network.second);
                 assert!(units.all(|unit| unit.abs() <= 1.0001), "{size}");
             }

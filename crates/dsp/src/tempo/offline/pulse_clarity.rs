@@ -6,7 +6,7 @@ use crate::tempo::{
 };
 
 /// Speech, weather and drones stay under this, and nearly all music is far over it.
-pub const STEADY: f32 = 0.15;
+pub const STEADY: f32 = 0.09;
 /// A few beats can be chance, so they are weighed against this many that were not heard.
 const DOUBT_BEATS: f32 = 3.0;
 

@@ -11,10 +11,10 @@ use crate::{
     tempo::{
         BeatMap, NoTempo, SHORTEST_CLIP_S, TempoEstimate, TempoRange,
         model::{
-            activations::Activations,
+            activations::{Activations, LevelFeatures},
             features::transform,
             frontend::{BeatFrontend, FeatureFrame, HOPS_A_FRAME},
-            network::{BATCH_FRAMES, HiddenState},
+            network::{BATCH_FRAMES, HiddenState, Network},
         },
     },
 };
@@ -29,6 +29,7 @@ const AHEAD_FRAMES: usize = 400;
 // Pieces and chunks are noticed only at the end of a batch.
 const _: () = assert!(
     PIECE_FRAMES.is_multiple_of(BATCH_FRAMES)
+        && PIECE_FRAMES <= AHEAD_FRAMES
         && (CHUNK_FRAMES + AHEAD_FRAMES).is_multiple_of(BATCH_FRAMES)
         && CHUNK_FRAMES.is_multiple_of(BATCH_FRAMES)
 );
@@ -58,11 +59,13 @@ pub struct OfflineBeatTracker {
     fft: WindowedFft,
     detector: OnsetDetector,
     frontend: BeatFrontend,
+    network: Network,
     key_finder: KeyFinder,
     /// Less than a batch of frames, waiting for the network.
     waiting: Vec<FeatureFrame>,
     /// The frames that await the backward pass.
     hidden_states: Vec<HiddenState>,
+    measured: Vec<LevelFeatures>,
     intro_frames: usize,
     track: TrackFeatures,
 }
@@ -82,10 +85,12 @@ impl OfflineBeatTracker {
             hops: 0,
             detector: OnsetDetector::new(&fft, hop_s),
             frontend: BeatFrontend::new(&fft, hop_s),
+            network: Network::new(),
             fft,
             key_finder: KeyFinder::new(&framer.pyramid, hop_s),
             waiting: Vec::with_capacity(BATCH_FRAMES),
             hidden_states: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
+            measured: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
             intro_frames: 0,
             track: TrackFeatures {
                 frame_s: HOPS_A_FRAME as f64 * hop_s,
@@ -111,16 +116,21 @@ impl OfflineBeatTracker {
     pub fn push_until_enough(&mut self, mut samples: &[f32]) -> bool {
         while !self.has_enough() && self.framer.advance(&mut samples) {
             self.analyse_hop();
-            let unjudged = &self.track.activations[self.intro_frames..];
-            if unjudged.len() == PIECE_FRAMES
-                && self.waiting.is_empty()
-                && self.hops.is_multiple_of(HOPS_A_FRAME)
-                && !has_beat(unjudged)
-            {
+            let piece_ends = self.hops == HOPS_A_FRAME * (self.intro_frames + PIECE_FRAMES) as u64;
+            if piece_ends && !has_beat(&self.latest_piece()) {
                 self.intro_frames += PIECE_FRAMES;
             }
         }
         !self.has_enough()
+    }
+
+    /// As it would be heard live.
+    fn latest_piece(&self) -> Vec<Activations> {
+        let frames = self.hidden_states.iter().zip(&self.measured);
+        let piece = frames.skip(self.measured.len() - PIECE_FRAMES);
+        piece
+            .map(|(state, &measured)| Activations::new(&self.network.live_answer(state), measured))
+            .collect()
     }
 
     fn has_enough(&self) -> bool {
@@ -135,7 +145,10 @@ impl OfflineBeatTracker {
         self.track
             .attack_detector
             .push(pyramid, self.framer.hop_frames);
-        self.track.chromas.extend(self.key_finder.analyse(pyramid));
+        if let Some(chroma) = self.key_finder.analyse(pyramid) {
+            self.frontend.push_chroma(&chroma);
+            self.track.chromas.push(chroma);
+        }
         if !self.hops.is_multiple_of(HOPS_A_FRAME) {
             return;
         }
@@ -150,21 +163,22 @@ impl OfflineBeatTracker {
 
     fn infer_waiting<const FRAMES: usize>(&mut self) {
         for frames in self.waiting.as_chunks::<FRAMES>().0 {
-            for (hidden_state, activations) in &self.frontend.infer(frames) {
-                self.hidden_states.push(*hidden_state);
-                self.track.activations.push(*activations);
-            }
+            let hidden_states = self
+                .network
+                .run(frames.each_ref().map(|frame| &frame.heard));
+            self.measured
+                .extend(frames.iter().map(|frame| frame.measured));
+            self.hidden_states.extend(hidden_states);
         }
         self.waiting.clear();
     }
 
-    /// Revises the activations of the oldest `frames` hidden states.
+    /// Gives activations to the oldest `frames` hidden states.
     fn run_backward(&mut self, frames: usize) {
-        let backwards = self.frontend.network.run_backward(&self.hidden_states);
-        let pairs = self.track.activations.iter_mut().rev().zip(&backwards);
-        for (activations, outputs) in pairs.skip(self.hidden_states.len() - frames) {
-            *activations = Activations::new(outputs, activations.measured);
-        }
+        let backwards = self.network.run_backward(&self.hidden_states);
+        let pairs = backwards.iter().rev().zip(self.measured.drain(..frames));
+        let activations = pairs.map(|(outputs, measured)| Activations::new(outputs, measured));
+        self.track.activations.extend(activations);
         self.hidden_states.drain(..frames);
     }
 
