@@ -168,6 +168,8 @@ pub(crate) struct KeyFinder {
     silent_windows: u32,
     recent: Box<Evidence>,
     whole: Box<Evidence>,
+    /// Whether `current` is kept up.
+    is_live: bool,
     /// The key of the last half minute or so.
     pub current: Option<Key>,
 }
@@ -185,7 +187,16 @@ impl KeyFinder {
             silent_windows: 0,
             recent: Box::new(Evidence::EMPTY),
             whole: Box::new(Evidence::EMPTY),
+            is_live: true,
             current: None,
+        }
+    }
+
+    /// One that gives only the overall key, which saves asking the network every second.
+    pub fn for_file(pyramid: &Pyramid, hop_s: f64) -> Self {
+        Self {
+            is_live: false,
+            ..Self::new(pyramid, hop_s)
         }
     }
 
@@ -211,13 +222,15 @@ impl KeyFinder {
             .hops
             .is_multiple_of(ChromaAnalyser::EVERY_HOPS * DECIDE_EVERY_WINDOWS)
         {
-            self.decide();
+            self.tuning_semitones = self.recent.tuning_semitones();
+            if self.is_live {
+                self.decide();
+            }
         }
         Some(peaks.chroma)
     }
 
     fn decide(&mut self) {
-        self.tuning_semitones = self.recent.tuning_semitones();
         let most_no_key = if self.current.is_some() {
             STAYING_NO_KEY
         } else {

@@ -43,11 +43,15 @@ impl<const OUTPUTS: usize> Layer<OUTPUTS> {
     }
 
     /// With each pitch class in turn as the first, and then rectified.
-    fn convolve<const COUNT: usize>(&self, mut rows: [[f32; 12]; COUNT]) -> [[f32; OUTPUTS]; 12] {
-        from_fn(|_| {
-            let sums = self.apply(rows.as_flattened());
-            rows = rows.map(|row| from_fn(|class| row[(class + 1) % 12]));
-            sums.map(|sum| sum.max(0.0))
+    fn convolve<const COUNT: usize>(&self, rows: [[f32; 12]; COUNT]) -> [[f32; OUTPUTS]; 12] {
+        // Written out twice, a row holds each of its rotations.
+        let doubled = rows.map(|row| [row; 2]);
+        let mut rotated = rows;
+        from_fn(|first| {
+            for (row, twice) in rotated.iter_mut().zip(&doubled) {
+                row.copy_from_slice(&twice.as_flattened()[first..][..12]);
+            }
+            self.apply(rotated.as_flattened()).map(|sum| sum.max(0.0))
         })
     }
 }

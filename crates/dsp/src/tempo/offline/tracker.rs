@@ -87,7 +87,7 @@ impl OfflineBeatTracker {
             frontend: BeatFrontend::new(&fft, hop_s),
             network: Network::new(),
             fft,
-            key_finder: KeyFinder::new(&framer.pyramid, hop_s),
+            key_finder: KeyFinder::for_file(&framer.pyramid, hop_s),
             waiting: Vec::with_capacity(BATCH_FRAMES),
             hidden_states: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
             measured: Vec::with_capacity(CHUNK_FRAMES + AHEAD_FRAMES),
