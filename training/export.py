@@ -26,7 +26,7 @@ ANSWER_EVERY_FRAMES = 10
 
 
 def probe() -> Array:
-    """Plucks of a buzzing tone over hiss. The test in `network.rs` makes the same sound."""
+    """Plucks of a buzzing tone over hiss. The test in `frontend.rs` makes the same sound."""
     index = np.arange(PROBE_S * RATE_HZ)
     hiss = (index * index * 7919 % 65_521) / 65_521 - 0.5
     period = np.array([115, 82, 73])[index // 22_000 % 3]

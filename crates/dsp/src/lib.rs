@@ -27,6 +27,7 @@ mod framer;
 mod key;
 mod local_maxima;
 mod onset_time;
+mod platform;
 mod pyramid;
 
 pub mod notes;

@@ -104,3 +104,55 @@ impl BeatFrontend {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        super::{features::transform, network::Network},
+        *,
+    };
+    use crate::{key::ChromaAnalyser, pyramid::Pyramid};
+
+    /// The same sound as in `training/export.py`.
+    fn probe(index: u64) -> f32 {
+        let hiss = (index * index * 7919 % 65_521) as f64 / 65_521.0 - 0.5;
+        let period = [115, 82, 73][(index / 22_000 % 3) as usize];
+        let buzz = (index % period) as f64 / period as f64 - 0.5;
+        let fade = (-((index % 11_000) as f64) / 2000.0).exp();
+        ((0.5 * buzz + 0.3 * hiss) * fade + 0.01 * hiss) as f32
+    }
+
+    #[test]
+    fn the_network_answers_as_the_trained_one_does_from_the_samples_on() {
+        let samples: Vec<f32> = (0..4 * 24_000).map(probe).collect();
+        let mut pyramid = Pyramid::new(24_000, 7700.0, 480);
+        let mut fft = transform(&pyramid);
+        let mut analyser = ChromaAnalyser::new(&pyramid);
+        let mut frontend = BeatFrontend::new(&fft, 0.01);
+        let mut network = Network::new();
+        let push = |(number, frame): (usize, &[f32])| {
+            pyramid.push(frame);
+            if number % 5 == 0 {
+                frontend.push_chroma(&analyser.peaks(&pyramid, 0.0).chroma);
+            }
+            network.run([&frontend.push(fft.power(&pyramid)).heard])[0]
+        };
+        let hidden_states: Vec<_> = (1..).zip(samples.chunks(480)).map(push).collect();
+        let mut file = network.run_backward(&hidden_states);
+        file.reverse();
+        let answers: Vec<f32> = (0..hidden_states.len())
+            .step_by(10)
+            .flat_map(|frame| [network.live_answer(&hidden_states[frame]), file[frame]])
+            .flatten()
+            .collect();
+        let trained = include_bytes!("probe-answers.bin").as_chunks().0;
+        assert_eq!(answers.len(), trained.len());
+        for (index, (answer, &bytes)) in answers.iter().zip(trained).enumerate() {
+            let wanted = f32::from_le_bytes(bytes);
+            assert!(
+                (answer - wanted).abs() < 0.05,
+                "{index}: {answer} for {wanted}"
+            );
+        }
+    }
+}

@@ -2,8 +2,10 @@
 
 use multiversion::multiversion;
 
-use super::dot_products::{BLOCK, WeightPairs, dot_products};
-use crate::math::{higher, lower, nearest_i16};
+use crate::{
+    math::{higher, lower, nearest_i16},
+    platform::{BLOCK, WeightPairs, dot_products},
+};
 
 /// A layer's inputs are in steps of one over this, so they reach 128. The dense layer gives up to about a third of that.
 const STEPS_A_UNIT: f32 = 256.0;

@@ -3,7 +3,6 @@
 pub mod activations;
 mod click_detector;
 mod convolution;
-mod dot_products;
 pub mod features;
 pub mod frontend;
 mod harmonic_change;

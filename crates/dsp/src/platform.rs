@@ -1,4 +1,4 @@
-//! The beat network's inner loop: dot products of 8-bit weights and 16-bit inputs, for each kind of vector instructions.
+//! What is written for each kind of processor: dot products of 8-bit weights and 16-bit inputs, which are the beat network's inner loop.
 
 /// This many outputs are summed at once, which fits the registers of AVX2, NEON and wasm SIMD.
 pub const BLOCK: usize = 48;
