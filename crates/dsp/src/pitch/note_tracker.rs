@@ -1,6 +1,6 @@
 //! Note tracking with hysteresis: decides when a note starts, changes and ends.
 
-use super::{candidate::Candidate, peaks::TREBLE_NOTE_HZ};
+use super::{candidate::Candidate, note_search::Contenders, peaks::TREBLE_NOTE_HZ};
 use crate::{math::ease, notes::Targets};
 
 // Agreeing hops needed for each kind of change.
@@ -108,15 +108,13 @@ impl NoteTracker {
         self.rival.is_some()
     }
 
-    /// `winner` is this hop's best note if it passed the gate for new notes; `incumbent` is the
-    /// held note if it can still be heard, and `incumbent_standing` its score over the winner's.
-    pub fn decide(
-        &mut self,
-        winner: Option<Candidate>,
-        incumbent: Option<Candidate>,
-        incumbent_standing: f32,
-        targets: &Targets,
-    ) -> NoteDecision {
+    /// Takes one hop.
+    pub fn decide(&mut self, contenders: Contenders, targets: &Targets) -> NoteDecision {
+        let Contenders {
+            winner,
+            incumbent,
+            standing,
+        } = contenders;
         self.watch_attacks(
             winner
                 .or(incumbent)
@@ -141,7 +139,7 @@ impl NoteTracker {
                 } else {
                     STANDING
                 };
-                incumbent.is_none() || incumbent_standing < needed
+                incumbent.is_none() || standing < needed
             }
         });
         self.rival = rival.map(|rival| match self.rival {

@@ -172,9 +172,7 @@ impl PitchEstimator {
                 .search(pyramid, self.note_tracker.held_hz(), step_s);
         }
         let Contenders {
-            winner,
-            incumbent,
-            standing,
+            winner, incumbent, ..
         } = self.contenders;
         let is_higher =
             |note: Option<Candidate>| note.is_some_and(|note| note.hz > ABOVE_LOW_PITCH_HZ);
@@ -185,10 +183,13 @@ impl PitchEstimator {
             // The peaks would name one of its harmonics.
             let sure = low_pitch.is_sure().then_some(low_pitch.candidate);
             let readable = sure.filter(|note| f64::from(note.hz) > 0.95 * RANGE_HZ.start());
-            return self.note_tracker.decide(readable, None, 0.0, &self.targets);
+            let alone = Contenders {
+                winner: readable,
+                ..Contenders::default()
+            };
+            return self.note_tracker.decide(alone, &self.targets);
         }
-        self.note_tracker
-            .decide(winner, incumbent, standing, &self.targets)
+        self.note_tracker.decide(self.contenders, &self.targets)
     }
 
     /// The fine frequency, from the lowest partial that can be heard clearly.
