@@ -149,8 +149,9 @@ mod tests {
         assert_eq!(answers.len(), trained.len());
         for (index, (answer, &bytes)) in answers.iter().zip(trained).enumerate() {
             let wanted = f32::from_le_bytes(bytes);
+            // Training does not round each layer's inputs to fixed point.
             assert!(
-                (answer - wanted).abs() < 0.05,
+                (answer - wanted).abs() < 0.03,
                 "{index}: {answer} for {wanted}"
             );
         }
